@@ -1,0 +1,49 @@
+#pragma once
+
+#include <gnuradio/apskshape/api.h>
+#include <cstdint>
+#include <vector>
+
+namespace gr::apskshape
+{
+
+/*!
+ * An extended irregular repeat-accumulate code, given as in ETSI EN 302 307-1, annex B.
+ *
+ * With Z = group_size, information bit Z*g + j joins check (a + j*q) mod (n - k) for each address
+ * a in row g, where q = (n - k) / Z. Parity bit i joins checks i and i + 1. Any eIRA code can be
+ * written with Z = 1; the fast decoder needs Z = 360.
+ *
+ * "Grouped order" leaves the information bits in place and puts parity bit q*j + r at
+ * k + Z*r + j. The whole matrix is then made of Z x Z circulants, less one entry.
+ */
+class APSKSHAPE_API ldpc_code
+{
+public:
+    using address_table = std::vector<std::vector<int>>;
+
+    static constexpr int fast_group_size = 360;
+    static constexpr int max_length = 131072;
+    static constexpr int max_degree = 64;
+
+    ldpc_code(int n, address_table table, int group_size = fast_group_size);
+
+    int n() const { return d_n; }
+    int k() const { return static_cast<int>(d_table.size()) * d_group_size; }
+    int group_size() const { return d_group_size; }
+    int parity_groups() const { return (n() - k()) / d_group_size; }
+    const address_table& table() const { return d_table; }
+
+    //! Where each bit of the codeword stands in grouped order.
+    std::vector<uint32_t> grouped_positions() const;
+
+    //! One bit a byte (the lowest): k in, n out, information first.
+    void encode(const uint8_t* information, uint8_t* codeword) const;
+    void encode_grouped(const uint8_t* information, uint8_t* codeword) const;
+
+private:
+    int d_n, d_group_size;
+    address_table d_table;
+};
+
+} // namespace gr::apskshape

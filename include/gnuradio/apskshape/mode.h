@@ -1,0 +1,60 @@
+#pragma once
+
+#include <gnuradio/apskshape/constellation.h>
+#include <gnuradio/apskshape/ldpc_code.h>
+#include <gnuradio/apskshape/shaping_code.h>
+#include <memory>
+#include <optional>
+
+namespace gr::apskshape
+{
+
+//! The lengths of one frame's vectors, under Valenti and Xiang's names.
+struct frame_layout {
+    int symbols = 0;         //!< x
+    int shaping_blocks = 0;  //!< L
+    int shaping_inputs = 0;  //!< d
+    int shaping_outputs = 0; //!< c and s1
+    int unshaped_bits = 0;   //!< s2
+};
+
+//! Throws std::invalid_argument, naming the nearest that fit, if the lengths do not.
+APSKSHAPE_API frame_layout fit_frame(int ldpc_length, const constellation& points,
+                                     const std::optional<shaping_code>& shaping);
+
+/*!
+ * Everything both ends must agree on. It cannot be changed, so threads may share it.
+ *
+ * The codeword u becomes v[i] = u[outer[i]]. The head of v is d and the rest is s2. The shaping
+ * code turns d into c, and s1[i] = c[inner[i]]. Each label takes its shaped positions from s1
+ * and the others from s2, in order.
+ */
+class APSKSHAPE_API mode
+{
+public:
+    using sptr = std::shared_ptr<mode>;
+
+    mode(constellation points, std::optional<shaping_code> shaping, ldpc_code ldpc,
+         std::vector<uint32_t> outer, std::vector<uint32_t> inner);
+
+    const constellation& points() const { return d_points; }
+    const std::optional<shaping_code>& shaping() const { return d_shaping; }
+    const ldpc_code& ldpc() const { return d_ldpc; }
+    const std::vector<uint32_t>& outer() const { return d_outer; }
+    const std::vector<uint32_t>& inner() const { return d_inner; }
+    const frame_layout& layout() const { return d_layout; }
+
+    int k() const { return d_ldpc.k(); }
+    int n() const { return d_ldpc.n(); }
+    int symbols() const { return d_layout.symbols; }
+    double rate() const { return static_cast<double>(k()) / symbols(); }
+
+private:
+    constellation d_points;
+    std::optional<shaping_code> d_shaping;
+    ldpc_code d_ldpc;
+    std::vector<uint32_t> d_outer, d_inner;
+    frame_layout d_layout;
+};
+
+} // namespace gr::apskshape

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <gnuradio/apskshape/mode.h>
+#include <map>
+#include <string>
+
+namespace gr::apskshape
+{
+
+/*!
+ * For benchmarks: the mean seconds that one call of each stage of the 8-bit receiver takes. The
+ * stages run in the receiver's order, so that they compete for the caches as they do there.
+ */
+APSKSHAPE_API std::map<std::string, double> time_stages(const mode& mode, const symbol* received,
+                                                        size_t frames, float n0);
+
+} // namespace gr::apskshape

@@ -1,0 +1,62 @@
+#include "checks.h"
+#include "receiver.h"
+#include "transmitter.h"
+#include <gnuradio/apskshape/codec.h>
+#include <atomic>
+#include <future>
+#include <mutex>
+
+namespace gr::apskshape
+{
+
+struct codec::state {
+    explicit state(const mode::sptr& mode) : mode(mode), encoder(mode) {}
+
+    apskshape::mode::sptr mode;
+    std::mutex encoding, decoding;
+    transmitter encoder;
+    std::vector<std::unique_ptr<receiver>> receivers;
+};
+
+codec::codec(const mode::sptr& mode, decoder_options options, int threads)
+    : d_state(std::make_unique<state>(mode))
+{
+    for (int thread = 0; thread < checked_threads(threads); ++thread)
+        d_state->receivers.push_back(receiver::make(*mode, options));
+}
+
+codec::~codec() = default;
+
+const mode& codec::frame_mode() const { return *d_state->mode; }
+
+void codec::encode(const uint8_t* bits, size_t frames, symbol* out)
+{
+    const std::lock_guard lock(d_state->encoding);
+    const mode& mode = frame_mode();
+    for (size_t frame = 0; frame < frames; ++frame)
+        d_state->encoder.encode(bits + frame * mode.k(), out + frame * mode.symbols());
+}
+
+void codec::decode(const symbol* received, size_t frames, std::optional<float> n0,
+                   int max_iterations, uint8_t* bits, frame_report* reports, float* llrs)
+{
+    checked_n0(n0);
+    checked_iterations(max_iterations);
+    const std::lock_guard lock(d_state->decoding);
+    const mode& mode = frame_mode();
+    std::atomic<size_t> next = 0;
+    const auto take_frames = [&](size_t thread) {
+        for (size_t frame = next++; frame < frames; frame = next++)
+            reports[frame] = d_state->receivers[thread]->decode(
+                received + frame * mode.symbols(), n0, max_iterations, bits + frame * mode.k(),
+                llrs ? llrs + frame * mode.n() : nullptr);
+    };
+    std::vector<std::future<void>> helpers;
+    for (size_t thread = 1; thread < std::min(frames, d_state->receivers.size()); ++thread)
+        helpers.push_back(std::async(std::launch::async, take_frames, thread));
+    take_frames(0);
+    for (auto& helper : helpers)
+        helper.get();
+}
+
+} // namespace gr::apskshape

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+// The SIMD kernels of the 8-bit layered LDPC decoder. They work on rows of 360 lanes, one for each
+// bit of a group or each check of a layer.
+
+namespace gr::apskshape
+{
+
+constexpr int row_lanes = 360;
+//! Kernels read and write this much of a row: whole pairs of the widest vectors.
+constexpr int row_span = 384;
+//! A row of beliefs repeats its start after lane 359, so a rotated read never splits a vector.
+constexpr int belief_row_span = 512;
+
+//! A row of beliefs seen from `start`: lane j is row[(start + j) mod 360].
+struct rotated_row {
+    const int8_t* row;
+    int start;
+};
+
+struct layered_kernels {
+    /*!
+     * Updates 360 checks of one degree. Edge e reads beliefs[e], replaces its row of messages
+     * (row_span apart), and writes its new beliefs, as it saw them rotated, to updated[e].
+     */
+    void (*update_checks)(int degree, const rotated_row* beliefs, int8_t* messages,
+                          int8_t* const* updated);
+
+    //! Swaps one stored message row for `fresh`, limited to `limit`, in the beliefs.
+    void (*replace_message)(rotated_row beliefs, const int8_t* fresh, int limit, int8_t* stored,
+                            int8_t* updated);
+
+    //! Beliefs less a row of messages.
+    void (*subtract)(rotated_row beliefs, const int8_t* messages, int8_t* out);
+
+    //! Whether all 360 checks hold, with no belief undecided.
+    bool (*checks_hold)(int degree, const rotated_row* beliefs);
+
+    //! Nats to 8-bit LLRs; NaN becomes 0.
+    void (*quantise)(const float* nats, size_t count, int8_t* out);
+
+    //! The set for the instruction set in use.
+    static const layered_kernels& get();
+};
+
+} // namespace gr::apskshape

@@ -1,0 +1,239 @@
+#include "layered_decoder.h"
+#include "llr.h"
+
+namespace gr::apskshape
+{
+namespace
+{
+
+//! An odd number of cache lines, so that rows spread over the cache's sets.
+constexpr size_t belief_row_stride = belief_row_span + vector_bytes;
+
+constexpr int heaviest_neighbour = 14;
+constexpr size_t most_neighbours = 16;
+
+alignas(vector_bytes) constexpr std::array<int8_t, row_span> no_messages{};
+
+} // namespace
+
+/*!
+ * The accumulator does not wrap round: check 0 has no edge to the last parity bit, though the
+ * first layer's last circulant implies one. While this lives, that bit reads as a certain zero.
+ */
+class layered_decoder::absent_edge
+{
+public:
+    explicit absent_edge(const layered_decoder& decoder)
+        : d_row(decoder.d_beliefs.back()), d_belief(d_row.read(row_lanes - 1))
+    {
+        d_row.write(row_lanes - 1, INT8_MAX);
+    }
+    ~absent_edge() { d_row.write(row_lanes - 1, d_belief); }
+    absent_edge(const absent_edge&) = delete;
+    absent_edge& operator=(const absent_edge&) = delete;
+
+private:
+    const belief_row& d_row;
+    int8_t d_belief;
+};
+
+int8_t layered_decoder::belief_row::read(int bit) const
+{
+    return lanes[(bit + row_lanes - first_bit) % row_lanes];
+}
+
+void layered_decoder::belief_row::write(int bit, int8_t belief) const
+{
+    for (int lane = (bit + row_lanes - first_bit) % row_lanes; lane < belief_row_span; lane += row_lanes)
+        lanes[lane] = belief;
+}
+
+bool layered_decoder::supports(const ldpc_code& code)
+{
+    return code.group_size() == row_lanes && code.parity_groups() >= 2;
+}
+
+layered_decoder::layered_decoder(const ldpc_code& code)
+    : d_information_groups(code.k() / row_lanes),
+      d_light_codewords(light_codewords(code, heaviest_neighbour, most_neighbours)), d_layers(code.parity_groups()),
+      d_beliefs(code.n() / row_lanes)
+{
+    const int q = code.parity_groups();
+    size_t circulants = 2 * d_layers.size();
+    for (int group = 0; group < d_information_groups; ++group) {
+        for (const int address : code.table()[group]) {
+            layer& edges = d_layers[address % q];
+            const bool repeated = !edges.empty() && edges.back().group == group;
+            edges.push_back({ group, (row_lanes - address / q) % row_lanes, repeated });
+            ++circulants;
+        }
+    }
+    for (int r = 0; r < q; ++r) {
+        d_layers[r].push_back({ d_information_groups + r, 0, false });
+        d_layers[r].push_back(
+            { d_information_groups + (r + q - 1) % q, r == 0 ? row_lanes - 1 : 0, false });
+    }
+
+    d_messages.resize(circulants * row_span);
+    d_channel.resize(d_beliefs.size() * row_span);
+    d_saved_messages.resize(d_spare_rows.size() * row_span);
+    d_rows.resize((d_beliefs.size() + d_spare_rows.size()) * belief_row_stride);
+    size_t row = 0;
+    for (belief_row& beliefs : d_beliefs)
+        beliefs = { &d_rows[belief_row_stride * row++], 0 };
+    for (int8_t*& spare : d_spare_rows)
+        spare = &d_rows[belief_row_stride * row++];
+}
+
+rotated_row layered_decoder::view(int group, int start) const
+{
+    const belief_row& row = d_beliefs[group];
+    const int offset = start - row.first_bit;
+    return { row.lanes, offset < 0 ? offset + row_lanes : offset };
+}
+
+//! Makes a spare row, just written, the group's beliefs. The old row becomes the spare.
+void layered_decoder::adopt(int group, int start, int8_t*& spare)
+{
+    std::swap(d_beliefs[group].lanes, spare);
+    d_beliefs[group].first_bit = start;
+}
+
+void layered_decoder::reset()
+{
+    std::fill(d_messages.begin(), d_messages.end(), 0);
+    std::fill(d_channel.begin(), d_channel.end(), 0);
+    for (const belief_row& row : d_beliefs)
+        std::fill_n(row.lanes, belief_row_span, 0);
+}
+
+void layered_decoder::set_channel(const llr* channel)
+{
+    const layered_kernels& kernels = layered_kernels::get();
+    int8_t* stored = d_channel.data();
+    for (int group = 0; group < static_cast<int>(d_beliefs.size()); ++group) {
+        kernels.replace_message(view(group, 0), channel, max_fixed_channel, stored, d_spare_rows[0]);
+        adopt(group, 0, d_spare_rows[0]);
+        channel += row_lanes;
+        stored += row_span;
+    }
+}
+
+// Edges that share a group all read the same beliefs. The first writes its result; each later one
+// then adds the change in its message to that.
+void layered_decoder::update(const layer& edges, int8_t* messages, const layered_kernels& kernels)
+{
+    std::array<rotated_row, ldpc_code::max_degree> views; // NOLINT(*-member-init)
+    for (size_t e = 0; e < edges.size(); ++e) {
+        views[e] = view(edges[e].group, edges[e].start);
+        if (edges[e].repeated)
+            std::copy_n(messages + e * row_span, row_span, &d_saved_messages[e * row_span]);
+    }
+    kernels.update_checks(static_cast<int>(edges.size()), views.data(), messages,
+                          d_spare_rows.data());
+    for (size_t e = 0; e < edges.size(); ++e) {
+        const auto [group, start, repeated] = edges[e];
+        if (repeated) {
+            int8_t* const saved = &d_saved_messages[e * row_span];
+            kernels.replace_message(view(group, start), messages + e * row_span, max_fixed_message,
+                                    saved, d_spare_rows[e]);
+            std::copy_n(saved, row_span, messages + e * row_span);
+        }
+        adopt(group, start, d_spare_rows[e]);
+    }
+}
+
+bool layered_decoder::holds(const layer& edges, const layered_kernels& kernels) const
+{
+    std::array<rotated_row, ldpc_code::max_degree> views; // NOLINT(*-member-init)
+    for (size_t e = 0; e < edges.size(); ++e)
+        views[e] = view(edges[e].group, edges[e].start);
+    return kernels.checks_hold(static_cast<int>(edges.size()), views.data());
+}
+
+bool layered_decoder::iterate()
+{
+    const layered_kernels& kernels = layered_kernels::get();
+    const layer& first = d_layers.front();
+    int8_t* messages = d_messages.data() + first.size() * row_span;
+    {
+        const absent_edge absent(*this);
+        update(first, d_messages.data(), kernels);
+        messages[-row_span] = 0; // the absent edge's
+    }
+    for (auto edges = d_layers.begin() + 1; edges != d_layers.end(); ++edges) {
+        update(*edges, messages, kernels);
+        messages += edges->size() * row_span;
+    }
+    if (!all_hold(kernels))
+        return false;
+    for (const light_codeword& word : d_light_codewords)
+        try_neighbours(word, kernels);
+    return true;
+}
+
+bool layered_decoder::all_hold(const layered_kernels& kernels) const
+{
+    if (!std::all_of(d_layers.begin() + 1, d_layers.end(),
+                     [&](const layer& edges) { return holds(edges, kernels); }))
+        return false;
+    const absent_edge absent(*this);
+    return holds(d_layers.front(), kernels);
+}
+
+// Belief propagation weighs a light codeword's bits unevenly, and settles on the wrong side of it
+// about three times as often as a maximum-likelihood decoder. So ask the channel directly whether
+// adding any shift of the word gives a likelier codeword.
+void layered_decoder::try_neighbours(const light_codeword& word, const layered_kernels& kernels)
+{
+    std::array<int16_t, row_lanes> agreement{};
+    std::array<int8_t, row_span> beliefs{}, channel{};
+    for (const auto& [group, lane] : word) {
+        kernels.subtract(view(group, lane), no_messages.data(), beliefs.data());
+        const int8_t* const stored = &d_channel[static_cast<size_t>(group) * row_span];
+        std::rotate_copy(stored, stored + lane, stored + row_lanes, channel.begin());
+        for (int shift = 0; shift < row_lanes; ++shift)
+            agreement[shift] += static_cast<int16_t>(beliefs[shift] < 0 ? -channel[shift] : channel[shift]);
+    }
+    for (const auto& [group, lane] : word)
+        if (group + 1 == static_cast<int>(d_beliefs.size()))
+            agreement[row_lanes - 1 - lane] = 0; // this shift is no codeword
+
+    const auto* const worst = std::min_element(agreement.begin(), agreement.end());
+    if (*worst >= 0)
+        return;
+    for (const auto& [group, lane] : word) {
+        const int bit = (lane + static_cast<int>(worst - agreement.begin())) % row_lanes;
+        const int8_t belief = d_beliefs[group].read(bit);
+        d_beliefs[group].write(bit, static_cast<int8_t>(std::min(-belief, INT8_MAX)));
+    }
+}
+
+void layered_decoder::extrinsic(llr* out) const
+{
+    const layered_kernels& kernels = layered_kernels::get();
+    for (size_t group = 0; group < d_beliefs.size(); ++group)
+        kernels.subtract(view(static_cast<int>(group), 0), &d_channel[group * row_span],
+                         out + group * row_lanes);
+}
+
+void layered_decoder::posterior(llr* out) const
+{
+    const layered_kernels& kernels = layered_kernels::get();
+    for (size_t group = 0; group < d_beliefs.size(); ++group)
+        kernels.subtract(view(static_cast<int>(group), 0), no_messages.data(),
+                         out + group * row_lanes);
+}
+
+void layered_decoder::decide(uint8_t* information) const
+{
+    const layered_kernels& kernels = layered_kernels::get();
+    std::array<int8_t, row_span> beliefs{};
+    for (int group = 0; group < d_information_groups; ++group) {
+        kernels.subtract(view(group, 0), no_messages.data(), beliefs.data());
+        information = std::transform(beliefs.begin(), beliefs.begin() + row_lanes, information,
+                                     [](int8_t belief) { return belief < 0; });
+    }
+}
+
+} // namespace gr::apskshape

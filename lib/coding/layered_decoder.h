@@ -1,0 +1,74 @@
+#pragma once
+
+#include "aligned_vector.h"
+#include "kernels/layered_kernels.h"
+#include <gnuradio/apskshape/light_codewords.h>
+#include <array>
+
+namespace gr::apskshape
+{
+
+/*!
+ * Layered sum-product decoding (Hocevar, 2004) in 8 bits, along the 360 lanes of the circulants.
+ *
+ * A group's beliefs stay in the rotation of the layer that wrote them last. Each layer reads them
+ * rotated and writes them straight to a spare row, so there is no gather and no copy.
+ *
+ * LLRs are in grouped order, and their arrays need `slack` items after the n-th.
+ */
+class layered_decoder
+{
+public:
+    using llr = int8_t;
+    static constexpr size_t slack = row_span - row_lanes;
+
+    static bool supports(const ldpc_code& code);
+
+    explicit layered_decoder(const ldpc_code& code);
+
+    //! Forgets the last frame.
+    void reset();
+    //! Replaces the channel's LLRs, and keeps the checks' messages.
+    void set_channel(const llr* channel);
+    //! One iteration. Returns whether every check then holds.
+    bool iterate();
+
+    void extrinsic(llr* out) const;
+    void posterior(llr* out) const;
+    void decide(uint8_t* information) const;
+
+private:
+    //! Check j of the layer joins bit (j + start) mod 360 of the group.
+    struct circulant {
+        int group, start;
+        bool repeated; // an earlier circulant of this layer has the same group
+    };
+    using layer = std::vector<circulant>;
+
+    //! Lane j holds the belief of bit (j + first_bit) mod 360.
+    struct belief_row {
+        int8_t read(int bit) const;
+        void write(int bit, int8_t belief) const;
+
+        int8_t* lanes;
+        int first_bit;
+    };
+
+    class absent_edge;
+
+    rotated_row view(int group, int start) const;
+    void adopt(int group, int start, int8_t*& spare);
+    void update(const layer& edges, int8_t* messages, const layered_kernels& kernels);
+    bool holds(const layer& edges, const layered_kernels& kernels) const;
+    bool all_hold(const layered_kernels& kernels) const;
+    void try_neighbours(const light_codeword& word, const layered_kernels& kernels);
+
+    int d_information_groups;
+    std::vector<light_codeword> d_light_codewords;
+    std::vector<layer> d_layers;
+    aligned_vector<int8_t> d_rows, d_messages, d_channel, d_saved_messages;
+    std::vector<belief_row> d_beliefs;
+    std::array<int8_t*, ldpc_code::max_degree> d_spare_rows{};
+};
+
+} // namespace gr::apskshape

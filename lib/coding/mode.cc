@@ -1,0 +1,100 @@
+#include "require.h"
+#include <gnuradio/apskshape/mode.h>
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace gr::apskshape
+{
+namespace
+{
+
+//! The smallest frame: whole symbols that hold whole shaping blocks.
+struct frame_unit {
+    int symbols, blocks, code_bits;
+};
+
+frame_unit unit_of(const constellation& points, int ns, int ks)
+{
+    const int g = points.g();
+    const int symbols = ns / std::gcd(ns, g);
+    const int blocks = symbols * g / ns;
+    return { symbols, blocks, symbols * (points.bits_per_symbol() - g) + blocks * ks };
+}
+
+std::string nearest_shaping_codes(int length, const constellation& points, const shaping_code& code)
+{
+    std::vector<std::tuple<double, int, int>> fitting;
+    const double rate = static_cast<double>(code.k()) / code.n();
+    for (int ns = 2; ns <= shaping_code::max_n; ++ns)
+        for (int ks = 1; ks < ns && ks <= shaping_code::max_k; ++ks)
+            if (length % unit_of(points, ns, ks).code_bits == 0)
+                fitting.emplace_back(std::abs(static_cast<double>(ks) / ns - rate), ns, ks);
+    std::sort(fitting.begin(), fitting.end());
+    fitting.resize(std::min<size_t>(fitting.size(), 3));
+    std::ostringstream text;
+    for (const auto& [distance, ns, ks] : fitting)
+        text << '(' << ns << ',' << ks << "), ";
+    return fitting.empty() ? "" : "shaping codes " + text.str() + "or ";
+}
+
+[[noreturn]] void refuse_length(int length, const constellation& points,
+                                const std::optional<shaping_code>& shaping, int unit_bits)
+{
+    constexpr int group = ldpc_code::fast_group_size;
+    const int step = length % group == 0 ? std::lcm(unit_bits, group) : unit_bits;
+    const int below = length / step * step;
+    const std::string lengths =
+        (below > 0 ? std::to_string(below) + ", " : "") + std::to_string(below + step);
+    if (!shaping)
+        refuse("LDPC length ", length, " does not fill whole ", points.order(),
+               "-APSK symbols; nearest that fit: LDPC lengths ", lengths);
+    refuse("LDPC length ", length, " does not fit shaping code (", shaping->n(), ",", shaping->k(),
+           ") at g=", points.g(), "; nearest that fit: ",
+           nearest_shaping_codes(length, points, *shaping), "LDPC lengths ", lengths);
+}
+
+void check_permutation(const char* name, const std::vector<uint32_t>& indices, size_t length)
+{
+    require(indices.size() == length, "the ", name, " interleaver has ", indices.size(),
+            " entries; this mode needs ", length);
+    std::vector<bool> seen(length);
+    for (const uint32_t index : indices) {
+        require(index < length && !seen[index], "the ", name, " interleaver has a stray or repeated ",
+                index, "; it must hold each of 0 to ", length - 1, " once");
+        seen[index] = true;
+    }
+}
+
+} // namespace
+
+frame_layout fit_frame(int ldpc_length, const constellation& points,
+                       const std::optional<shaping_code>& shaping)
+{
+    require(ldpc_length >= 2 && ldpc_length <= ldpc_code::max_length, "LDPC length is ",
+            ldpc_length, "; use 2 to ", ldpc_code::max_length);
+    require(shaping.has_value() == (points.g() > 0), "g is ", points.g(),
+            shaping ? ", so there is no use for a shaping code; drop it or raise g"
+                    : ", which needs a shaping code such as (4,2); give one or set g to 0");
+    const int ns = shaping ? shaping->n() : 1, ks = shaping ? shaping->k() : 1;
+    const frame_unit unit = unit_of(points, ns, ks);
+    if (ldpc_length % unit.code_bits != 0)
+        refuse_length(ldpc_length, points, shaping, unit.code_bits);
+    const int units = ldpc_length / unit.code_bits, blocks = units * unit.blocks;
+    return { units * unit.symbols, blocks, blocks * ks, blocks * ns, ldpc_length - blocks * ks };
+}
+
+mode::mode(constellation points, std::optional<shaping_code> shaping, ldpc_code ldpc,
+           std::vector<uint32_t> outer, std::vector<uint32_t> inner)
+    : d_points(std::move(points)), d_shaping(std::move(shaping)), d_ldpc(std::move(ldpc)),
+      d_outer(std::move(outer)), d_inner(std::move(inner)),
+      d_layout(fit_frame(d_ldpc.n(), d_points, d_shaping))
+{
+    if (d_shaping)
+        require(std::abs(d_points.p0() - d_shaping->p0()) < 1e-9, "the constellation's p0 is ",
+                d_points.p0(), "; build it with the shaping code's, ", d_shaping->p0());
+    check_permutation("outer", d_outer, d_ldpc.n());
+    check_permutation("inner", d_inner, d_layout.shaping_outputs);
+}
+
+} // namespace gr::apskshape

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <gnuradio/apskshape/decoder_options.h>
+#include <gnuradio/apskshape/mode.h>
+
+namespace gr::apskshape
+{
+
+//! The iterative receiver, a frame at a time. One thread at a time may use it.
+class receiver
+{
+public:
+    virtual ~receiver() = default;
+
+    static std::unique_ptr<receiver> make(const mode& mode, const decoder_options& options);
+
+    /*!
+     * A frame that is silent or not finite fails at once, and its bits are zeros.
+     * \param llrs  null, or room for the codeword's n posterior LLRs
+     */
+    virtual frame_report decode(const symbol* received, std::optional<float> n0, int max_iterations,
+                                uint8_t* bits, float* llrs) = 0;
+};
+
+} // namespace gr::apskshape

@@ -1,0 +1,156 @@
+#include "checks.h"
+#include "choose_decoder.h"
+#include "demapper.h"
+#include "noise_estimator.h"
+#include <gnuradio/apskshape/soft_stages.h>
+
+namespace gr::apskshape
+{
+namespace
+{
+
+//! Items handled at a time, which bounds the memory for any input.
+constexpr size_t chunk = 2048;
+
+//! LLRs in planes, with conversion from and to nats in transmission order.
+template <class Llr>
+struct llr_planes {
+    llr_planes(size_t items, size_t planes) : shape(items, planes), llrs(shape.size()) {}
+
+    void read(const float* nats)
+    {
+        for (size_t item = 0; item < shape.items; ++item)
+            for (size_t plane = 0; plane < shape.planes; ++plane)
+                llrs[plane * shape.stride + item] = llr_from_nats<Llr>(*nats++);
+    }
+
+    void write(float* nats) const
+    {
+        for (size_t item = 0; item < shape.items; ++item)
+            for (size_t plane = 0; plane < shape.planes; ++plane)
+                *nats++ = llr_to_nats(llrs[plane * shape.stride + item]);
+    }
+
+    plane_shape shape;
+    aligned_vector<Llr> llrs;
+};
+
+template <class Llr>
+void demap_chunk(const constellation& points, const symbol* received, size_t count, float n0,
+                 const float* priors, float* extrinsic)
+{
+    demapper<Llr> stage(points, count);
+    llr_planes<Llr> in(count, points.bits_per_symbol()), out = in;
+    if (priors)
+        in.read(priors);
+    else
+        stage.write_initial_priors(in.llrs.data());
+    stage.load(received, n0);
+    stage.update(in.llrs.data(), out.llrs.data());
+    out.write(extrinsic);
+}
+
+template <class Llr>
+void decode_shaping_chunk(const shaping_code& code, const float* codeword_llrs,
+                          const float* message_priors, size_t blocks, float* message_extrinsic,
+                          float* codeword_extrinsic)
+{
+    llr_planes<Llr> c_in(blocks, code.n()), c_out = c_in, d_in(blocks, code.k()), d_out = d_in;
+    c_in.read(codeword_llrs);
+    if (message_priors)
+        d_in.read(message_priors);
+    detector_kernels<Llr>::get().decode_shaping(code, blocks, c_in.shape.stride, c_in.llrs.data(),
+                                                d_in.llrs.data(), d_out.llrs.data(),
+                                                c_out.llrs.data());
+    d_out.write(message_extrinsic);
+    c_out.write(codeword_extrinsic);
+}
+
+void convert(const float* nats, size_t count, int8_t* out)
+{
+    layered_kernels::get().quantise(nats, count, out);
+}
+
+void convert(const float* nats, size_t count, float* out)
+{
+    std::transform(nats, nats + count, out, llr_from_nats<float>);
+}
+
+template <class Ldpc>
+class lone_decoder final : public ldpc_decoder_core
+{
+public:
+    lone_decoder(const ldpc_code& code, Ldpc ldpc)
+        : d_k(code.k()), d_positions(code.grouped_positions()),
+          d_parity({ d_positions.begin() + code.k(), d_positions.end() }), d_ldpc(std::move(ldpc)),
+          d_grouped(code.n() + Ldpc::slack), d_parity_llrs(code.n() - code.k())
+    {
+    }
+
+    frame_report decode(const float* llrs, int max_iterations, uint8_t* bits,
+                        float* extrinsic) override
+    {
+        checked_iterations(max_iterations);
+        convert(llrs, d_k, d_grouped.data());
+        convert(llrs + d_k, d_parity_llrs.size(), d_parity_llrs.data());
+        d_parity.scatter(d_parity_llrs.data(), d_grouped.data());
+        d_ldpc.reset();
+        d_ldpc.set_channel(d_grouped.data());
+        frame_report report = { false, 0, NAN };
+        for (; !report.converged && report.iterations < max_iterations; ++report.iterations)
+            report.converged = d_ldpc.iterate();
+        d_ldpc.decide(bits);
+        if (extrinsic) {
+            d_ldpc.extrinsic(d_grouped.data());
+            for (const uint32_t position : d_positions)
+                *extrinsic++ = llr_to_nats(d_grouped[position]);
+        }
+        return report;
+    }
+
+private:
+    size_t d_k;
+    std::vector<uint32_t> d_positions;
+    index_map d_parity;
+    Ldpc d_ldpc;
+    aligned_vector<typename Ldpc::llr> d_grouped, d_parity_llrs;
+};
+
+} // namespace
+
+void demap(const constellation& points, const symbol* received, size_t count, float n0,
+           const float* priors, float* extrinsic, bool exact)
+{
+    checked_n0(n0);
+    const size_t bits = points.bits_per_symbol();
+    for (size_t i = 0; i < count; i += chunk)
+        (exact ? demap_chunk<float> : demap_chunk<int8_t>)(
+            points, received + i, std::min(chunk, count - i), n0,
+            priors ? priors + i * bits : nullptr, extrinsic + i * bits);
+}
+
+std::optional<float> estimate_n0(const constellation& points, const symbol* received, size_t count)
+{
+    return noise_estimator(points).estimate(received, count);
+}
+
+void decode_shaping(const shaping_code& code, const float* codeword_llrs,
+                    const float* message_priors, size_t blocks, float* message_extrinsic,
+                    float* codeword_extrinsic, bool exact)
+{
+    const size_t n = code.n(), k = code.k();
+    for (size_t i = 0; i < blocks; i += chunk)
+        (exact ? decode_shaping_chunk<float> : decode_shaping_chunk<int8_t>)(
+            code, codeword_llrs + i * n, message_priors ? message_priors + i * k : nullptr,
+            std::min(chunk, blocks - i), message_extrinsic + i * k, codeword_extrinsic + i * n);
+}
+
+std::unique_ptr<ldpc_decoder_core> ldpc_decoder_core::make(const ldpc_code& code,
+                                                           decoder_options options)
+{
+    return with_decoder(code, options, [&](auto ldpc) -> std::unique_ptr<ldpc_decoder_core> {
+        return std::make_unique<lone_decoder<decltype(ldpc)>>(code, std::move(ldpc));
+    });
+}
+
+} // namespace gr::apskshape

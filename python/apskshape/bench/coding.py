@@ -1,0 +1,97 @@
+"""Probes of the encoder, the LDPC decoder, the whole loop and its block."""
+
+import math
+import statistics
+from collections.abc import Mapping
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from .. import _native
+from ..codec import Codec, LdpcDecoder
+from ..coding_blocks import bicm_id_decoder
+from ..ldpc import LdpcCode
+from ..mode import Mode
+from ..simulation.channels import complex_noise
+from .timing import on_cores, resident_bytes, seconds
+
+PEER_ESN0_DB = 3.6
+
+
+class LdpcProbe:
+    """The peer's code and channel, with new noise each time: DVB-S2 rate 2/3 over QPSK.
+
+    The time includes quantising the float LLRs and putting out the bits.
+    """
+
+    def __init__(self, frames: int, esn0_db: float = PEER_ESN0_DB) -> None:
+        code = LdpcCode.dvbs2("2/3")
+        self._rng = np.random.default_rng(0)
+        self._decoder = LdpcDecoder(code)
+        self._bits = self._rng.integers(0, 2, (frames, code.k), dtype=np.uint8)
+        self._mean = 2 * 10 ** (esn0_db / 10)
+        self._clean = (self._mean * (1 - 2.0 * code.encode(self._bits))).astype(np.float32)
+
+    def __call__(self) -> Mapping[str, float]:
+        llrs = self._rng.standard_normal(self._clean.shape, dtype=np.float32)
+        llrs *= math.sqrt(2 * self._mean)
+        llrs += self._clean
+        results = []
+        elapsed = seconds(lambda: results.append(self._decoder.decode(llrs)))
+        return {
+            "ldpc": self._bits.size / elapsed / 1e6,
+            "ldpc iterations": float(results[0].iterations.mean()),
+            "ldpc latency": elapsed / len(llrs),
+            "ldpc bad frames": (results[0].bits != self._bits).any(axis=1).sum(),
+        }
+
+
+class LinkProbe:
+    """One mode at one Eb/N0, with the default receiver."""
+
+    def __init__(self, mode: Mode, ebn0_db: float, frames: int) -> None:
+        rng = np.random.default_rng(0)
+        self._mode, self._n0 = mode, mode.n0(ebn0_db)
+        self._codec, self._two_threads = Codec(mode), Codec(mode, threads=2)
+        self._bits = rng.integers(0, 2, (frames, mode.k), dtype=np.uint8)
+        self._y = self._codec.encode(self._bits)
+        self._y += complex_noise(rng, self._y.size, self._n0).reshape(self._y.shape)
+        self.decoded = self._codec.decode(self._y, self._n0)
+        self.threads_agree = np.array_equal(
+            self.decoded.bits, self._two_threads.decode(self._y, self._n0).bits
+        )
+        self._source = blocks.vector_source_c(self._y.ravel())
+        self._chain = [self._source, bicm_id_decoder(mode, self._n0), blocks.null_sink(1)]
+        self._graph = gr.top_block()
+        self._graph.connect(*self._chain)
+
+    def __call__(self) -> Mapping[str, float]:
+        codec, y, n0 = self._codec, self._y, self._n0
+        megabits = self._bits.size / 1e6
+        self._source.rewind()
+        figures = {
+            "encoder": megabits / seconds(lambda: codec.encode(self._bits)),
+            "two threads": megabits / seconds(lambda: self._two_threads.decode(y, n0), cores=2),
+            "loop": megabits / seconds(lambda: codec.decode(y, n0)),
+            "block": megabits / seconds(self._graph.run),
+            "loop latency": statistics.median(map(self._latency, range(min(9, len(y))))),
+        }
+        with on_cores(1):
+            stages = _native.time_stages(self._mode, y[:16], n0)
+        return figures | {f"stage {name}": value for name, value in stages.items()}
+
+    def _latency(self, frame: int) -> float:
+        return seconds(lambda: self._codec.decode(self._y[frame], self._n0))
+
+    def memory(self) -> dict[str, float]:
+        """Resident MB for each decoder thread, and the growth over ten times the frames."""
+        threads = 16
+        before = resident_bytes()
+        codec = Codec(self._mode, threads=threads)
+        per_thread = (resident_bytes() - before) / threads
+        for _ in range(2):
+            codec.decode(self._y, self._n0)
+        settled = resident_bytes()
+        for _ in range(20):
+            codec.decode(self._y, self._n0)
+        return {"mb_per_thread": per_thread / 1e6, "growth_mb": (resident_bytes() - settled) / 1e6}

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace gr::apskshape
+{
+namespace py = pybind11;
+using namespace py::literals;
+
+template <class T>
+using array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+template <class T>
+array<T> to_array(const std::vector<T>& items)
+{
+    return array<T>(static_cast<py::ssize_t>(items.size()), items.data());
+}
+
+//! The rows of a [rows, width] array. The Python layer shapes its arguments; this guards memory.
+inline py::ssize_t rows_of(const py::array& items, py::ssize_t width)
+{
+    if (items.ndim() != 2 || items.shape(1) != width)
+        throw py::value_error("expected an array of shape [rows, " + std::to_string(width) + "]");
+    return items.shape(0);
+}
+
+template <class Work>
+auto without_gil(Work work)
+{
+    const py::gil_scoped_release release;
+    return work();
+}
+
+void bind_mode(py::module_& module);
+void bind_codec(py::module_& module);
+void bind_coding_blocks(py::module_& module);
+
+} // namespace gr::apskshape

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "bindings.h"
+#include <gnuradio/block.h>
+
+namespace gr::apskshape
+{
+
+template <class Block>
+using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+} // namespace gr::apskshape

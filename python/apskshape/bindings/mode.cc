@@ -1,0 +1,94 @@
+#include "bindings.h"
+#include <gnuradio/apskshape/light_codewords.h>
+#include <gnuradio/apskshape/mode.h>
+
+namespace gr::apskshape
+{
+
+void bind_mode(py::module_& module)
+{
+    const auto tuple_of = [](auto getter) {
+        return [getter](const constellation& self) { return py::tuple(py::cast((self.*getter)())); };
+    };
+    py::class_<constellation>(module, "Constellation")
+        .def(py::init<int, std::vector<double>, int, double, std::vector<int>>())
+        .def_property_readonly("order", &constellation::order)
+        .def_property_readonly("bits_per_symbol", &constellation::bits_per_symbol)
+        .def_property_readonly("g", &constellation::g)
+        .def_property_readonly("p0", &constellation::p0)
+        .def_property_readonly("gamma", tuple_of(&constellation::gamma))
+        .def_property_readonly("labels", tuple_of(&constellation::labels))
+        .def_property_readonly("shaped_positions", tuple_of(&constellation::shaped_positions))
+        .def_property_readonly("unshaped_positions", tuple_of(&constellation::unshaped_positions))
+        .def_property_readonly("points",
+                               [](const constellation& self) { return to_array(self.points()); })
+        .def_property_readonly(
+            "probabilities", [](const constellation& self) { return to_array(self.probabilities()); })
+        .def("_map", [](const constellation& self, const array<uint8_t>& bits) {
+            const auto count = rows_of(bits, self.bits_per_symbol());
+            array<symbol> out(count);
+            without_gil([&] { self.map(bits.data(), count, out.mutable_data()); });
+            return out;
+        });
+
+    py::class_<shaping_code>(module, "ShapingCode")
+        .def(py::init<int, int, std::vector<uint32_t>>())
+        .def_property_readonly("n", &shaping_code::n)
+        .def_property_readonly("k", &shaping_code::k)
+        .def_property_readonly("p0", &shaping_code::p0)
+        .def_property_readonly("codewords", &shaping_code::codewords)
+        .def("_encode", [](const shaping_code& self, const array<uint8_t>& messages) {
+            const auto blocks = rows_of(messages, self.k());
+            array<uint8_t> out({ blocks, py::ssize_t{ self.n() } });
+            without_gil([&] { self.encode(messages.data(), blocks, out.mutable_data()); });
+            return out;
+        });
+
+    py::class_<ldpc_code>(module, "LdpcCode")
+        .def(py::init<int, ldpc_code::address_table, int>())
+        .def_readonly_static("max_length", &ldpc_code::max_length)
+        .def_readonly_static("max_degree", &ldpc_code::max_degree)
+        .def_property_readonly("n", &ldpc_code::n)
+        .def_property_readonly("k", &ldpc_code::k)
+        .def_property_readonly("group_size", &ldpc_code::group_size)
+        .def_property_readonly("table", &ldpc_code::table)
+        .def_property_readonly(
+            "grouped_positions",
+            [](const ldpc_code& self) { return to_array(self.grouped_positions()); })
+        .def("_encode", [](const ldpc_code& self, const array<uint8_t>& bits) {
+            const auto frames = rows_of(bits, self.k());
+            array<uint8_t> out({ frames, py::ssize_t{ self.n() } });
+            without_gil([&] {
+                for (py::ssize_t frame = 0; frame < frames; ++frame)
+                    self.encode(bits.data(frame), out.mutable_data(frame));
+            });
+            return out;
+        });
+
+    module.def("light_codewords", &light_codewords);
+
+    py::class_<frame_layout>(module, "FrameLayout")
+        .def_readonly("symbols", &frame_layout::symbols)
+        .def_readonly("shaping_blocks", &frame_layout::shaping_blocks)
+        .def_readonly("shaping_inputs", &frame_layout::shaping_inputs)
+        .def_readonly("shaping_outputs", &frame_layout::shaping_outputs)
+        .def_readonly("unshaped_bits", &frame_layout::unshaped_bits);
+    module.def("fit_frame", &fit_frame);
+
+    py::class_<mode, mode::sptr>(module, "Mode")
+        .def(py::init<constellation, std::optional<shaping_code>, ldpc_code, std::vector<uint32_t>,
+                      std::vector<uint32_t>>())
+        .def_property_readonly("k", &mode::k, "Information bits a frame.")
+        .def_property_readonly("n", &mode::n, "LDPC code bits a frame.")
+        .def_property_readonly("symbols", &mode::symbols, "Symbols a frame.")
+        .def_property_readonly("rate", &mode::rate, "Information bits a symbol.")
+        .def_property_readonly("layout", &mode::layout)
+        .def_property_readonly(
+            "outer_indices", [](const mode& self) { return to_array(self.outer()); },
+            "v = u[outer_indices]")
+        .def_property_readonly(
+            "inner_indices", [](const mode& self) { return to_array(self.inner()); },
+            "s1 = c[inner_indices]");
+}
+
+} // namespace gr::apskshape

@@ -1,0 +1,64 @@
+"""The `gr-apskshape` command. Each subcommand is a module with `configure` and `run`."""
+
+import argparse
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from .. import __version__
+
+COMMANDS = {
+    "demo": "send a file through a noisy loopback flowgraph, shaped and uniform",
+    "modes": "list the presets",
+    "simulate": "measure bit and frame error rates and iterations",
+    "bench": "measure speed on this machine",
+}
+
+FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+
+
+def build_parser(wanted: Sequence[str] = tuple(COMMANDS)) -> argparse.ArgumentParser:
+    """The parser, with the options of the `wanted` commands. Importing them all is slow."""
+    parser = argparse.ArgumentParser(
+        prog="gr-apskshape",
+        description="Constellation-shaped, LDPC-coded APSK with an iterative receiver.",
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        # Abbreviated flags would stop working when a similar flag is added.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name in wanted:
+            module = importlib.import_module(f"{__name__}.{name}")
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _complain(message: str, status: int) -> int:
+    print(f"gr-apskshape: {message}", file=sys.stderr)
+    return status
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        args = build_parser(words[:1]).parse_args(words or ["--help"])
+        status: int = args.run(args)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return _complain("interrupted", INTERRUPTED)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+        return _complain("the program reading the output has closed it", PIPE_CLOSED)
+    except ValueError as error:
+        return _complain(str(error), BAD_INPUT)
+    except FileNotFoundError as error:
+        return _complain(f"{error.filename} does not exist; check the path", BAD_INPUT)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        return _complain(f"{where}{error.strerror or error}", FAILED)
+    return status

@@ -1,0 +1,24 @@
+"""Printing a command's result in the format that was asked for."""
+
+import argparse
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from .. import tables
+
+
+def show(
+    args: argparse.Namespace,
+    rows: Sequence[tables.Row],
+    columns: tables.Columns,
+    document: Any = None,
+    heading: str = "",
+) -> None:
+    """JSON is `document`, or else the rows. CSV has every key; the text table has `columns`."""
+    if args.json:
+        print(json.dumps(rows if document is None else document, indent=1))
+    elif args.csv:
+        print(tables.to_csv(rows), end="")
+    else:
+        print((f"{heading}\n\n" if heading else "") + tables.text(rows, columns))

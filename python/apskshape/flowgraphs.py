@@ -1,0 +1,24 @@
+"""Running a flowgraph so that Ctrl-C and errors stop it cleanly."""
+
+import threading
+from collections.abc import Callable
+
+from gnuradio import gr
+
+
+def run(graph: gr.top_block, tick: Callable[[], None] = lambda: None) -> None:
+    """Runs `graph` to its end, and calls `tick` a few times a second meanwhile."""
+    ended = threading.Event()
+
+    def wait() -> None:
+        graph.wait()
+        ended.set()
+
+    graph.start()
+    threading.Thread(target=wait, daemon=True).start()
+    try:
+        while not ended.wait(0.25):
+            tick()
+    finally:
+        graph.stop()
+        ended.wait()

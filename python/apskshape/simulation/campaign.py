@@ -1,0 +1,134 @@
+"""Runs trials over Eb/N0 points, on local threads or a Dask cluster, and can resume."""
+
+import collections
+import contextlib
+import os
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from .. import files
+from .results import Point, Results
+from .trial import Trial, simulate_frames
+
+_SAVE_EVERY_SECONDS = 1.0
+
+
+def local_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class _Workers:
+    executor: Executor
+    count: int
+    batch_frames: int
+
+
+@contextlib.contextmanager
+def _start_workers(threads: int | None, scheduler: str | None) -> Iterator[_Workers]:
+    if scheduler is None:
+        count = local_cores() if threads is None else threads
+        if not 1 <= count <= 1024:
+            raise ValueError(f"workers is {count}; use 1 to 1024")
+        with ThreadPoolExecutor(count) as executor:
+            yield _Workers(executor, count, 8)
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("a scheduler needs Dask; install python3-distributed") from None
+    try:
+        client = Client(scheduler, timeout=10, set_as_default=False)
+    except OSError:
+        raise ValueError(
+            f"no Dask scheduler answers at {scheduler}; start one with `dask scheduler`"
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=60)
+        except TimeoutError:
+            raise ValueError(f"{scheduler} has no workers; start `dask worker {scheduler}`") from None
+        count = threads or sum(client.nthreads().values())
+        yield _Workers(client.get_executor(pure=False), count, 64)
+
+
+def _extend(
+    point: Point, trial: Trial, frames: int, frame_errors: int | None, workers: _Workers
+) -> Iterator[None]:
+    """Adds frames in order, and yields after each batch.
+
+    It stops on the very frame that reaches `frame_errors`, so no count depends on the batching.
+    """
+    starts = iter(range(point.frames, frames, workers.batch_frames))
+    pending: collections.deque[Future[Any]] = collections.deque()
+    try:
+        while point.frames < frames and (frame_errors is None or point.frame_errors < frame_errors):
+            while len(pending) < 2 * workers.count and (start := next(starts, None)) is not None:
+                batch = range(start, min(frames, start + workers.batch_frames))
+                pending.append(workers.executor.submit(simulate_frames, trial, point.ebn0_db, batch))
+            outcomes = pending.popleft().result()
+            if frame_errors is not None:
+                seen = point.frame_errors + np.cumsum(outcomes["bit_errors"] > 0)
+                outcomes = outcomes[: np.searchsorted(seen, frame_errors) + 1]
+            point.add(outcomes)
+            yield
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def run(
+    trials: Trial | Sequence[Trial],
+    ebn0_db: Sequence[float],
+    frames: int,
+    *,
+    frame_errors: int | None = None,
+    path: files.PathLike | None = None,
+    results: Results | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> Results:
+    """Simulates each trial at each Eb/N0, to `frames` frames or `frame_errors` errors.
+
+    It carries on from `results`, or else from the file at `path`, which it keeps up to date.
+    Other curves and points there stay as they are.
+    """
+    if frames < 1 or (frame_errors is not None and frame_errors < 1):
+        raise ValueError("the numbers of frames and of errors must be 1 or more")
+    for value in ebn0_db:
+        if not -30 <= value <= 100:
+            raise ValueError(f"Eb/N0 is {value} dB; use -30 to 100")
+    if path is not None:
+        files.check_writable(path)
+    if results is None:
+        results = Results.load(path) if path is not None and os.path.isfile(path) else Results()
+
+    saved_at = time.monotonic()
+    with _start_workers(workers, scheduler) as pool, contextlib.ExitStack() as on_exit:
+        if path is not None:
+            on_exit.callback(results.save, path)
+        for trial in [trials] if isinstance(trials, Trial) else trials:
+            curve = results.curve(trial)
+            for point in map(curve.point, ebn0_db):
+                with tqdm(
+                    desc=f"{curve.label} at {point.ebn0_db:g} dB",
+                    initial=point.frames,
+                    total=frames,
+                    unit="frame",
+                    leave=False,
+                    disable=None if progress else True,
+                ) as bar:
+                    for _ in _extend(point, trial, frames, frame_errors, pool):
+                        bar.set_postfix(errors=point.frame_errors, refresh=False)
+                        bar.update(point.frames - bar.n)
+                        if path is not None and time.monotonic() - saved_at > _SAVE_EVERY_SECONDS:
+                            results.save(path)
+                            saved_at = time.monotonic()
+    return results
