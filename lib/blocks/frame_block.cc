@@ -93,7 +93,8 @@ void frame_block::publish(const frame_report& report, size_t outputs)
     static const std::array keys = { pmt::mp("frame"), pmt::mp("converged"), pmt::mp("iterations"),
                                      pmt::mp("snr_db"), pmt::mp("report") };
     const std::array values = { pmt::from_uint64(d_given), pmt::from_bool(report.converged),
-                                pmt::from_long(report.iterations), pmt::from_double(report.snr_db) };
+                                pmt::from_long(report.iterations),
+                                pmt::from_double(report.snr_db) };
     pmt::pmt_t message = pmt::make_dict();
     for (size_t i = 0; i < values.size(); ++i) {
         message = pmt::dict_add(message, keys[i], values[i]);

@@ -86,8 +86,7 @@ class function_block final : public Interface, public frame_block
 {
 public:
     function_block(const char* name, const std::vector<port>& inputs,
-                   const std::vector<port>& outputs, std::function<void(frame&)> work,
-                   bool reports)
+                   const std::vector<port>& outputs, std::function<void(frame&)> work, bool reports)
         : gr::block(name, signature(inputs), signature(outputs)), frame_block(inputs, outputs),
           d_work(std::move(work))
     {

@@ -33,8 +33,8 @@ private:
     void process(frame& work) override
     {
         const auto decode = [this, &work](size_t worker) {
-            work.report = d_receivers[worker]->decode(work.in<symbol>(), d_n0.get(),
-                                                      d_max_iterations, work.out<uint8_t>(), nullptr);
+            work.report = d_receivers[worker]->decode(
+                work.in<symbol>(), d_n0.get(), d_max_iterations, work.out<uint8_t>(), nullptr);
         };
         if (d_pool)
             work.pending = d_pool->submit(worker_pool::task(decode));
@@ -57,7 +57,8 @@ iterative_decoder::sptr iterative_decoder::make(const mode::sptr& mode, std::opt
     checked_mode(mode);
     return gnuradio::make_block_sptr<iterative_decoder_impl>(
         *mode, n0, max_iterations, options, checked_threads(threads),
-        std::vector{ port_of<symbol>(mode->symbols()) }, std::vector{ port_of<uint8_t>(mode->k()) });
+        std::vector{ port_of<symbol>(mode->symbols()) },
+        std::vector{ port_of<uint8_t>(mode->k()) });
 }
 
 } // namespace gr::apskshape

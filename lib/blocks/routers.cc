@@ -82,7 +82,8 @@ interleaver::sptr interleaver::make(const mode::sptr& mode, const std::string& w
                                     inverse ? direction::join : direction::split, soft);
 }
 
-bit_separator::sptr bit_separator::make(const mode::sptr& mode, const std::string& vector, bool soft)
+bit_separator::sptr bit_separator::make(const mode::sptr& mode, const std::string& vector,
+                                        bool soft)
 {
     return make_router<bit_separator>("bit_separator", parts_of(mode, vector, "bit_separator"),
                                       direction::split, soft);

@@ -9,7 +9,8 @@ namespace gr::apskshape
 //! The shaping code, for a block that has no use without one.
 inline const shaping_code& shaping_of(const mode::sptr& mode, const char* block)
 {
-    const auto& shaping = checked_mode(mode)->shaping();
+    checked_mode(mode);
+    const auto& shaping = mode->shaping();
     if (!shaping)
         refuse(block, " needs a shaped mode, and this one is uniform; choose a shaped mode, or "
                       "join the outer interleaver straight to the mapper or demapper");

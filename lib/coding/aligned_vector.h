@@ -25,7 +25,10 @@ struct aligned_allocator {
     explicit aligned_allocator(const aligned_allocator<U>& /*other*/)
     {
     }
-    T* allocate(size_t count) { return static_cast<T*>(operator new(count * sizeof(T), alignment)); }
+    T* allocate(size_t count)
+    {
+        return static_cast<T*>(operator new(count * sizeof(T), alignment));
+    }
     void deallocate(T* items, size_t /*count*/) { operator delete(items, alignment); }
     bool operator==(const aligned_allocator& /*other*/) const { return true; }
     bool operator!=(const aligned_allocator& /*other*/) const { return false; }

@@ -13,8 +13,9 @@ namespace gr::apskshape
 inline std::optional<float> checked_n0(std::optional<float> n0)
 {
     if (n0)
-        require(std::isfinite(*n0) && *n0 > 0, "n0 is ", *n0,
-                "; give the noise variance as a positive number (not in dB), or None to estimate it");
+        require(
+            std::isfinite(*n0) && *n0 > 0, "n0 is ", *n0,
+            "; give the noise variance as a positive number (not in dB), or None to estimate it");
     return n0;
 }
 
@@ -33,7 +34,7 @@ inline int checked_threads(int threads)
 }
 
 template <class Pointer>
-const Pointer& checked_mode(const Pointer& mode)
+Pointer checked_mode(Pointer mode)
 {
     require(mode != nullptr, "mode is None; give a Mode, such as Mode.preset('shaped32-2_3')");
     return mode;

@@ -16,20 +16,37 @@ struct polar_point {
 };
 
 // ETSI EN 302 307-1, figures 11 and 12, indexed by the standard's label.
-constexpr std::array<polar_point, 16> dvbs2_16apsk = { {
-{ 1, 45 }, { 1, 315 }, { 1, 135 }, { 1, 225 }, { 1, 15 }, { 1, 345 }, { 1, 165 }, { 1, 195 }, { 1, 75 }, { 1, 285 }, { 1, 105 }, { 1, 255 }, { 0, 45 }, { 0, 315 }, { 0, 135 }, { 0, 225 }
-} };
-constexpr std::array<polar_point, 32> dvbs2_32apsk = { {
-{ 1, 45 }, { 1, 75 }, { 1, 315 }, { 1, 285 }, { 1, 135 }, { 1, 105 }, { 1, 225 }, { 1, 255 }, { 2, 22.5 }, { 2, 67.5 }, { 2, 315 }, { 2, 270 }, { 2, 135 }, { 2, 90 }, { 2, 202.5 }, { 2, 247.5 }, { 1, 15 }, { 0, 45 }, { 1, 345 }, { 0, 315 }, { 1, 165 }, { 0, 135 }, { 1, 195 }, { 0, 225 }, { 2, 0 }, { 2, 45 }, { 2, 337.5 }, { 2, 292.5 }, { 2, 157.5 }, { 2, 112.5 }, { 2, 180 }, { 2, 225 }
-} };
+constexpr std::array<polar_point, 16> dvbs2_16apsk = { { { 1, 45 },
+                                                         { 1, 315 },
+                                                         { 1, 135 },
+                                                         { 1, 225 },
+                                                         { 1, 15 },
+                                                         { 1, 345 },
+                                                         { 1, 165 },
+                                                         { 1, 195 },
+                                                         { 1, 75 },
+                                                         { 1, 285 },
+                                                         { 1, 105 },
+                                                         { 1, 255 },
+                                                         { 0, 45 },
+                                                         { 0, 315 },
+                                                         { 0, 135 },
+                                                         { 0, 225 } } };
+constexpr std::array<polar_point, 32> dvbs2_32apsk = {
+    { { 1, 45 },    { 1, 75 },    { 1, 315 },  { 1, 285 }, { 1, 135 }, { 1, 105 },   { 1, 225 },
+      { 1, 255 },   { 2, 22.5 },  { 2, 67.5 }, { 2, 315 }, { 2, 270 }, { 2, 135 },   { 2, 90 },
+      { 2, 202.5 }, { 2, 247.5 }, { 1, 15 },   { 0, 45 },  { 1, 345 }, { 0, 315 },   { 1, 165 },
+      { 0, 135 },   { 1, 195 },   { 0, 225 },  { 2, 0 },   { 2, 45 },  { 2, 337.5 }, { 2, 292.5 },
+      { 2, 157.5 }, { 2, 112.5 }, { 2, 180 },  { 2, 225 } }
+};
 
 constexpr double max_ring_ratio = 100;
 
 std::vector<int> shaped_positions_of(int order, int g)
 {
     using choices = std::vector<std::vector<int>>;
-    const choices positions = order == 16 ? choices{ {}, { 0 }, { 0, 1 } }
-                                          : choices{ {}, { 1 }, { 1, 4 }, { 0, 1, 4 } };
+    const choices positions =
+        order == 16 ? choices{ {}, { 0 }, { 0, 1 } } : choices{ {}, { 1 }, { 1, 4 }, { 0, 1, 4 } };
     require(g >= 0 && g < static_cast<int>(positions.size()), "g is ", g, "; ", order,
             "-APSK takes 0 to ", positions.size() - 1, " shaped bits");
     return positions[g];

@@ -32,7 +32,8 @@ public:
             real[i] = usable ? x : 0;
             imag[i] = usable ? y : 0;
         }
-        kernels::get().likelihoods(d_points, { real, imag, d_shape.items }, n0, d_likelihoods.data());
+        kernels::get().likelihoods(d_points, { real, imag, d_shape.items }, n0,
+                                   d_likelihoods.data());
     }
 
     void write_initial_priors(Llr* priors) const

@@ -30,14 +30,17 @@ public:
     }
 
     //! Le(u) to La(d) and La(s2)
-    void interleave(const Llr* code_bits) { d_wiring.code_bits.scatter(code_bits, d_priors.data()); }
+    void interleave(const Llr* code_bits)
+    {
+        d_wiring.code_bits.scatter(code_bits, d_priors.data());
+    }
 
     //! La(d) to La(s1)
     void update_shaped_priors()
     {
         if (!d_shaping)
             return;
-        decode_shaping(nullptr, d_codeword_extrinsic.data());
+        decode_shaping(*d_shaping, nullptr, d_codeword_extrinsic.data());
         for (size_t plane = 0; plane < d_wiring.codewords.planes; ++plane)
             d_wiring.shaped_bits[plane].scatter(
                 &d_codeword_extrinsic[plane * d_wiring.codewords.stride], d_priors.data());
@@ -52,19 +55,22 @@ public:
         if (!d_shaping)
             return;
         for (size_t plane = 0; plane < d_wiring.codewords.planes; ++plane)
-            d_wiring.shaped_bits[plane].gather(d_extrinsic.data(),
-                                               &d_codeword_priors[plane * d_wiring.codewords.stride]);
-        decode_shaping(&d_extrinsic[d_wiring.labels.size()], nullptr);
+            d_wiring.shaped_bits[plane].gather(
+                d_extrinsic.data(), &d_codeword_priors[plane * d_wiring.codewords.stride]);
+        decode_shaping(*d_shaping, &d_extrinsic[d_wiring.labels.size()], nullptr);
     }
 
     //! Le(d) and Le(s2) to La(u)
-    void deinterleave(Llr* code_bits) const { d_wiring.code_bits.gather(d_extrinsic.data(), code_bits); }
+    void deinterleave(Llr* code_bits) const
+    {
+        d_wiring.code_bits.gather(d_extrinsic.data(), code_bits);
+    }
 
 private:
-    void decode_shaping(Llr* message_extrinsic, Llr* codeword_extrinsic) const
+    void decode_shaping(const shaping_code& code, Llr* message_extrinsic, Llr* codeword_extrinsic) const
     {
         detector_kernels<Llr>::get().decode_shaping(
-            *d_shaping, d_wiring.codewords.items, d_wiring.codewords.stride,
+            code, d_wiring.codewords.items, d_wiring.codewords.stride,
             d_codeword_priors.data(), &d_priors[d_wiring.labels.size()], message_extrinsic,
             codeword_extrinsic);
     }

@@ -44,7 +44,8 @@ int8_t layered_decoder::belief_row::read(int bit) const
 
 void layered_decoder::belief_row::write(int bit, int8_t belief) const
 {
-    for (int lane = (bit + row_lanes - first_bit) % row_lanes; lane < belief_row_span; lane += row_lanes)
+    for (int lane = (bit + row_lanes - first_bit) % row_lanes; lane < belief_row_span;
+         lane += row_lanes)
         lanes[lane] = belief;
 }
 
@@ -55,8 +56,8 @@ bool layered_decoder::supports(const ldpc_code& code)
 
 layered_decoder::layered_decoder(const ldpc_code& code)
     : d_information_groups(code.k() / row_lanes),
-      d_light_codewords(light_codewords(code, heaviest_neighbour, most_neighbours)), d_layers(code.parity_groups()),
-      d_beliefs(code.n() / row_lanes)
+      d_light_codewords(light_codewords(code, heaviest_neighbour, most_neighbours)),
+      d_layers(code.parity_groups()), d_beliefs(code.n() / row_lanes)
 {
     const int q = code.parity_groups();
     size_t circulants = 2 * d_layers.size();
@@ -112,7 +113,8 @@ void layered_decoder::set_channel(const llr* channel)
     const layered_kernels& kernels = layered_kernels::get();
     int8_t* stored = d_channel.data();
     for (int group = 0; group < static_cast<int>(d_beliefs.size()); ++group) {
-        kernels.replace_message(view(group, 0), channel, max_fixed_channel, stored, d_spare_rows[0]);
+        kernels.replace_message(view(group, 0), channel, max_fixed_channel, stored,
+                                d_spare_rows[0]);
         adopt(group, 0, d_spare_rows[0]);
         channel += row_lanes;
         stored += row_span;
@@ -186,14 +188,15 @@ bool layered_decoder::all_hold(const layered_kernels& kernels) const
 // adding any shift of the word gives a likelier codeword.
 void layered_decoder::try_neighbours(const light_codeword& word, const layered_kernels& kernels)
 {
-    std::array<int16_t, row_lanes> agreement{};
+    std::array<int, row_lanes> agreement{};
     std::array<int8_t, row_span> beliefs{}, channel{};
     for (const auto& [group, lane] : word) {
         kernels.subtract(view(group, lane), no_messages.data(), beliefs.data());
         const int8_t* const stored = &d_channel[static_cast<size_t>(group) * row_span];
         std::rotate_copy(stored, stored + lane, stored + row_lanes, channel.begin());
         for (int shift = 0; shift < row_lanes; ++shift)
-            agreement[shift] += static_cast<int16_t>(beliefs[shift] < 0 ? -channel[shift] : channel[shift]);
+            agreement[shift] +=
+                beliefs[shift] < 0 ? -channel[shift] : channel[shift];
     }
     for (const auto& [group, lane] : word)
         if (group + 1 == static_cast<int>(d_beliefs.size()))

@@ -50,8 +50,9 @@ std::string nearest_shaping_codes(int length, const constellation& points, const
         refuse("LDPC length ", length, " does not fill whole ", points.order(),
                "-APSK symbols; nearest that fit: LDPC lengths ", lengths);
     refuse("LDPC length ", length, " does not fit shaping code (", shaping->n(), ",", shaping->k(),
-           ") at g=", points.g(), "; nearest that fit: ",
-           nearest_shaping_codes(length, points, *shaping), "LDPC lengths ", lengths);
+           ") at g=", points.g(),
+           "; nearest that fit: ", nearest_shaping_codes(length, points, *shaping), "LDPC lengths ",
+           lengths);
 }
 
 void check_permutation(const char* name, const std::vector<uint32_t>& indices, size_t length)
@@ -60,8 +61,9 @@ void check_permutation(const char* name, const std::vector<uint32_t>& indices, s
             " entries; this mode needs ", length);
     std::vector<bool> seen(length);
     for (const uint32_t index : indices) {
-        require(index < length && !seen[index], "the ", name, " interleaver has a stray or repeated ",
-                index, "; it must hold each of 0 to ", length - 1, " once");
+        require(index < length && !seen[index], "the ", name,
+                " interleaver has a stray or repeated ", index, "; it must hold each of 0 to ",
+                length - 1, " once");
         seen[index] = true;
     }
 }

@@ -8,7 +8,8 @@ namespace gr::apskshape
 namespace
 {
 
-// The table runs from Es/N0 35 dB down to about -10 dB. Beyond its ends the curve is taken as linear.
+// The table runs from Es/N0 35 dB down to about -10 dB. Beyond its ends the curve is taken as
+// linear.
 constexpr double first_log_n0 = -8, log_n0_step = 0.35;
 constexpr int table_size = 31;
 

@@ -10,7 +10,8 @@ namespace gr::apskshape
  * Estimates N0 from unit-energy symbols, without decoding them.
  *
  * The mean squared distance to the nearest point equals N0 only while decisions are right, but it
- * rises with N0 throughout. The estimator tabulates that curve for its constellation and inverts it.
+ * rises with N0 throughout. The estimator tabulates that curve for its constellation and inverts
+ * it.
  */
 class noise_estimator
 {

@@ -75,9 +75,8 @@ std::vector<uint32_t> assign_messages(const std::vector<uint32_t>& words)
     }
     for (const uint32_t word : displaced) {
         const auto nearest =
-            std::min_element(free_messages.begin(), free_messages.end(), [&](auto a, auto b) {
-                return weight(a ^ word) < weight(b ^ word);
-            });
+            std::min_element(free_messages.begin(), free_messages.end(),
+                             [&](auto a, auto b) { return weight(a ^ word) < weight(b ^ word); });
         codewords[*nearest] = word;
         free_messages.erase(nearest);
     }

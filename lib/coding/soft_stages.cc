@@ -124,9 +124,9 @@ void demap(const constellation& points, const symbol* received, size_t count, fl
     checked_n0(n0);
     const size_t bits = points.bits_per_symbol();
     for (size_t i = 0; i < count; i += chunk)
-        (exact ? demap_chunk<float> : demap_chunk<int8_t>)(
-            points, received + i, std::min(chunk, count - i), n0,
-            priors ? priors + i * bits : nullptr, extrinsic + i * bits);
+        (exact ? demap_chunk<float>
+               : demap_chunk<int8_t>)(points, received + i, std::min(chunk, count - i), n0,
+                                      priors ? priors + i * bits : nullptr, extrinsic + i * bits);
 }
 
 std::optional<float> estimate_n0(const constellation& points, const symbol* received, size_t count)
@@ -140,9 +140,12 @@ void decode_shaping(const shaping_code& code, const float* codeword_llrs,
 {
     const size_t n = code.n(), k = code.k();
     for (size_t i = 0; i < blocks; i += chunk)
-        (exact ? decode_shaping_chunk<float> : decode_shaping_chunk<int8_t>)(
-            code, codeword_llrs + i * n, message_priors ? message_priors + i * k : nullptr,
-            std::min(chunk, blocks - i), message_extrinsic + i * k, codeword_extrinsic + i * n);
+        (exact ? decode_shaping_chunk<float>
+               : decode_shaping_chunk<int8_t>)(code, codeword_llrs + i * n,
+                                               message_priors ? message_priors + i * k : nullptr,
+                                               std::min(chunk, blocks - i),
+                                               message_extrinsic + i * k,
+                                               codeword_extrinsic + i * n);
 }
 
 std::unique_ptr<ldpc_decoder_core> ldpc_decoder_core::make(const ldpc_code& code,

@@ -28,7 +28,9 @@ def rows(values: ArrayLike, width: int, name: str, kinds: str = "buif") -> NDArr
     """`values` as [rows, width]. A flat array is cut into rows."""
     array = np.asarray(values)
     if array.dtype.kind not in kinds:
-        raise ValueError(f"{name} has type {array.dtype}; give an array of numbers of the right kind")
+        raise ValueError(
+            f"{name} has type {array.dtype}; give an array of numbers of the right kind"
+        )
     if array.ndim == 1 and array.size % width == 0:
         return array.reshape(-1, width)
     if array.ndim != 2 or array.shape[1] != width:

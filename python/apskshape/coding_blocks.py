@@ -63,7 +63,12 @@ class ldpc_decoder(_native.ldpc_decoder):
     """La(u) and optional priors of the information bits, to those bits and an optional Le(u)."""
 
     def __init__(
-        self, mode: Mode, max_iterations: int = 100, *, schedule: str = "layered", exact: bool = False
+        self,
+        mode: Mode,
+        max_iterations: int = 100,
+        *,
+        schedule: str = "layered",
+        exact: bool = False,
     ) -> None:
         options = decoder_options(schedule, exact)
         super().__init__(checked_mode(mode), checked_iterations(max_iterations), options)

@@ -19,7 +19,9 @@ def _ratios(gamma: Any) -> list[float]:
     try:
         return [float(ratio) for ratio in np.atleast_1d(gamma)]
     except (TypeError, ValueError, OverflowError):
-        raise ValueError(f"gamma is {gamma!r:.40}; give ring ratios, such as (2.64, 4.64)") from None
+        raise ValueError(
+            f"gamma is {gamma!r:.40}; give ring ratios, such as (2.64, 4.64)"
+        ) from None
 
 
 class Constellation(_native.Constellation):

@@ -112,7 +112,13 @@ class Mode(_native.Mode):
     def to_dict(self) -> dict[str, Any]:
         """The content of the mode's file."""
         return mode_file.document(
-            self.name, self.notes, self.constellation, self.shaping, self.ldpc, self.outer, self.inner
+            self.name,
+            self.notes,
+            self.constellation,
+            self.shaping,
+            self.ldpc,
+            self.outer,
+            self.inner,
         )
 
     def replace(self, **parts: Any) -> "Mode":

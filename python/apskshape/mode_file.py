@@ -97,7 +97,9 @@ def parts(source: Any) -> dict[str, Any]:
         raise ValueError('"notes" must be an object, such as {"comment": "..."}')
     shaping = None
     if source.get("shaping") is not None:
-        shaping = ShapingCode(**_section(source, "shaping", {"n": int, "k": int, "codewords": list}))
+        shaping = ShapingCode(
+            **_section(source, "shaping", {"n": int, "k": int, "codewords": list})
+        )
     fields = {"order": int, "gamma": list, "g": int, "labels": list}
     return _section(source, "constellation", fields) | {
         "ldpc": LdpcCode(**ldpc),

@@ -47,7 +47,8 @@ class APSKSHAPE_API ldpc_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<ldpc_decoder>;
-    static sptr make(const mode::sptr& mode, int max_iterations = 100, decoder_options options = {});
+    static sptr make(const mode::sptr& mode, int max_iterations = 100,
+                     decoder_options options = {});
 };
 
 //! d to c.

@@ -79,8 +79,9 @@ struct arithmetic<int8_t> {
         const auto bits = [offset](real metric) HWY_ATTR {
             return hn::BitCast(du, hn::Max(hn::Add(metric, offset), hn::Set(d, bottom)));
         };
-        hn::Store(hn::Or(hn::ShiftLeft<16>(bits(first)), hn::And(bits(second), hn::Set(du, 0xffff))),
-                  du, cell);
+        hn::Store(
+            hn::Or(hn::ShiftLeft<16>(bits(first)), hn::And(bits(second), hn::Set(du, 0xffff))), du,
+            cell);
     }
 
     //! The second's bits stay in the first's low mantissa, an error below 1%.

@@ -145,8 +145,10 @@ HWY_INLINE void marginalise(const Table& table, const V* ratios, V* zeros, V* on
 #pragma GCC unroll 4
             for (int low = 0; low < lows; ++low) {
                 const V entry = table[high * lows + low];
-                by_high[high] = low == 0 ? entry : hn::MulAdd(entry, low_weights[low], by_high[high]);
-                by_low[low] = high == 0 ? entry : hn::MulAdd(entry, high_weights[high], by_low[low]);
+                by_high[high] =
+                    low == 0 ? entry : hn::MulAdd(entry, low_weights[low], by_high[high]);
+                by_low[low] =
+                    high == 0 ? entry : hn::MulAdd(entry, high_weights[high], by_low[low]);
             }
         }
         marginalise<high_bits>(by_high, ratios, zeros, ones);
@@ -159,7 +161,8 @@ template <class Llr>
 struct stored_likelihoods {
     HWY_INLINE typename arithmetic<Llr>::real operator[](size_t point) const
     {
-        return arithmetic<Llr>::load_likelihood(first + cell_offset<Llr>(0, 0, point / 2), point % 2);
+        return arithmetic<Llr>::load_likelihood(first + cell_offset<Llr>(0, 0, point / 2),
+                                                point % 2);
     }
 
     const typename detector_kernels<Llr>::cell* first;
@@ -176,7 +179,8 @@ void demap_order(const typename detector_kernels<Llr>::cell* cells, size_t count
         for (size_t bit = 0; bit < Bits; ++bit)
             ratios[bit] = A::exp_minus(
                 clamp_magnitude(A::dl, A::load(priors + bit * stride + i), A::max_prior));
-        marginalise<Bits>(stored_likelihoods<Llr>{ cells + cell_offset<Llr>(order, i, 0) }, ratios, zeros, ones);
+        marginalise<Bits>(stored_likelihoods<Llr>{ cells + cell_offset<Llr>(order, i, 0) }, ratios,
+                          zeros, ones);
         for (size_t bit = 0; bit < Bits; ++bit)
             A::store(A::log_ratio(zeros[bit], ones[bit]), extrinsic + bit * stride + i);
     }
@@ -186,7 +190,8 @@ template <class Llr>
 void demap(int bits, const typename detector_kernels<Llr>::cell* cells, size_t count, size_t stride,
            const Llr* priors, Llr* extrinsic)
 {
-    (bits == 4 ? demap_order<Llr, 4> : demap_order<Llr, 5>)(cells, count, stride, priors, extrinsic);
+    (bits == 4 ? demap_order<Llr, 4> : demap_order<Llr, 5>)(cells, count, stride, priors,
+                                                            extrinsic);
 }
 
 template <class Llr>
@@ -222,7 +227,8 @@ distance_sums sum_distances(const constellation& points, const symbol* received,
             const V energy = hn::MulAdd(real, real, hn::Mul(imag, imag));
             const V distance = hn::Sub(energy, best.of(d, real, imag));
             origin = hn::Add(origin, energy);
-            nearest = hn::Add(nearest, hn::IfThenElseZero(hn::FirstN(d, std::min(lanes, count - i)), distance));
+            nearest = hn::Add(
+                nearest, hn::IfThenElseZero(hn::FirstN(d, std::min(lanes, count - i)), distance));
         }
         sums.from_origin += hn::GetLane(hn::SumOfLanes(d, origin));
         sums.from_nearest_point += hn::GetLane(hn::SumOfLanes(d, nearest));

@@ -62,7 +62,11 @@ HWY_INLINE magnitudes box_plus(magnitudes a, magnitudes b)
 HWY_INLINE llrs with_sign(magnitudes magnitude, llrs sign)
 {
     const llrs value = hn::BitCast(d, magnitude);
+#if HWY_TARGET == HWY_SSSE3 // Highway 1.0.3's IfNegativeThenElse is wrong for bytes here
+    return hn::IfThenElse(hn::Lt(sign, hn::Zero(d)), hn::Neg(value), value);
+#else
     return hn::IfNegativeThenElse(sign, hn::Neg(value), value);
+#endif
 }
 
 // Stores only as much of the message as the belief had room for. A belief then stays the exact sum
@@ -77,11 +81,8 @@ HWY_INLINE void exchange(llrs belief, llrs fresh, int8_t* stored, int8_t* update
 
 void update_checks(int degree, const rotated_row* beliefs, int8_t* messages, int8_t* const* updated)
 {
-    struct edge_state {
-        llrs belief, input;
-        magnitudes before; // box-plus of the edges before this one
-    };
-    edge_state edges[ldpc_code::max_degree][chains];
+    llrs old_beliefs[ldpc_code::max_degree][chains], inputs[ldpc_code::max_degree][chains];
+    magnitudes before[ldpc_code::max_degree][chains]; // box-plus of the edges before each
     const magnitudes limit = hn::Set(du, max_fixed_message);
     const int last = degree - 1;
 
@@ -92,17 +93,17 @@ void update_checks(int degree, const rotated_row* beliefs, int8_t* messages, int
         llrs signs[chains];
         magnitudes running[chains];
         const auto read = [&](int e, int c, const int8_t* source) HWY_ATTR {
-            edge_state& edge = edges[e][c];
-            edge.belief = hn::LoadU(d, source + c * lanes);
-            edge.input = hn::SaturatedSub(edge.belief, hn::Load(d, message(e, c)));
-            signs[c] = hn::Xor(signs[c], edge.input);
-            return hn::BitCast(du, hn::Abs(edge.input));
+            old_beliefs[e][c] = hn::LoadU(d, source + c * lanes);
+            inputs[e][c] = hn::SaturatedSub(old_beliefs[e][c], hn::Load(d, message(e, c)));
+            signs[c] = hn::Xor(signs[c], inputs[e][c]);
+            return hn::BitCast(du, hn::Abs(inputs[e][c]));
         };
         const auto write = [&](int e, int c, magnitudes magnitude) HWY_ATTR {
-            const edge_state edge = edges[e][c];
-            exchange(edge.belief, with_sign(hn::Min(magnitude, limit), hn::Xor(signs[c], edge.input)),
-                     message(e, c), updated[e] + lane + c * lanes);
-            return hn::BitCast(du, hn::Abs(edge.input));
+            const llrs input = inputs[e][c];
+            exchange(old_beliefs[e][c],
+                     with_sign(hn::Min(magnitude, limit), hn::Xor(signs[c], input)), message(e, c),
+                     updated[e] + lane + c * lanes);
+            return hn::BitCast(du, hn::Abs(input));
         };
 
         for (int c = 0; c < chains; ++c) {
@@ -112,7 +113,7 @@ void update_checks(int degree, const rotated_row* beliefs, int8_t* messages, int
         for (int e = 1; e < last; ++e) {
             const int8_t* const source = at(beliefs[e], lane);
             for (int c = 0; c < chains; ++c) {
-                edges[e][c].before = running[c];
+                before[e][c] = running[c];
                 running[c] = box_plus(running[c], read(e, c, source));
             }
         }
@@ -122,7 +123,7 @@ void update_checks(int degree, const rotated_row* beliefs, int8_t* messages, int
         }
         for (int e = last - 1; e > 0; --e)
             for (int c = 0; c < chains; ++c)
-                running[c] = box_plus(running[c], write(e, c, box_plus(edges[e][c].before, running[c])));
+                running[c] = box_plus(running[c], write(e, c, box_plus(before[e][c], running[c])));
         for (int c = 0; c < chains; ++c)
             write(0, c, running[c]);
     }
@@ -143,8 +144,8 @@ void replace_message(rotated_row beliefs, const int8_t* fresh, int limit, int8_t
 void subtract(rotated_row beliefs, const int8_t* messages, int8_t* out)
 {
     for (int lane = 0; lane < row_lanes; lane += lanes)
-        hn::StoreU(hn::SaturatedSub(hn::LoadU(d, at(beliefs, lane)), hn::Load(d, messages + lane)), d,
-                   out + lane);
+        hn::StoreU(hn::SaturatedSub(hn::LoadU(d, at(beliefs, lane)), hn::Load(d, messages + lane)),
+                   d, out + lane);
 }
 
 bool checks_hold(int degree, const rotated_row* beliefs)

@@ -31,7 +31,8 @@ public:
     explicit shaping_step(const shaping_code& code) : d_count(code.codewords().size())
     {
         for (size_t message = 0; message < d_count; ++message)
-            d_words[message] = static_cast<uint32_t>(message << code.n()) | code.codewords()[message];
+            d_words[message] =
+                static_cast<uint32_t>(message << code.n()) | code.codewords()[message];
     }
 
     HWY_INLINE void read(size_t bit, const Llr* llrs)

@@ -38,11 +38,17 @@ class LdpcProbe:
         llrs += self._clean
         results = []
         elapsed = seconds(lambda: results.append(self._decoder.decode(llrs)))
+        bits = results[0].bits
+        bad = (bits != self._bits).any(axis=1)
+        # Where the decoder's codeword is likelier than the sent one, any decoder would fail.
+        chosen = 1 - 2.0 * self._decoder.code.encode(bits[bad])
+        likelier = ((chosen - np.sign(self._clean[bad])) * llrs[bad]).sum(axis=1) > 0
         return {
             "ldpc": self._bits.size / elapsed / 1e6,
             "ldpc iterations": float(results[0].iterations.mean()),
             "ldpc latency": elapsed / len(llrs),
-            "ldpc bad frames": (results[0].bits != self._bits).any(axis=1).sum(),
+            "ldpc bad frames": bad.sum(),
+            "ldpc unavoidable": likelier.sum(),
         }
 
 

@@ -20,7 +20,9 @@ def cpu_name() -> str:
     with contextlib.suppress(OSError):
         info = dict(re.findall(r"^(.+?)\s*: (.*)$", Path("/proc/cpuinfo").read_text(), re.M))
         if "model name" in info:
-            return f"{info['model name']} (family {info.get('cpu family')}, model {info.get('model')})"
+            return (
+                f"{info['model name']} (family {info.get('cpu family')}, model {info.get('model')})"
+            )
     return platform.machine()
 
 

@@ -44,8 +44,9 @@ void bind_coding_blocks(py::module_& module)
     block_class<bit_combiner>(module, "bit_combiner", "'v': d and s2 to v. 'z': s1 and s2 to z.")
         .def(py::init(&bit_combiner::make), "mode"_a, "vector"_a, "soft"_a = false);
 
-    block_class<error_counter>(module, "error_counter",
-                               "Sent and decoded bits to counts of bit errors, frame errors, frames.")
+    block_class<error_counter>(
+        module, "error_counter",
+        "Sent and decoded bits to counts of bit errors, frame errors, frames.")
         .def(py::init(&error_counter::make), "mode"_a)
         .def("bit_errors", &error_counter::bit_errors)
         .def("frame_errors", &error_counter::frame_errors)

@@ -8,7 +8,8 @@ namespace gr::apskshape
 void bind_mode(py::module_& module)
 {
     const auto tuple_of = [](auto getter) {
-        return [getter](const constellation& self) { return py::tuple(py::cast((self.*getter)())); };
+        return
+            [getter](const constellation& self) { return py::tuple(py::cast((self.*getter)())); };
     };
     py::class_<constellation>(module, "Constellation")
         .def(py::init<int, std::vector<double>, int, double, std::vector<int>>())
@@ -23,7 +24,8 @@ void bind_mode(py::module_& module)
         .def_property_readonly("points",
                                [](const constellation& self) { return to_array(self.points()); })
         .def_property_readonly(
-            "probabilities", [](const constellation& self) { return to_array(self.probabilities()); })
+            "probabilities",
+            [](const constellation& self) { return to_array(self.probabilities()); })
         .def("_map", [](const constellation& self, const array<uint8_t>& bits) {
             const auto count = rows_of(bits, self.bits_per_symbol());
             array<symbol> out(count);

@@ -25,10 +25,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--mode", default="shaped32-2_3", help="preset or mode file (default shaped32-2_3)")
     add("--ebn0", type=arguments.between(-10, 60), default=5.4, metavar="DB", help="(default 5.4)")
-    add("--frames", type=arguments.count, default=256, help="in each run (default 256, at most 4096)")
+    add(
+        "--frames",
+        type=arguments.count,
+        default=256,
+        help="in each run (default 256, at most 4096)",
+    )
     add("--rounds", type=arguments.count, default=11, help="runs for each median (default 11)")
     add("--peer", metavar="PATH", help="xdsopl/LDPC's testbench program, to compare with")
-    add("--simd", default="", help=f"one of {', '.join(_native.simd_targets())} (default: the first)")
+    add(
+        "--simd",
+        default="",
+        help=f"one of {', '.join(_native.simd_targets())} (default: the first)",
+    )
     arguments.add_output_options(parser)
 
 
@@ -54,7 +63,9 @@ def _rows(samples: timing.Samples, mode: Mode, iterations: float) -> list[dict[s
         if key.startswith("stage "):
             once = samples.median(key)
             name = f"one pass: {key.removeprefix('stage ')}"
-            rows.append({"name": name, "mbps": mode.k / once / 1e6, "latency_ms": once * 1e3, "of": ""})
+            rows.append(
+                {"name": name, "mbps": mode.k / once / 1e6, "latency_ms": once * 1e3, "of": ""}
+            )
     return rows
 
 
@@ -63,6 +74,7 @@ def _bad_frames(samples: timing.Samples, esn0_db: float, frames: int) -> dict[st
         "esn0_db": esn0_db,
         "frames": frames * len(samples.values["ldpc"]),
         "ours": samples.total("ldpc bad frames"),
+        "unavoidable": samples.total("ldpc unavoidable"),
         "peer_at_least": samples.total("peer bad frames"),
     }
 
@@ -106,8 +118,10 @@ def run(args: argparse.Namespace) -> int:
         f"Memory: {memory['mb_per_thread']:.1f} MB a thread, "
         f"{memory['growth_mb']:+.1f} MB over ten times the frames",
         *(
-            "LDPC alone, bad frames in {frames} at {esn0_db} dB: ours {ours}, "
-            "peer at least {peer_at_least}".format(**counts)
+            "LDPC alone, bad frames in {frames} at {esn0_db} dB: ours {ours} "
+            "({unavoidable} lost by maximum likelihood too), peer at least {peer_at_least}".format(
+                **counts
+            )
             for counts in report["ldpc_bad_frames"]
         ),
     ]

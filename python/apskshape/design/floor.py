@@ -31,7 +31,9 @@ def plane_reliabilities(points: Constellation, shaping: ShapingCode | None, n0: 
 
     def label_bit(position: int) -> float:
         flipped = points.points[labels ^ (points.order >> (position + 1))]
-        return float(points.probabilities @ np.exp(-np.abs(points.points - flipped) ** 2 / (4 * n0)))
+        return float(
+            points.probabilities @ np.exp(-(np.abs(points.points - flipped) ** 2) / (4 * n0))
+        )
 
     parameters = []
     if shaping:

@@ -53,7 +53,9 @@ def _start_workers(threads: int | None, scheduler: str | None) -> Iterator[_Work
         try:
             client.wait_for_workers(1, timeout=60)
         except TimeoutError:
-            raise ValueError(f"{scheduler} has no workers; start `dask worker {scheduler}`") from None
+            raise ValueError(
+                f"{scheduler} has no workers; start `dask worker {scheduler}`"
+            ) from None
         count = threads or sum(client.nthreads().values())
         yield _Workers(client.get_executor(pure=False), count, 64)
 
@@ -71,7 +73,9 @@ def _extend(
         while point.frames < frames and (frame_errors is None or point.frame_errors < frame_errors):
             while len(pending) < 2 * workers.count and (start := next(starts, None)) is not None:
                 batch = range(start, min(frames, start + workers.batch_frames))
-                pending.append(workers.executor.submit(simulate_frames, trial, point.ebn0_db, batch))
+                pending.append(
+                    workers.executor.submit(simulate_frames, trial, point.ebn0_db, batch)
+                )
             outcomes = pending.popleft().result()
             if frame_errors is not None:
                 seen = point.frame_errors + np.cumsum(outcomes["bit_errors"] > 0)

@@ -22,7 +22,7 @@ def complex_noise(rng: np.random.Generator, count: int, variance: float) -> Symb
 
 @dataclass(frozen=True)
 class Channel:
-    """`backoff_db` is the amplifier's mean input power below saturation. `smoothness` is Rapp's p."""
+    """`backoff_db` is the mean input power below saturation. `smoothness` is Rapp's p."""
 
     kind: str = "awgn"
     backoff_db: float = 0.0
@@ -64,10 +64,15 @@ class Link:
         self.output_backoff_db = 0.0
         if channel.kind == "awgn":
             return
-        edge = (np.abs(scipy.fft.fftfreq(symbols * _OVERSAMPLING, 1 / _OVERSAMPLING)) - 0.5) / _ROLLOFF
+        edge = (
+            np.abs(scipy.fft.fftfreq(symbols * _OVERSAMPLING, 1 / _OVERSAMPLING)) - 0.5
+        ) / _ROLLOFF
         self._pulse = np.cos(np.pi / 2 * np.clip(edge + 0.5, 0, 1)).astype(np.float32)
         frames = max(1, 200_000 // symbols)
-        x = np.random.default_rng(0).choice(points.points, (frames, symbols), p=points.probabilities)
+        labels = np.random.default_rng(0).choice(
+            points.order, (frames, symbols), p=points.probabilities
+        )
+        x = points.points[labels]
         waveform = self._transmit(x)
         y = self._filter(waveform)
         power = float(np.mean(np.abs(waveform) ** 2))

@@ -133,7 +133,9 @@ class Curve:
         if not above or above[-1] == len(rows) - 1:
             return None
         bad, good = rows[above[-1]], rows[above[-1] + 1]
-        share = math.log(bad["ber"] / ber) / math.log(bad["ber"] / good["ber"]) if good["ber"] else 1
+        share = (
+            math.log(bad["ber"] / ber) / math.log(bad["ber"] / good["ber"]) if good["ber"] else 1
+        )
         return bad["ebn0_db"] + share * (good["ebn0_db"] - bad["ebn0_db"])
 
 
@@ -157,7 +159,9 @@ class Results:
         for curve in self.curves:
             if curve.settings == settings:
                 return curve
-        self.curves.append(Curve(mode.name, mode.k, mode.rate, trial.link().output_backoff_db, settings))
+        self.curves.append(
+            Curve(mode.name, mode.k, mode.rate, trial.link().output_backoff_db, settings)
+        )
         return self.curves[-1]
 
     def to_dict(self) -> dict[str, Any]:

@@ -60,7 +60,7 @@ def _slot_of_thread(thread: int) -> dict[str, Any]:
 
 
 def simulate_frames(trial: Trial, ebn0_db: float, frames: range) -> NDArray[Any]:
-    """An OUTCOME for each frame. A frame's bits and noise depend on the seed and its number alone."""
+    """An OUTCOME for each frame. Its bits and noise depend on the seed and its number alone."""
     slot = _slot_of_thread(threading.get_ident())
     if slot.get("trial") is not trial and slot.get("trial") != trial:
         slot.update(trial=trial, codec=trial.codec(), link=trial.link())

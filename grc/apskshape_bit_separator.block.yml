@@ -1,0 +1,49 @@
+id: apskshape_bit_separator
+label: Bit Separator
+category: '[Shaped APSK]'
+flags: [python]
+
+parameters:
+-   id: mode
+    label: Mode
+    dtype: raw
+    default: mode
+-   id: vector
+    label: Vector
+    dtype: enum
+    default: v
+    options: [v, z]
+    option_labels: [v (d and s2), z (s1 and s2)]
+-   id: soft
+    label: Items
+    dtype: enum
+    default: "False"
+    options: ["False", "True"]
+    option_labels: [Bits, LLRs]
+
+inputs:
+-   domain: stream
+    dtype: ${ 'float' if soft == 'True' else 'byte' }
+
+outputs:
+-   label: shaped
+    domain: stream
+    dtype: ${ 'float' if soft == 'True' else 'byte' }
+-   label: s2
+    domain: stream
+    dtype: ${ 'float' if soft == 'True' else 'byte' }
+
+asserts:
+- ${ isinstance(mode, apskshape.Mode) or not "Mode must be the ID of an APSK Mode block" }
+- ${ getattr(mode, 'shaping', True) or not "This block needs a shaped mode" }
+
+templates:
+    imports: from gnuradio import apskshape
+    make: |-
+        apskshape.bit_separator(${mode}, '${vector}', ${soft})
+
+documentation: |-
+    Splits the interleaved codeword v into the shaping inputs d and the unshaped bits s2, or the
+    labels z into the shaped bits s1 and s2.
+
+file_format: 1

@@ -1,0 +1,90 @@
+id: apskshape_mode
+label: APSK Mode
+category: '[Shaped APSK]'
+flags: [show_id, python]
+
+parameters:
+-   id: source
+    label: Source
+    dtype: enum
+    default: preset
+    options: [preset, file, parts]
+    option_labels: [Preset, Mode file, Parts]
+    hide: part
+-   id: preset
+    label: Preset
+    dtype: enum
+    default: shaped32-2_3
+    options: [shaped16-3_4, shaped32-2_3, shaped32-2_3-short, uniform32-3_5]
+    hide: ${ 'none' if source == 'preset' else 'all' }
+-   id: path
+    label: File
+    dtype: file_open
+    default: ""
+    hide: ${ 'none' if source == 'file' else 'all' }
+-   id: order
+    label: Constellation
+    dtype: enum
+    default: "32"
+    options: ["32", "16"]
+    option_labels: ["32-APSK", "16-APSK"]
+    hide: ${ 'none' if source == 'parts' else 'all' }
+-   id: gamma
+    label: Ring ratios
+    dtype: real_vector
+    default: "(2.64, 4.64)"
+    hide: ${ 'none' if source == 'parts' else 'all' }
+-   id: g
+    label: Shaped bits a symbol
+    dtype: int
+    default: "1"
+    hide: ${ 'none' if source == 'parts' else 'all' }
+-   id: shaping
+    label: "Shaping code (n, k)"
+    dtype: int_vector
+    default: "(4, 2)"
+    hide: ${ 'none' if source == 'parts' and g else 'all' }
+-   id: rate
+    label: DVB-S2 code rate
+    dtype: enum
+    default: "2/3"
+    options: ["1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "8/9", "9/10"]
+    hide: ${ 'none' if source == 'parts' else 'all' }
+-   id: frame
+    label: Frame
+    dtype: enum
+    default: normal
+    options: [normal, short]
+    option_labels: [Normal (64800 bits), Short (16200 bits)]
+    hide: ${ 'none' if source == 'parts' else 'all' }
+-   id: seed
+    label: Interleaver seed
+    dtype: int
+    default: "0"
+    hide: ${ 'none' if source == 'parts' else 'all' }
+
+value: |-
+    ${ apskshape.Mode.preset(preset) if source == 'preset' else apskshape.Mode.load(path) if source == 'file' else apskshape.Mode(int(order), gamma, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed) }
+
+templates:
+    imports: from gnuradio import apskshape
+    var_make: |-
+        % if source == 'preset':
+        self.${id} = ${id} = apskshape.Mode.preset('${preset}')
+        % elif source == 'file':
+        self.${id} = ${id} = apskshape.Mode.load(${path})
+        % else:
+        self.${id} = ${id} = apskshape.Mode(${order}, ${gamma}, apskshape.LdpcCode.dvbs2('${rate}', '${frame}'), ${g}, ${shaping} if ${g} else None, seed=${seed})
+        % endif
+
+documentation: |-
+    Everything that both ends must agree on: constellation, shaping code, LDPC code and
+    interleavers. Give this block's ID as the Mode of the others.
+
+    Choose a preset, load a file from "gr-apskshape design", or build a mode from parts. If the
+    lengths do not fit, the block turns red and names the nearest that do.
+
+    Other blocks can use mode.k (bits a frame), mode.symbols, mode.rate (bit/symbol) and
+    mode.n0(ebn0_db).
+
+file_format: 1

@@ -1,0 +1,82 @@
+"""What several test files share."""
+
+import functools
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pmt
+from gnuradio import apskshape, blocks, gr
+
+ROOT = Path(__file__).resolve().parent.parent
+
+preset = functools.cache(apskshape.Mode.preset)
+
+_SOURCES = {"u": blocks.vector_source_b, "f": blocks.vector_source_f, "c": blocks.vector_source_c}
+_SINKS = {
+    1: (blocks.vector_sink_b, np.uint8),
+    4: (blocks.vector_sink_f, np.float32),
+    8: (blocks.vector_sink_c, np.complex64),
+}
+
+
+def random_bits(shape, seed=0):
+    return np.random.default_rng(seed).integers(0, 2, shape, dtype=np.uint8)
+
+
+def noisy(x, n0, seed=0):
+    noise = np.random.default_rng(seed + 1000).normal(0, np.sqrt(n0 / 2), (2, *np.shape(x)))
+    return (x + noise[0] + 1j * noise[1]).astype(np.complex64)
+
+
+def transmit(mode, frames, ebn0_db, seed=0):
+    """Bits, received symbols and N0."""
+    bits, n0 = random_bits((frames, mode.k), seed), mode.n0(ebn0_db)
+    return bits, noisy(apskshape.Codec(mode).encode(bits), n0, seed), n0
+
+
+def source(items, tags=()):
+    items = np.ravel(items)
+    tags = [
+        gr.python_to_tag({"offset": offset, "key": pmt.intern(key), "value": pmt.to_pmt(value)})
+        for offset, key, value in tags
+    ]
+    return _SOURCES[items.dtype.kind](items.tolist(), False, 1, tags)
+
+
+class Sink:
+    def __init__(self, graph, block, port=0):
+        signature = block.output_signature()
+        make, self._dtype = _SINKS[signature.sizeof_stream_item(port)]
+        self.block = make()
+        graph.connect((block, port), self.block)
+
+    @property
+    def data(self):
+        return np.array(self.block.data(), self._dtype)
+
+    def tags(self, key):
+        tags = map(gr.tag_to_python, self.block.tags())
+        return [(tag.offset, tag.value) for tag in tags if tag.key == key]
+
+
+def through(items, *chain, tags=(), **run):
+    """Runs the items through a chain of blocks, and returns the Sink at its end."""
+    graph = gr.top_block()
+    graph.connect(source(items, tags), *chain)
+    sink = Sink(graph, chain[-1])
+    graph.run(**run)
+    return sink
+
+
+COMMAND = [sys.executable, "-m", "gnuradio.apskshape"]
+
+
+def command(*words, status=0, **options):
+    """Runs the command line in a new process, and checks its exit status."""
+    options.setdefault("text", True)
+    done = subprocess.run([*COMMAND, *map(str, words)], capture_output=True, **options)
+    assert done.returncode == status, done.stderr
+    assert "Traceback" not in str(done.stderr)
+    return done

@@ -1,0 +1,12 @@
+import subprocess
+from pathlib import Path
+
+from gnuradio import apskshape
+
+BUILD = Path(apskshape.__file__).parents[3]
+
+
+def test_the_cpp_kernel_checks_pass_on_every_instruction_set():
+    done = subprocess.run([BUILD / "tests" / "kernel_check"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+    assert done.stdout.splitlines()[:-1] == apskshape.simd_targets()
