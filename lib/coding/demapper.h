@@ -19,9 +19,10 @@ public:
     {
     }
 
-    //! A symbol that is not finite or is absurdly large reads as 0.
-    void load(const symbol* received, float n0)
+    //! A symbol that is not finite or is absurdly large reads as 0. The last `erased` say nothing.
+    void load(const symbol* received, float n0, size_t erased = 0)
     {
+        d_erased = std::min(erased, d_shape.items);
         constexpr float largest = 1e6F;
         const auto* const parts = reinterpret_cast<const float*>(received);
         float* __restrict const real = d_real.data();
@@ -48,6 +49,8 @@ public:
     {
         kernels::get().demap(d_points.bits_per_symbol(), d_likelihoods.data(), d_shape.items,
                              d_shape.stride, priors, extrinsic);
+        for (size_t plane = 0; plane < d_shape.planes; ++plane)
+            std::fill_n(extrinsic + plane * d_shape.stride + d_shape.items - d_erased, d_erased, 0);
     }
 
 private:
@@ -55,6 +58,7 @@ private:
 
     constellation d_points;
     plane_shape d_shape;
+    size_t d_erased = 0;
     aligned_vector<float> d_real, d_imag;
     aligned_vector<typename kernels::cell> d_likelihoods;
 };

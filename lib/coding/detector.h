@@ -22,9 +22,9 @@ public:
     }
 
     //! Begins a frame, with the constellation's own priors.
-    void load(const symbol* received, float n0)
+    void load(const symbol* received, float n0, size_t erased = 0)
     {
-        d_demapper.load(received, n0);
+        d_demapper.load(received, n0, erased);
         std::fill(d_priors.begin(), d_priors.end(), 0);
         d_demapper.write_initial_priors(d_priors.data());
     }

@@ -31,12 +31,13 @@ public:
     }
 
     frame_report decode(const symbol* received, std::optional<float> n0, int max_iterations,
-                        uint8_t* bits, float* llrs) override
+                        uint8_t* bits, float* llrs, size_t erased) override
     {
         d_ldpc.reset();
         frame_report report = { false, 0, NAN };
         if (const auto estimate = d_noise.estimate(received, d_symbols)) {
-            report = iterate(received, n0.value_or(*estimate), max_iterations);
+            d_detector.load(received, n0.value_or(*estimate), erased);
+            report = iterate(max_iterations);
             report.snr_db = -10 * std::log10(*estimate);
         }
         d_ldpc.decide(bits);
@@ -49,9 +50,8 @@ public:
     }
 
 private:
-    frame_report iterate(const symbol* received, float n0, int max_iterations)
+    frame_report iterate(int max_iterations)
     {
-        d_detector.load(received, n0);
         detect();
         for (int iteration = 1;; ++iteration) {
             const bool converged = d_ldpc.iterate();

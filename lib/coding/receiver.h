@@ -17,9 +17,10 @@ public:
     /*!
      * A frame that is silent or not finite fails at once, and its bits are zeros.
      * \param llrs  null, or room for the codeword's n posterior LLRs
+     * \param erased  how many of the last symbols were never received
      */
     virtual frame_report decode(const symbol* received, std::optional<float> n0, int max_iterations,
-                                uint8_t* bits, float* llrs) = 0;
+                                uint8_t* bits, float* llrs, size_t erased = 0) = 0;
 };
 
 } // namespace gr::apskshape

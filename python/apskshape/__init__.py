@@ -3,8 +3,12 @@
 An LLR is ln P(0)/P(1). N0 is the complex noise variance. Symbols have mean energy 1.
 """
 
+import importlib
+from types import ModuleType
+
 from . import _native
 from ._native import (
+    StatusBoard,
     apsk_mapper,
     bit_combiner,
     bit_separator,
@@ -24,11 +28,28 @@ from .constellation import Constellation
 from .interleavers import GroupInterleaver, TableInterleaver
 from .ldpc import LdpcCode
 from .mode import Mode
+from .modem.impairments import cheap_channel
+from .modem.links import pdu_receiver, pdu_transmitter, receiver, transmitter
+from .modem.stages import (baseband_deframer, baseband_framer, physical_decoder, physical_framer, pulse_shaper, synchroniser)
+from .modem.status import status_display
 from .shaping import ShapingCode
 
 __version__: str = _native.version
 
 __all__ = [
+    "StatusBoard",
+    "cheap_channel",
+    "pdu_receiver",
+    "pdu_transmitter",
+    "receiver",
+    "transmitter",
+    "baseband_deframer",
+    "baseband_framer",
+    "physical_decoder",
+    "physical_framer",
+    "pulse_shaper",
+    "synchroniser",
+    "status_display",
     "Codec",
     "Constellation",
     "Decoded",
@@ -54,3 +75,10 @@ __all__ = [
     "simd_targets",
     "soft_demapper",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """These packages import SciPy, which a flowgraph need not wait for."""
+    if name in ("design", "simulation", "theory"):
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

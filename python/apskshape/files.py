@@ -2,10 +2,12 @@
 
 import codecs
 import contextlib
+import io
 import json
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -26,13 +28,12 @@ def _encoding(data: bytes) -> str:
     return "utf-8-sig"
 
 
-def read_text(path: PathLike, *, only_numbers: bool = False) -> str:
+def decode_text(file: BinaryIO, path: PathLike, *, only_numbers: bool = False) -> str:
     """The file's text, with plain line ends.
 
     With `only_numbers`, other characters occur in comments alone, so any code page will do.
     """
-    with open(path, "rb") as file:
-        data = file.read(MAX_TEXT_BYTES + 1)
+    data = file.read(MAX_TEXT_BYTES + 1)
     if len(data) > MAX_TEXT_BYTES:
         raise ValueError(f"{path} is over the limit of {MAX_TEXT_BYTES >> 20} MiB for a text file")
     try:
@@ -44,8 +45,12 @@ def read_text(path: PathLike, *, only_numbers: bool = False) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def read_json(path: PathLike) -> Any:
-    text = read_text(path)
+def read_text(path: PathLike, *, only_numbers: bool = False) -> str:
+    with open(path, "rb") as file:
+        return decode_text(file, path, only_numbers=only_numbers)
+
+
+def parse_json(text: str, path: PathLike) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
@@ -54,6 +59,10 @@ def read_json(path: PathLike) -> Any:
         ) from None
     except (RecursionError, ValueError):
         raise ValueError(f"{path} nests too deeply or holds an absurdly long number") from None
+
+
+def read_json(path: PathLike) -> Any:
+    return parse_json(read_text(path), path)
 
 
 def check_format(document: Any, name: str, version: int) -> None:
@@ -102,10 +111,18 @@ def check_writable(path: PathLike) -> None:
         raise ValueError(f"cannot write {path}: permission denied; choose another place")
 
 
+def _is_device(path: PathLike) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+
+
+def is_stream(path: str) -> bool:
+    return path == "-" or _is_device(path)
+
+
 @contextlib.contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only if the block ends without an error."""
-    if os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
+    if _is_device(path):
         with open(path, "wb") as device:  # a pipe or a device has no earlier content to keep
             yield device
         return
@@ -127,3 +144,24 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
 def write_text(path: PathLike, text: str) -> None:
     with replacing(path) as file:
         file.write(text.encode())
+
+
+class _Stdout(io.FileIO):
+    """It may be a file opened for appending, or one that others have written to, so never seek."""
+
+    def seekable(self) -> bool:
+        return False
+
+
+def reading(path: str) -> contextlib.AbstractContextManager[BinaryIO]:
+    """Opens a file, or stdin for "-"."""
+    return contextlib.nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb")
+
+
+def writing(path: str) -> contextlib.AbstractContextManager[BinaryIO]:
+    """As `replacing`, or stdout for "-". GNU Radio logs to stdout, so that then goes to stderr."""
+    if path != "-":
+        return replacing(path)
+    data = _Stdout(os.dup(1), "w")
+    os.dup2(2, 1)
+    return data

@@ -6,8 +6,10 @@ from collections.abc import Callable
 from gnuradio import gr
 
 
-def run(graph: gr.top_block, tick: Callable[[], None] = lambda: None) -> None:
-    """Runs `graph` to its end, and calls `tick` a few times a second meanwhile."""
+def run(
+    graph: gr.top_block, tick: Callable[[], object], on_stop: Callable[[], None] = lambda: None
+) -> None:
+    """Runs `graph` to its end, or until `tick`, called a few times a second, returns True."""
     ended = threading.Event()
 
     def wait() -> None:
@@ -17,8 +19,9 @@ def run(graph: gr.top_block, tick: Callable[[], None] = lambda: None) -> None:
     graph.start()
     threading.Thread(target=wait, daemon=True).start()
     try:
-        while not ended.wait(0.25):
-            tick()
+        while not ended.wait(0.25) and tick() is not True:
+            pass
     finally:
+        on_stop()
         graph.stop()
         ended.wait()

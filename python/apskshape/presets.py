@@ -4,31 +4,74 @@ import difflib
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from . import files, mode_file
+from .interleavers import TableInterleaver
 from .ldpc import LdpcCode
 
 _STORED = Path(__file__).parent / "data" / "presets"
 
-_PAPER_32 = {"order": 32, "gamma": (2.64, 4.64)}
+# A preset's place here is its number in the header extension, so only ever append.
+OURS = (
+    "uniform32-3_5",
+    "shaped32-2_3",
+    "shaped32-2_3-short",
+    "shaped16-3_4",
+)
 
-# The DVB-S2 code of each, and its other parts.
-_WITH_STANDARD_CODES: dict[str, tuple[str, str, dict[str, Any]]] = {
+# Ours with a DVB-S2 code and the default interleavers. The others are stored as mode files.
+_PAPER_32 = {"order": 32, "gamma": (2.64, 4.64)}
+_FROM_PARTS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "uniform32-3_5": ("3/5", "normal", _PAPER_32),
     "shaped32-2_3-short": ("2/3", "short", _PAPER_32 | {"g": 1, "shaping": (4, 2)}),
     "shaped16-3_4": ("3/4", "normal", {"order": 16, "gamma": (2.57,), "g": 2, "shaping": (3, 2)}),
 }
 
+# ETSI EN 302 307-1, tables 9, 10 and 12: the order, code rate and ring ratios of each MODCOD.
+_MODCODS: dict[int, tuple[int, str, tuple[float, ...]]] = {
+    18: (16, "2/3", (3.15,)),
+    19: (16, "3/4", (2.85,)),
+    20: (16, "4/5", (2.75,)),
+    21: (16, "5/6", (2.70,)),
+    22: (16, "8/9", (2.60,)),
+    23: (16, "9/10", (2.57,)),
+    24: (32, "3/4", (2.84, 5.27)),
+    25: (32, "4/5", (2.72, 4.87)),
+    26: (32, "5/6", (2.64, 4.64)),
+    27: (32, "8/9", (2.54, 4.33)),
+    28: (32, "9/10", (2.53, 4.30)),
+}
+
+# The MODCOD and frame size of each standard preset.
+DVBS2 = {
+    f"dvbs2-{order}apsk-{rate.replace('/', '_')}{suffix}": (modcod, frame)
+    for frame, suffix in (("normal", ""), ("short", "-short"))
+    for modcod, (order, rate, _) in _MODCODS.items()
+    if (rate, frame) != ("9/10", "short")
+}
+
 
 def names() -> list[str]:
-    return sorted([*_WITH_STANDARD_CODES, *(path.stem for path in _STORED.glob("*.json"))])
+    return [*OURS, *DVBS2]
+
+
+def _standard(modcod: int, frame: str) -> dict[str, Any]:
+    order, rate, gamma = _MODCODS[modcod]
+    code = LdpcCode.dvbs2(rate, frame)
+    columns = np.arange(code.n).reshape(order.bit_length() - 1, -1)
+    outer = TableInterleaver(columns.T.ravel().tolist())
+    return {"order": order, "gamma": gamma, "ldpc": code, "labels": range(order), "outer": outer}
 
 
 def parts(name: str) -> dict[str, Any]:
     """The arguments of `Mode` for a preset."""
-    if name in _WITH_STANDARD_CODES:
-        rate, frame, others = _WITH_STANDARD_CODES[name]
+    if name in DVBS2:
+        return _standard(*DVBS2[name]) | {"name": name}
+    if name in _FROM_PARTS:
+        rate, frame, others = _FROM_PARTS[name]
         return others | {"ldpc": LdpcCode.dvbs2(rate, frame), "name": name}
-    if name in names():
+    if name in OURS:
         return mode_file.parts(files.read_json(_STORED / f"{name}.json"))
     nearest = difflib.get_close_matches(str(name), names(), n=4, cutoff=0)
     raise ValueError(

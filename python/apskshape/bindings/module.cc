@@ -8,4 +8,5 @@ PYBIND11_MODULE(_native, module)
     bind_mode(module);
     bind_codec(module);
     bind_coding_blocks(module);
+    bind_modem(module);
 }

@@ -12,6 +12,8 @@ from .. import __version__
 COMMANDS = {
     "demo": "send a file through a noisy loopback flowgraph, shaped and uniform",
     "modes": "list the presets",
+    "tx": "send a file or a transport stream to a radio or a recording",
+    "rx": "receive from a radio or a recording",
     "simulate": "measure bit and frame error rates and iterations",
     "bench": "measure speed on this machine",
 }

@@ -32,6 +32,12 @@ def quantity(text: str) -> float:
     return value
 
 
+def rate(text: str) -> float:
+    if (value := quantity(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not above 0; write it like 2.4G or 10M")
+    return value
+
+
 def count(text: str) -> int:
     value = quantity(text)
     if not 1 <= value <= 1e15 or abs(value - round(value)) > 1e-6:

@@ -15,7 +15,7 @@ from tqdm import tqdm
 from .. import _native, flowgraphs
 from ..coding_blocks import bicm_encoder, bicm_id_decoder
 from ..mode import Mode
-from ..simulation.campaign import local_cores
+from ..cores import local_cores
 from . import arguments
 
 _MAX_BYTES = 1 << 30
@@ -57,7 +57,11 @@ def _loop_back(mode: Mode, ebn0_db: float, sent: Path, frames: int, seed: int) -
     graph.connect(noise, (channel, 1))
     start = time.perf_counter()
     with tqdm(desc=mode.name, total=frames, unit="frame", leave=False, disable=None) as bar:
-        flowgraphs.run(graph, lambda: bar.update(received.stat().st_size // frame_bytes - bar.n))
+
+        def show_progress() -> None:
+            bar.update(received.stat().st_size // frame_bytes - bar.n)
+
+        flowgraphs.run(graph, show_progress)
     seconds = time.perf_counter() - start
     sink.close()
 

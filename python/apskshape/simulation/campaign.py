@@ -13,14 +13,11 @@ import numpy as np
 from tqdm import tqdm
 
 from .. import files
+from ..cores import local_cores
 from .results import Point, Results
 from .trial import Trial, simulate_frames
 
 _SAVE_EVERY_SECONDS = 1.0
-
-
-def local_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

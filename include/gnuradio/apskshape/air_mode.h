@@ -1,0 +1,60 @@
+#pragma once
+
+#include <gnuradio/apskshape/mode.h>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <string>
+
+namespace gr::apskshape
+{
+
+//! A mode with what the framing adds: its number in the header and its outer code.
+class APSKSHAPE_API air_mode
+{
+public:
+    //! Below this, an id is a DVB-S2 PLS value. From it on, id - 128 goes in the header extension.
+    static constexpr int first_extended_id = 128;
+
+    //! Refuses a mode whose frames are too short or too long for the framing.
+    air_mode(mode::sptr coding, std::string name, int id, int bch_errors);
+
+    const mode::sptr& coding() const { return d_coding; }
+    const std::string& name() const { return d_name; }
+    int id() const { return d_id; }
+    int bch_errors() const { return d_bch_errors; }
+
+    //! The baseband frame, with its header.
+    size_t baseband_bytes() const;
+    //! What one frame carries of a byte stream.
+    size_t payload_bytes() const;
+    //! The physical-layer frame, with its header and pilots.
+    size_t frame_symbols() const;
+
+private:
+    mode::sptr d_coding;
+    std::string d_name;
+    int d_id, d_bch_errors;
+};
+
+//! The modes that a link knows. Threads may share it.
+class APSKSHAPE_API mode_table
+{
+public:
+    using sptr = std::shared_ptr<mode_table>;
+    using entry = std::shared_ptr<air_mode>;
+
+    //! \param resolve  asked once about each id that was not added; null means unknown
+    explicit mode_table(std::function<entry(int id)> resolve = nullptr);
+
+    //! Refuses a second mode with the same id.
+    void add(const entry& mode);
+    entry find(int id);
+
+private:
+    std::function<entry(int id)> d_resolve;
+    std::mutex d_mutex;
+    std::map<int, entry> d_modes;
+};
+
+} // namespace gr::apskshape

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <gnuradio/apskshape/api.h>
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace gr::apskshape
+{
+
+/*!
+ * DVB-S2's shortened BCH code (ETSI EN 302 307-1, 5.3.1), for any whole number of bytes. It is
+ * over GF(2^14) below 2048 bytes, and over GF(2^16) up to 8191. First bits are most significant.
+ */
+class APSKSHAPE_API bch_code
+{
+public:
+    static constexpr size_t max_bytes = 8191;
+
+    //! \param errors  how many it corrects: 8, 10 or 12
+    bch_code(size_t codeword_bytes, int errors);
+
+    static size_t parity_bytes(size_t codeword_bytes, int errors);
+    size_t codeword_bytes() const { return d_bytes; }
+    size_t message_bytes() const { return d_bytes - parity_bytes(d_bytes, d_errors); }
+
+    //! Writes the parity after the message.
+    void encode(uint8_t* codeword) const;
+    //! Corrects in place. Returns how many bits, or none if there are too many errors.
+    std::optional<int> decode(uint8_t* codeword) const;
+
+private:
+    struct field;
+    //! Up to 192 coefficients, the highest in the top bit of the first word.
+    using remainder = std::array<uint64_t, 3>;
+
+    std::array<uint8_t, 24> parity_of(const uint8_t* message) const;
+    std::vector<uint32_t> error_locator(const std::array<uint8_t, 24>& residue) const;
+
+    size_t d_bytes;
+    int d_errors;
+    const field* d_field;
+    std::array<remainder, 256> d_byte_remainders{};
+};
+
+} // namespace gr::apskshape

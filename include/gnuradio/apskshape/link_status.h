@@ -1,0 +1,77 @@
+#pragma once
+
+#include <gnuradio/apskshape/api.h>
+#include <cmath>
+#include <memory>
+#include <mutex>
+#include <string>
+
+namespace gr::apskshape
+{
+
+//! The estimates are the latest frame's. The counts run from the start.
+struct link_status {
+    bool locked = false;
+    std::string mode;
+    double snr_db = NAN; //!< Es/N0
+    double cfo_cycles_per_symbol = NAN;
+    double clock_ppm = NAN; //!< how much faster the symbols come than expected
+    bool inverted = false;
+    int iterations = 0;
+
+    uint64_t good_frames = 0;
+    uint64_t failed_frames = 0;  //!< found, but they failed their checks
+    uint64_t dropped_frames = 0; //!< not decoded, because the CPU fell behind
+    uint64_t missed_frames = 0;  //!< never found; known from gaps between good frames
+    uint64_t hurried_frames = 0; //!< given fewer iterations, because the CPU fell behind
+    uint64_t foreign_frames = 0; //!< in a mode or with a payload that this receiver does not know
+
+    uint64_t lost_frames() const { return failed_frames + dropped_frames + missed_frames; }
+
+    //! Calls visit(name, value) for each entry.
+    template <class Visit>
+    void for_each(Visit visit) const
+    {
+        visit("locked", locked);
+        visit("mode", mode);
+        visit("snr_db", snr_db);
+        visit("cfo_cycles_per_symbol", cfo_cycles_per_symbol);
+        visit("clock_ppm", clock_ppm);
+        visit("inverted", inverted);
+        visit("iterations", iterations);
+        visit("good_frames", good_frames);
+        visit("failed_frames", failed_frames);
+        visit("dropped_frames", dropped_frames);
+        visit("missed_frames", missed_frames);
+        visit("hurried_frames", hurried_frames);
+        visit("foreign_frames", foreign_frames);
+        visit("lost_frames", lost_frames());
+    }
+};
+
+//! The status that a receiver's blocks share.
+class status_board
+{
+public:
+    using sptr = std::shared_ptr<status_board>;
+
+    //! Applies a change, and returns the whole status after it.
+    template <class Change>
+    link_status update(Change change)
+    {
+        const std::lock_guard lock(d_mutex);
+        change(d_status);
+        return d_status;
+    }
+
+    link_status read()
+    {
+        return update([](const link_status&) {});
+    }
+
+private:
+    std::mutex d_mutex;
+    link_status d_status;
+};
+
+} // namespace gr::apskshape

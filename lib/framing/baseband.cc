@@ -1,0 +1,124 @@
+#include "baseband.h"
+#include <boost/crc.hpp>
+
+namespace gr::apskshape::baseband
+{
+namespace
+{
+
+// MATYPE-1
+constexpr uint8_t transport_type = 0xc0, continuous_type = 0x40, single_stream = 0x20;
+//! All but the CCM flag and the roll-off, which a receiver need not know.
+constexpr uint8_t format_bits = 0xec;
+
+// The standard leaves SYNC values from 0xb9 to private use. A new container layout gets new ones.
+constexpr uint8_t bytes_sync = 0xc1, pdus_sync = 0xc2;
+constexpr size_t no_start = 0xffff;
+
+uint8_t rolloff_bits(double rolloff) { return rolloff > 0.3 ? 0 : rolloff > 0.225 ? 1 : 2; }
+
+std::optional<payload> kind_of(const uint8_t* frame)
+{
+    const uint64_t packet_bits = get_number(frame + 2, 2);
+    const uint8_t format = frame[0] & format_bits, sync = frame[6];
+    if (format == (transport_type | single_stream) && packet_bits == 8 * transport_packet_bytes)
+        return payload::transport_stream;
+    if (format == (continuous_type | single_stream) && (sync == bytes_sync || sync == pdus_sync))
+        return sync == bytes_sync ? payload::bytes : payload::pdus;
+    return std::nullopt;
+}
+
+} // namespace
+
+uint8_t crc8(const uint8_t* bytes, size_t count) { return boost::crc<8, 0xd5, 0, 0, false, false>(bytes, count); }
+
+uint32_t crc32(const uint8_t* bytes, size_t count)
+{
+    boost::crc_32_type crc;
+    crc.process_bytes(bytes, count);
+    return crc.checksum();
+}
+
+void put_number(uint64_t value, size_t bytes, uint8_t* out)
+{
+    for (; bytes-- > 0; value >>= 8)
+        out[bytes] = static_cast<uint8_t>(value);
+}
+
+uint64_t get_number(const uint8_t* in, size_t bytes)
+{
+    uint64_t value = 0;
+    for (size_t i = 0; i < bytes; ++i)
+        value = value << 8 | in[i];
+    return value;
+}
+
+void write_header(const header& fields, double rolloff, uint8_t* frame)
+{
+    const bool transport = fields.kind == payload::transport_stream;
+    frame[0] = (transport ? transport_type : continuous_type) | single_stream | rolloff_bits(rolloff);
+    frame[1] = 0;
+    put_number(transport ? 8 * transport_packet_bytes : 0, 2, frame + 2);
+    put_number(8 * fields.data_bytes, 2, frame + 4);
+    frame[6] = transport ? transport_sync : fields.kind == payload::bytes ? bytes_sync : pdus_sync;
+    put_number(fields.first_start ? 8 * *fields.first_start : no_start, 2, frame + 7);
+    frame[9] = crc8(frame, 9);
+}
+
+std::optional<header> read_header(const uint8_t* frame, size_t size)
+{
+    if (size < header_bytes || crc8(frame, 9) != frame[9])
+        return std::nullopt;
+    const size_t data_bits = get_number(frame + 4, 2), start_bits = get_number(frame + 7, 2);
+    header fields = { kind_of(frame), data_bits / 8, std::nullopt };
+    if (data_bits > 8 * (size - header_bytes))
+        return std::nullopt;
+    if (data_bits % 8 != 0 || (start_bits != no_start && start_bits % 8 != 0))
+        fields.kind = std::nullopt;
+    if (!fields.kind || data_bits == 0)
+        return fields;
+
+    const size_t overhead = fields.kind == payload::transport_stream ? 0 : container_overhead;
+    if (start_bits != no_start)
+        fields.first_start = start_bits / 8;
+    if (overhead + fields.first_start.value_or(0) > fields.data_bytes)
+        return std::nullopt;
+    return fields;
+}
+
+void write_container(const container& fields, size_t payload_bytes, uint8_t* data_field)
+{
+    put_number(fields.stream, 4, data_field);
+    put_number(fields.sequence, 4, data_field + 4);
+    put_number(fields.offset, 6, data_field + 8);
+    data_field[14] = fields.last ? 1 : 0;
+    const size_t covered = container_header_bytes + payload_bytes;
+    put_number(crc32(data_field, covered), 4, data_field + covered);
+}
+
+container read_container(const uint8_t* data_field)
+{
+    return { static_cast<uint32_t>(get_number(data_field, 4)),
+             static_cast<uint32_t>(get_number(data_field + 4, 4)), get_number(data_field + 8, 6),
+             (data_field[14] & 1) != 0 };
+}
+
+bool is_intact(const uint8_t* frame, size_t size)
+{
+    const auto fields = read_header(frame, size);
+    if (!fields || !fields->kind || fields->data_bytes == 0)
+        return fields.has_value();
+    const uint8_t* const data = frame + header_bytes;
+    const size_t count = fields->data_bytes;
+    if (fields->kind != payload::transport_stream)
+        return crc32(data, count - 4) == get_number(data + count - 4, 4);
+
+    // Each packet's CRC stands in place of the next packet's sync byte.
+    constexpr size_t packet = transport_packet_bytes;
+    for (size_t start = fields->first_start.value_or(count); start + packet < count; start += packet)
+        if (crc8(data + start + 1, packet - 1) != data[start + packet])
+            return false;
+    return true;
+}
+
+} // namespace gr::apskshape::baseband

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <gnuradio/apskshape/payload.h>
+#include <optional>
+
+// The layout of a baseband frame (ETSI EN 302 307-1, 5.1.6), and of the container that carries byte
+// streams and PDUs in its data field. docs/waveform.md specifies both.
+
+namespace gr::apskshape::baseband
+{
+
+constexpr size_t header_bytes = 10;
+constexpr size_t container_header_bytes = 15;
+constexpr size_t container_overhead = container_header_bytes + 4;
+constexpr size_t pdu_length_bytes = 3;
+constexpr uint8_t transport_sync = 0x47;
+
+struct header {
+    //! None for a stream of a kind that this project does not read.
+    std::optional<payload> kind;
+    size_t data_bytes = 0;
+    //! Where the first packet or PDU to start in this frame does so.
+    std::optional<size_t> first_start;
+};
+
+void write_header(const header& fields, double rolloff, uint8_t* frame);
+
+//! None if the CRC fails or the lengths do not fit the frame.
+std::optional<header> read_header(const uint8_t* frame, size_t size);
+
+struct container {
+    uint32_t stream = 0, sequence = 0;
+    uint64_t offset = 0;
+    bool last = false;
+};
+
+//! Writes the fields before, and the CRC after, a payload that is in place.
+void write_container(const container& fields, size_t payload_bytes, uint8_t* data_field);
+container read_container(const uint8_t* data_field);
+
+//! Whether the header and every CRC that lies wholly in the frame hold.
+bool is_intact(const uint8_t* frame, size_t size);
+
+uint8_t crc8(const uint8_t* bytes, size_t count);
+uint32_t crc32(const uint8_t* bytes, size_t count);
+
+void put_number(uint64_t value, size_t bytes, uint8_t* out);
+uint64_t get_number(const uint8_t* in, size_t bytes);
+
+} // namespace gr::apskshape::baseband

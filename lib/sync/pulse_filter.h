@@ -1,0 +1,37 @@
+#pragma once
+
+#include "coding/aligned_vector.h"
+#include <gnuradio/apskshape/api.h>
+
+namespace gr::apskshape
+{
+
+//! Each refuses a value out of range, and returns it.
+double checked_sps(double sps);
+double checked_rolloff(double rolloff);
+
+/*!
+ * A root-raised-cosine filter that can be read at any time between its input's items. With one
+ * item a symbol it shapes pulses; with several it is their matched filter. Its gain at DC is 1.
+ */
+class pulse_filter
+{
+public:
+    pulse_filter(double rolloff, double items_per_symbol);
+
+    //! An output at time t reads the items from floor(t) - reach() to floor(t) + reach().
+    int64_t reach() const { return static_cast<int64_t>(d_taps / 2); }
+
+    //! Outputs at times start, start + step and so on, counted in items from `items`.
+    void run(const symbol* items, double start, double step, size_t count, symbol* out) const;
+
+    //! The largest sum of the taps' magnitudes.
+    double peak_gain() const;
+
+private:
+    size_t d_taps, d_phases;
+    //! A row for each of d_phases + 1 fractions of an item. Each tap stands twice, for I and Q.
+    aligned_vector<float> d_rows;
+};
+
+} // namespace gr::apskshape

@@ -1,0 +1,70 @@
+"""Construction of quasi-cyclic eIRA codes with no 4-cycles."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Indices
+from ..ldpc import GROUP, LdpcCode
+from ..prng import SplitMix64
+
+# Bits of this degree or less make the small trapping sets. Two of them may not close a cycle
+# through `_CYCLE_REACH` parity bits or fewer, nor one of them alone through `_OWN_REACH`.
+_LIGHT = 4
+_CYCLE_REACH = 8
+_OWN_REACH = 200
+
+
+def _choose_layers(degrees: Sequence[int], layers: int, rng: SplitMix64) -> list[list[int]]:
+    """Each group takes the emptiest layers, so the checks are regular and share each class evenly."""
+    loads = [0] * layers
+    chosen = []
+    for degree in degrees:
+        taken = sorted(rng.shuffled(range(layers)), key=loads.__getitem__)[:degree]
+        for layer in taken:
+            loads[layer] += 1
+        chosen.append(taken)
+    return chosen
+
+
+def _closing_checks(address: int, pairs: Indices, light: bool, q: int) -> tuple[Indices, Indices]:
+    """The checks at which a second edge would close a 4-cycle, and a cycle that is nearly one.
+
+    `pairs` has a column for each ordered pair of addresses in a finished group, and whether it is light.
+    """
+    first, second, is_light = pairs
+    along = (address - first + q // 2) % q - q // 2
+    targets = address - along + second - first
+    spare = np.where(is_light & light, _CYCLE_REACH, 0) - np.abs(along)
+    steps = np.arange(-_CYCLE_REACH, _CYCLE_REACH + 1)
+    near = spare >= 0
+    return targets[along == 0], (targets[near, None] + steps)[np.abs(steps) <= spare[near, None]]
+
+
+def construct(degrees: Sequence[int], parity_groups: int, seed: int = 0) -> LdpcCode:
+    """A code whose information groups have these degrees, in this order."""
+    if not degrees or min(degrees) < 1 or max(degrees) > parity_groups or parity_groups < 3:
+        raise ValueError(
+            f"a code with {parity_groups} parity groups takes degrees from 1 to {parity_groups}, "
+            "and needs 3 such groups at least; lower the degrees or lengthen the code"
+        )
+    rng, q, checks = SplitMix64(seed), parity_groups, parity_groups * GROUP
+    pairs = np.empty((3, 0), np.int64)
+    table = []
+    for layers in _choose_layers(degrees, q, rng):
+        light, row = len(layers) <= _LIGHT, []
+        banned, unwanted = np.zeros(checks, bool), np.zeros(checks, bool)
+        for layer in layers:
+            shifts = np.flatnonzero(~(banned | unwanted)[layer::q])
+            shifts = shifts if shifts.size else np.flatnonzero(~banned[layer::q])
+            if not shifts.size:
+                raise ValueError("no code this dense is free of 4-cycles; lower the degrees")
+            row.append(address := layer + q * int(shifts[rng.below(shifts.size)]))
+            cycles, near_cycles = _closing_checks(address, pairs, light, q)
+            banned[np.r_[cycles, address - 1, address + 1] % checks] = True
+            reach = _OWN_REACH if light else _CYCLE_REACH
+            unwanted[np.r_[near_cycles, address - reach : address + reach + 1] % checks] = True
+        table.append(sorted(row))
+        new = [(a, b, light) for a in row for b in row if a != b]
+        pairs = np.hstack([pairs, np.array(new, np.int64).reshape(-1, 3).T])
+    return LdpcCode((len(table) + q) * GROUP, table)

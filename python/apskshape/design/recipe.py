@@ -1,0 +1,137 @@
+"""A design in a few numbers, from which its mode is built with no search and no NumPy generator."""
+
+import dataclasses
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Indices
+from ..constellation import Constellation
+from ..interleavers import Sections, outer_slots, rotate_apart
+from ..ldpc import GROUP
+from ..mode import Mode, outer_sections
+from ..prng import SplitMix64
+from ..shaping import ShapingCode
+from . import floor
+from .construct import construct
+
+# (class, degree, groups). The classes are any shaping inputs, then each unshaped label position.
+# Degree 2 is the parity.
+Placement = tuple[tuple[int, int, int], ...]
+
+_ATTEMPTS = 8
+
+
+@dataclass(frozen=True)
+class Frame:
+    """All of a mode but its LDPC matrix and its interleavers."""
+
+    order: int
+    gamma: tuple[float, ...]
+    g: int
+    shaping: tuple[int, int] | None
+    n: int
+    k: int
+    labels: tuple[int, ...] = ()
+    codewords: tuple[int, ...] = ()
+
+    @functools.cached_property
+    def shaping_code(self) -> ShapingCode | None:
+        return ShapingCode(*self.shaping, self.codewords) if self.shaping else None
+
+    @functools.cached_property
+    def points(self) -> Constellation:
+        p0 = self.shaping_code.p0 if self.shaping_code else 0.5
+        return Constellation(self.order, self.gamma, self.g, p0, self.labels)
+
+    @functools.cached_property
+    def sections(self) -> Sections:
+        return outer_sections(self.n, self.points, self.shaping_code)
+
+    @property
+    def rate(self) -> float:
+        return self.k / self.sections[1][0]
+
+    @property
+    def parity_groups(self) -> int:
+        return (self.n - self.k) // GROUP
+
+    def slot_classes(self) -> Indices:
+        first_unshaped = 1 if self.shaping else 0
+        return np.array([s.section * (first_unshaped + s.plane) for s in outer_slots(self.sections)])
+
+    def __str__(self) -> str:
+        shaping = f"g={self.g} ({self.shaping[0]},{self.shaping[1]})" if self.shaping else "uniform"
+        ratios = "/".join(f"{ratio:g}" for ratio in self.gamma)
+        remarks = " relabelled" * bool(self.labels) + " reassigned" * bool(self.codewords)
+        return f"{self.order}-APSK {ratios} {shaping}{remarks}, LDPC ({self.n},{self.k})"
+
+
+def spread(counts: dict[int, int]) -> list[int]:
+    """Each key `counts[key]` times, as evenly mixed as can be."""
+    places = [((i + 0.5) / count, key) for key, count in counts.items() for i in range(count)]
+    return [key for _, key in sorted(places)]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    frame: Frame
+    placement: Placement
+    seed: int = 0
+
+    def build(self, name: str = "custom", notes: dict[str, Any] | None = None) -> Mode:
+        """The first code from `seed` on that has no light codeword, or else the last one tried."""
+        frame = self.frame
+        heavy_first = sorted(self.placement, key=lambda entry: (-entry[1], entry[0]))
+        information = [(c, d) for c, d, count in heavy_first if d != 2 for _ in range(count)]
+        for attempt in range(_ATTEMPTS):
+            code = construct([d for _, d in information], frame.parity_groups, self.seed * _ATTEMPTS + attempt)
+            if not len(floor.light_codewords(code, 40)):
+                break
+        # Neighbours along the accumulator ride on different label bits, so no run is all weak.
+        classes = [c for c, _ in information] + spread({c: n for c, d, n in heavy_first if d == 2})
+        if sorted(classes) != sorted(frame.slot_classes()):
+            raise ValueError("the placement's groups do not fill the frame's label bits")
+
+        rng = SplitMix64(self.seed)
+        waiting = {c: rng.shuffled(g for g, own in enumerate(classes) if own == c) for c in sorted(set(classes))}
+        order = [waiting[c].pop() for c in frame.slot_classes()]
+        return Mode(
+            frame.order,
+            frame.gamma,
+            code,
+            frame.g,
+            frame.shaping_code,
+            outer=rotate_apart(code, order, frame.sections, rng),
+            labels=frame.labels,
+            seed=self.seed,
+            name=name,
+            notes=(notes or {}) | {"recipe": self.to_dict()},
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = dataclasses.asdict(self.frame) | {"placement": self.placement, "seed": self.seed}
+        return {key: np.array(value).tolist() for key, value in parts.items()}
+
+    @classmethod
+    def of(cls, mode: Mode) -> "Recipe":
+        """The recipe that a designed mode has in its notes."""
+
+        def frozen(value: Any) -> Any:
+            return tuple(map(frozen, value)) if isinstance(value, list) else value
+
+        try:
+            parts = {key: frozen(value) for key, value in mode.notes["recipe"].items()}
+            placement, seed = parts.pop("placement"), parts.pop("seed")
+            return cls(Frame(**parts), placement, seed)
+        except (KeyError, TypeError, AttributeError):
+            raise ValueError(f"{mode.name} has no recipe; only `design` writes one") from None
+
+
+def even_placement(frame: Frame, degrees: dict[int, int]) -> Placement:
+    """Gives each class an even share of the groups of each degree."""
+    classes = spread(dict(enumerate(np.bincount(frame.slot_classes()).tolist())))
+    pairs = list(zip(classes, sorted(spread(degrees)), strict=True))
+    return tuple((c, d, pairs.count((c, d))) for c, d in sorted(set(pairs)))

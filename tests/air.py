@@ -1,0 +1,56 @@
+"""Signals and flowgraphs for the modem's tests."""
+
+import numpy as np
+from gnuradio import apskshape, dtv, filter, gr
+from helpers import Sink, source
+
+
+def random_bytes(count, seed=0):
+    return np.random.default_rng(seed).integers(0, 256, count, dtype=np.uint8)
+
+
+def transport_packets(count, seed=0):
+    packets = random_bytes(188 * count, seed).reshape(count, 188)
+    packets[:, 0] = 0x47
+    return packets.ravel()
+
+
+def modulate(data, mode, *chain, **options):
+    graph, chain = gr.top_block(), [apskshape.transmitter(mode, **options), *chain]
+    graph.connect(source(data), *chain)
+    sink = Sink(graph, chain[-1])
+    graph.run()
+    return sink.data
+
+
+def receive(items, *chain, **options):
+    """Runs the items through the chain and a receiver. Returns the bytes and the status."""
+    graph, modem = gr.top_block(), apskshape.receiver(threads=2, **options)
+    graph.connect(source(items), *chain, modem)
+    sink = Sink(graph, modem)
+    graph.run()
+    return sink.data, modem.status()
+
+
+def dtv_symbols(name, pilots=dtv.PILOTS_ON):
+    """gnuradio.dtv's transmitter for a preset: packets in, symbols and zeros out."""
+    _, points, rate, *short = name.split("-")
+    size = dtv.FECFRAME_SHORT if short else dtv.FECFRAME_NORMAL
+    rate, points = getattr(dtv, f"C{rate}"), getattr(dtv, f"MOD_{points.upper()}")
+    code = (dtv.STANDARD_DVBS2, size, rate)
+    return [
+        dtv.dvb_bbheader_bb(*code, dtv.RO_0_20, dtv.INPUTMODE_NORMAL, dtv.INBAND_OFF, 168, 4000000),
+        dtv.dvb_bbscrambler_bb(*code),
+        dtv.dvb_bch_bb(*code),
+        dtv.dvb_ldpc_bb(*code, dtv.MOD_OTHER),
+        dtv.dvbs2_interleaver_bb(size, rate, points),
+        dtv.dvbs2_modulator_bc(size, rate, points, dtv.INTERPOLATION_OFF),
+        dtv.dvbs2_physical_cc(size, rate, points, pilots, 0),
+    ]
+
+
+def dtv_signal(name, rolloff=0.2, **options):
+    """The same with GNU Radio's own pulses, at 2 samples a symbol and an rms of 0.25."""
+    taps = np.array(filter.firdes.root_raised_cosine(1, 2, 1, rolloff, 101))
+    taps *= 0.25 * np.sqrt(2) / np.linalg.norm(taps)
+    return [*dtv_symbols(name, **options), filter.fir_filter_ccf(1, taps)]
