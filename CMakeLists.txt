@@ -14,18 +14,26 @@ add_compile_options(-Wall -Wextra -Wno-psabi)
 
 option(APSKSHAPE_CORE_ONLY "Build only the parts that need no GNU Radio, and their checks" OFF)
 
-include(GNUInstallDirs)
 find_package(Threads REQUIRED)
 if(NOT APSKSHAPE_CORE_ONLY)
+    # GRC and Python look in GNU Radio's own prefix with nothing set.
+    if(CMAKE_INSTALL_PREFIX_INITIALIZED_TO_DEFAULT)
+        execute_process(COMMAND gnuradio-config-info --prefix
+            OUTPUT_VARIABLE prefix OUTPUT_STRIP_TRAILING_WHITESPACE)
+        if(prefix)
+            set(CMAKE_INSTALL_PREFIX ${prefix} CACHE PATH "Install prefix" FORCE)
+        endif()
+    endif()
     # This also chooses the Python that GNU Radio was built for.
-    find_package(Gnuradio 3.10 REQUIRED)
+    find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks)
+    include(cmake/python_dir.cmake)
 endif()
+include(GNUInstallDirs)
 
 enable_testing()
 add_subdirectory(lib)
+add_subdirectory(tests)
 if(NOT APSKSHAPE_CORE_ONLY)
     add_subdirectory(python/apskshape)
-    install(DIRECTORY grc/ DESTINATION share/gnuradio/grc/blocks)
-    install(DIRECTORY examples/ DESTINATION share/gnuradio/examples/apskshape)
+    include(cmake/install.cmake)
 endif()
-add_subdirectory(tests)

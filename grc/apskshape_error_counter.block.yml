@@ -40,6 +40,7 @@ templates:
 
 documentation: |-
     Compares sent and decoded bits. For each frame it gives the running counts of bit errors,
-    bad frames and frames, for a QT GUI Number Sink.
+    bad frames and frames, for a QT GUI Number Sink. Connect its outputs from the top, with no
+    gap.
 
 file_format: 1

@@ -8,10 +8,26 @@ if(APSKSHAPE_CORE_ONLY)
     return()
 endif()
 
-execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import pytest, hypothesis"
+# The targets of tools/sanitize. They are always declared, so that clang-tidy can read them.
+foreach(name frames samples)
+    add_executable(fuzz_${name} EXCLUDE_FROM_ALL fuzz/${name}.cc)
+    target_link_libraries(fuzz_${name} PRIVATE apskshape-core apskshape-modem)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+endforeach()
+add_executable(thread_check EXCLUDE_FROM_ALL cpp/thread_check.cc)
+target_link_libraries(thread_check PRIVATE gnuradio-apskshape gnuradio::gnuradio-blocks)
+
+find_package(SoapySDR CONFIG QUIET)
+if(SoapySDR_FOUND)
+    add_library(soapy_test_driver MODULE cpp/soapy_test_driver.cc)
+    target_link_libraries(soapy_test_driver PRIVATE SoapySDR)
+    set_target_properties(soapy_test_driver PROPERTIES LIBRARY_OUTPUT_DIRECTORY soapy)
+endif()
+
+execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import pytest, hypothesis, scipy, matplotlib, tqdm"
     RESULT_VARIABLE missing OUTPUT_QUIET ERROR_QUIET)
 if(missing)
-    message(STATUS "ctest leaves out the Python tests: install python3-pytest and python3-hypothesis")
+    message(STATUS "ctest leaves out the Python tests: they need pytest, hypothesis, scipy, matplotlib and tqdm")
 else()
     add_test(NAME python COMMAND ${PYTHON_EXECUTABLE} -m pytest WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
     set_tests_properties(python PROPERTIES TIMEOUT 1800 ENVIRONMENT

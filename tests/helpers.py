@@ -3,6 +3,7 @@
 import functools
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import pmt
 from gnuradio import apskshape, blocks, gr
 
 ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(apskshape.__file__).parents[3]
 
 preset = functools.cache(apskshape.Mode.preset)
 
@@ -68,6 +70,13 @@ def through(items, *chain, tags=(), **run):
     sink = Sink(graph, chain[-1])
     graph.run(**run)
     return sink
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
 
 
 COMMAND = [sys.executable, "-m", "gnuradio.apskshape"]

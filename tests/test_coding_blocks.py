@@ -1,11 +1,9 @@
-import time
-
 import numpy as np
 import pmt
 import pytest
 from gnuradio import apskshape as shape
 from gnuradio import blocks, gr, pdu
-from helpers import Sink, preset, random_bits, source, through, transmit
+from helpers import Sink, preset, random_bits, source, through, transmit, wait_until
 
 MODE = preset("shaped32-2_3")
 
@@ -152,13 +150,6 @@ def test_a_frames_tag_crosses_the_whole_diagram_once():
     wired.graph.run()
     assert middle.tags("mark") == [(MODE.symbols, 1)]
     assert end.tags("mark") == [(MODE.k, 1)]
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 def test_n0_and_the_iteration_limit_change_while_it_runs():

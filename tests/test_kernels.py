@@ -1,9 +1,7 @@
 import subprocess
-from pathlib import Path
 
 from gnuradio import apskshape
-
-BUILD = Path(apskshape.__file__).parents[3]
+from helpers import BUILD
 
 
 def test_the_cpp_kernel_checks_pass_on_every_instruction_set():

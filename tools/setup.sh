@@ -43,9 +43,10 @@ missing_packages() {
     has_module tqdm || echo python3-tqdm
     if [ "$1" = with-tests ]; then
         has_module ensurepip || echo python3-venv
-        has xvfb-run || echo xvfb
-        has xauth || echo xauth
         has_library SoapySDR || echo libsoapysdr-dev
+    elif [ "$1" = with-packaging ]; then
+        has dpkg-shlibdeps || echo dpkg-dev
+        has file || echo file
     fi
 }
 
@@ -64,6 +65,7 @@ install_packages() {
     "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y -qq --no-install-recommends "${packages[@]}" ||
         die "apt-get failed; mend the error above and run again"
+    touch -c -d @0 "$build/built" # what is installed decides what gets built
     python=$(find_python) ||
         die "no Python imports gnuradio; set APSKSHAPE_PYTHON to the one that does"
 }
@@ -89,6 +91,7 @@ build_module() {
         rm -rf "$build/CMakeCache.txt" "$venv" # they name the folder that they were made in
     fi
     { echo "$root"; echo "$python"; ls "$root/python/apskshape" -I __pycache__; } >"$build/building"
+    find "$build/python" -xtype l -delete 2>/dev/null || true # links to sources that have gone
     quietly cmake -S "$root" -B "$build" -DPYTHON_EXECUTABLE="$python"
     quietly cmake --build "$build" --parallel "$(nproc)"
     mv "$build/building" "$build/built"
@@ -106,7 +109,13 @@ install_test_tools() {
     cp "$root/tools/requirements.txt" "$venv/requirements.txt"
 }
 
-is_ready() { build_is_current && { [ "$1" != with-tests ] || test_tools_are_current; }; }
+is_ready() {
+    build_is_current || return
+    case "$1" in
+    with-tests) test_tools_are_current ;;
+    with-packaging) has dpkg-shlibdeps && has file ;;
+    esac
+}
 
 set_up() {
     local need=${1:-}
@@ -116,7 +125,7 @@ set_up() {
             flock 9
             install_packages "$need"
             build_is_current || build_module
-            is_ready "$need" || [ "$need" != with-tests ] || install_test_tools
+            [ "$need" != with-tests ] || test_tools_are_current || install_test_tools
         } 9>"$build/lock" </dev/null >&2
     fi
     python=$(sed -n 2p "$build/built")

@@ -11,7 +11,8 @@ namespace
 class baseband_deframer_impl final : public baseband_deframer, public packet_block<uint8_t, uint8_t>
 {
 public:
-    baseband_deframer_impl(const status_board::sptr& status, std::function<void(segment)> on_segment)
+    baseband_deframer_impl(const status_board::sptr& status,
+                           std::function<void(segment)> on_segment)
         : gr::block("baseband_deframer", one(1), one(1)), d_status(*this, status),
           d_on_segment(std::move(on_segment))
     {
@@ -37,7 +38,8 @@ private:
             tag(d_stream_offset, pmt::from_uint64(part->offset));
         emit(part->data);
         for (const auto& pdu : part->pdus)
-            message_port_pub(d_pdus, pmt::cons(pmt::make_dict(), pmt::init_u8vector(pdu.size(), pdu)));
+            message_port_pub(d_pdus,
+                             pmt::cons(pmt::make_dict(), pmt::init_u8vector(pdu.size(), pdu)));
         if (d_on_segment)
             d_on_segment(std::move(*part));
     }
@@ -50,7 +52,8 @@ private:
 
 } // namespace
 
-baseband_deframer::sptr baseband_deframer::make(const status_board::sptr& status, std::function<void(segment)> on_segment)
+baseband_deframer::sptr baseband_deframer::make(const status_board::sptr& status,
+                                                std::function<void(segment)> on_segment)
 {
     return gnuradio::make_block_sptr<baseband_deframer_impl>(status, std::move(on_segment));
 }

@@ -23,7 +23,8 @@ class baseband_framer_impl final : public baseband_framer, public queue_block<ui
 public:
     baseband_framer_impl(const std::vector<mode_table::entry>& modes, payload kind, double rolloff,
                          bool fill)
-        : gr::block("baseband_framer", kind == payload::pdus ? gr::io_signature::make(0, 0, 0) : one(1), one(1)),
+        : gr::block("baseband_framer",
+                    kind == payload::pdus ? gr::io_signature::make(0, 0, 0) : one(1), one(1)),
           d_fill(fill), d_framer(kind, checked_rolloff(rolloff))
     {
         set_modes(modes);
@@ -48,11 +49,13 @@ private:
     void add_pdu(const pmt::pmt_t& pdu)
     {
         if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu)))
-            return d_logger->warn("dropped a message that is no PDU of bytes; send (metadata . u8vector)");
+            return d_logger->warn(
+                "dropped a message that is no PDU of bytes; send (metadata . u8vector)");
         size_t size = 0;
         const uint8_t* const bytes = pmt::u8vector_elements(pmt::cdr(pdu), size);
         if (size > max_pdu_bytes)
-            return d_logger->warn("dropped a PDU of {} bytes; the limit is {}", size, max_pdu_bytes);
+            return d_logger->warn("dropped a PDU of {} bytes; the limit is {}", size,
+                                  max_pdu_bytes);
         if (d_framer.waiting() > most_waiting_bytes)
             return d_logger->warn("dropped a PDU, as 64 MiB are waiting; send them more slowly");
         d_framer.add(bytes, size);
@@ -107,9 +110,9 @@ private:
             send(*mode, false);
             // An idle frame pushes the last one through the filters at both ends.
             if (d_framer.waiting() == 0)
-                emit_frame(d_framer.idle_frame(), *mode);
+                emit_frame(d_framer.idle_frame(*mode), *mode);
         } else if (paused && d_fill && !finished()) {
-            emit_frame(d_framer.idle_frame(), *mode);
+            emit_frame(d_framer.idle_frame(*mode), *mode);
         } else {
             std::this_thread::sleep_for(std::chrono::microseconds(paused ? 1000 : 50));
         }
@@ -126,7 +129,8 @@ private:
 
 } // namespace
 
-baseband_framer::sptr baseband_framer::make(const std::vector<mode_table::entry>& modes, payload kind, double rolloff, bool fill)
+baseband_framer::sptr baseband_framer::make(const std::vector<mode_table::entry>& modes,
+                                            payload kind, double rolloff, bool fill)
 {
     return gnuradio::make_block_sptr<baseband_framer_impl>(modes, kind, rolloff, fill);
 }

@@ -92,17 +92,24 @@ private:
         if (const double n0 = frame.number(d_keys.n0).value_or(0); n0 > 1e-9 && n0 < 1e9)
             work.n0 = static_cast<float>(n0);
         ++d_backlog;
-        work.done = d_pool.submit(worker_pool::task([this, &work](size_t worker) { decode(work, worker); }));
+        work.done = d_pool.submit(
+            worker_pool::task([this, &work](size_t worker) { decode(work, worker); }));
     }
 
     void decode(job& work, size_t worker)
     {
         const int full_limit = d_max_iterations;
-        const auto room = static_cast<int>(full_backlog - std::clamp(backlog(), calm_backlog, full_backlog));
-        const int limit = std::max(std::min(full_limit, fewest_iterations),
-                                   full_limit * room / static_cast<int>(full_backlog - calm_backlog));
-        frame_decoder& decoder = d_decoders[worker].try_emplace(work.mode->id(), *work.mode).first->second;
-        work.iterations = decoder.inner->decode(work.data.data(), work.n0, limit, decoder.bits.data(), nullptr, work.erased).iterations;
+        const auto room =
+            static_cast<int>(full_backlog - std::clamp(backlog(), calm_backlog, full_backlog));
+        const int limit =
+            std::max(std::min(full_limit, fewest_iterations),
+                     full_limit * room / static_cast<int>(full_backlog - calm_backlog));
+        frame_decoder& decoder =
+            d_decoders[worker].try_emplace(work.mode->id(), *work.mode).first->second;
+        work.iterations = decoder.inner
+                              ->decode(work.data.data(), work.n0, limit, decoder.bits.data(),
+                                       nullptr, work.erased)
+                              .iterations;
         work.hurried = limit < full_limit;
         work.frame = decoder.outer.decode(decoder.bits.data());
     }
@@ -153,9 +160,11 @@ private:
 } // namespace
 
 physical_decoder::sptr physical_decoder::make(const mode_table::sptr& modes, int max_iterations,
-                                              int threads, bool live, const status_board::sptr& status)
+                                              int threads, bool live,
+                                              const status_board::sptr& status)
 {
-    return gnuradio::make_block_sptr<physical_decoder_impl>(modes, max_iterations, checked_threads(threads), live, status);
+    return gnuradio::make_block_sptr<physical_decoder_impl>(modes, max_iterations,
+                                                            checked_threads(threads), live, status);
 }
 
 } // namespace gr::apskshape

@@ -18,7 +18,8 @@ public:
           d_sps(checked_sps(sps)), d_amplitude(static_cast<float>(amplitude)), d_padding(padding),
           d_filter(rolloff, 1), d_symbols(2 * d_filter.reach())
     {
-        require(amplitude > 0 && amplitude <= 1, "amplitude is ", amplitude, "; use above 0, up to 1");
+        require(amplitude > 0 && amplitude <= 1, "amplitude is ", amplitude,
+                "; use above 0, up to 1");
         require(padding >= 0, "padding is ", padding, "; use 0 or more samples");
     }
 
@@ -50,16 +51,21 @@ private:
     void shape()
     {
         const auto fresh = static_cast<int64_t>(d_symbols.size()) - 2 * d_filter.reach();
-        const auto end = static_cast<int64_t>(std::ceil(static_cast<double>(d_symbols_done + fresh) * d_sps));
+        const auto end =
+            static_cast<int64_t>(std::ceil(static_cast<double>(d_symbols_done + fresh) * d_sps));
         const size_t count = end - d_samples_done;
-        const double start = static_cast<double>(d_samples_done) / d_sps - static_cast<double>(d_symbols_done);
+        const double start =
+            static_cast<double>(d_samples_done) / d_sps - static_cast<double>(d_symbols_done);
         symbol* const out = emit(count);
-        d_filter.run(d_symbols.data(), std::max(start, 0.0) + static_cast<double>(d_filter.reach() - 1), 1 / d_sps, count, out);
+        d_filter.run(d_symbols.data(),
+                     std::max(start, 0.0) + static_cast<double>(d_filter.reach() - 1), 1 / d_sps,
+                     count, out);
 
         auto* const parts = reinterpret_cast<float*>(out);
         const float amplitude = d_amplitude;
         for (size_t i = 0; i < 2 * count; ++i)
-            parts[i] = std::isnan(parts[i]) ? 0 : std::min(1.0F, std::max(-1.0F, amplitude * parts[i]));
+            parts[i] =
+                std::isnan(parts[i]) ? 0 : std::min(1.0F, std::max(-1.0F, amplitude * parts[i]));
 
         d_symbols.erase(d_symbols.begin(), d_symbols.begin() + fresh);
         d_symbols_done += fresh;

@@ -61,7 +61,10 @@ protected:
         return d_queue.data() + d_queue.size() - count;
     }
 
-    void emit(const std::vector<Out>& items) { d_queue.insert(d_queue.end(), items.begin(), items.end()); }
+    void emit(const std::vector<Out>& items)
+    {
+        d_queue.insert(d_queue.end(), items.begin(), items.end());
+    }
 
     //! Tags the next item to be emitted.
     void tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
@@ -86,7 +89,8 @@ private:
         std::copy_n(d_queue.data() + d_given, count, out);
         for (const gr::tag_t& queued : d_tags)
             if (queued.offset >= d_given && queued.offset < d_given + count)
-                add_item_tag(0, nitems_written(0) + queued.offset - d_given, queued.key, queued.value, alias_pmt());
+                add_item_tag(0, nitems_written(0) + queued.offset - d_given, queued.key,
+                             queued.value, alias_pmt());
         d_given += count;
         if (d_given == d_queue.size()) {
             d_queue.clear();

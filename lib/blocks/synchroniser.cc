@@ -15,7 +15,10 @@ std::string describe_unknown(int id)
     if (id >= air_mode::first_extended_id)
         return "unknown mode " + std::to_string(id);
     const int modcod = id >> 2;
-    const char* const points = modcod <= 11 ? "QPSK" : modcod <= 17 ? "8PSK" : modcod <= 28 ? "APSK" : "reserved";
+    const char* const points = modcod <= 11   ? "QPSK"
+                               : modcod <= 17 ? "8PSK"
+                               : modcod <= 28 ? "APSK"
+                                              : "reserved";
     return std::string("unsupported DVB-S2 ") + points + ((id & 1) == 0 ? " without pilots" : "");
 }
 
@@ -62,7 +65,8 @@ private:
             emit(frame->data);
         }
         if (d_locked && !d_core.locked())
-            d_status.publish(d_status.update([this](link_status& s) { s.locked = d_locked = false; }));
+            d_status.publish(
+                d_status.update([this](link_status& s) { s.locked = d_locked = false; }));
     }
 
     void report(const synchronised_frame& frame)

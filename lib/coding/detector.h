@@ -67,12 +67,12 @@ public:
     }
 
 private:
-    void decode_shaping(const shaping_code& code, Llr* message_extrinsic, Llr* codeword_extrinsic) const
+    void decode_shaping(const shaping_code& code, Llr* message_extrinsic,
+                        Llr* codeword_extrinsic) const
     {
         detector_kernels<Llr>::get().decode_shaping(
-            code, d_wiring.codewords.items, d_wiring.codewords.stride,
-            d_codeword_priors.data(), &d_priors[d_wiring.labels.size()], message_extrinsic,
-            codeword_extrinsic);
+            code, d_wiring.codewords.items, d_wiring.codewords.stride, d_codeword_priors.data(),
+            &d_priors[d_wiring.labels.size()], message_extrinsic, codeword_extrinsic);
     }
 
     std::optional<shaping_code> d_shaping;

@@ -195,8 +195,7 @@ void layered_decoder::try_neighbours(const light_codeword& word, const layered_k
         const int8_t* const stored = &d_channel[static_cast<size_t>(group) * row_span];
         std::rotate_copy(stored, stored + lane, stored + row_lanes, channel.begin());
         for (int shift = 0; shift < row_lanes; ++shift)
-            agreement[shift] +=
-                beliefs[shift] < 0 ? -channel[shift] : channel[shift];
+            agreement[shift] += beliefs[shift] < 0 ? -channel[shift] : channel[shift];
     }
     for (const auto& [group, lane] : word)
         if (group + 1 == static_cast<int>(d_beliefs.size()))

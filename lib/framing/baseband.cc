@@ -30,7 +30,10 @@ std::optional<payload> kind_of(const uint8_t* frame)
 
 } // namespace
 
-uint8_t crc8(const uint8_t* bytes, size_t count) { return boost::crc<8, 0xd5, 0, 0, false, false>(bytes, count); }
+uint8_t crc8(const uint8_t* bytes, size_t count)
+{
+    return boost::crc<8, 0xd5, 0, 0, false, false>(bytes, count);
+}
 
 uint32_t crc32(const uint8_t* bytes, size_t count)
 {
@@ -56,7 +59,8 @@ uint64_t get_number(const uint8_t* in, size_t bytes)
 void write_header(const header& fields, double rolloff, uint8_t* frame)
 {
     const bool transport = fields.kind == payload::transport_stream;
-    frame[0] = (transport ? transport_type : continuous_type) | single_stream | rolloff_bits(rolloff);
+    frame[0] =
+        (transport ? transport_type : continuous_type) | single_stream | rolloff_bits(rolloff);
     frame[1] = 0;
     put_number(transport ? 8 * transport_packet_bytes : 0, 2, frame + 2);
     put_number(8 * fields.data_bytes, 2, frame + 4);
@@ -115,7 +119,8 @@ bool is_intact(const uint8_t* frame, size_t size)
 
     // Each packet's CRC stands in place of the next packet's sync byte.
     constexpr size_t packet = transport_packet_bytes;
-    for (size_t start = fields->first_start.value_or(count); start + packet < count; start += packet)
+    for (size_t start = fields->first_start.value_or(count); start + packet < count;
+         start += packet)
         if (crc8(data + start + 1, packet - 1) != data[start + packet])
             return false;
     return true;

@@ -11,7 +11,8 @@ int field_bits(size_t codeword_bytes) { return codeword_bytes < 2048 ? 14 : 16; 
 } // namespace
 
 struct bch_code::field {
-    field(int bits, uint32_t primitive) : order((1U << bits) - 1), powers(2 * size_t{ order }), logs(order + 1)
+    field(int bits, uint32_t primitive)
+        : order((1U << bits) - 1), powers(2 * size_t{ order }), logs(order + 1)
     {
         for (uint32_t exponent = 0, x = 1; exponent < order; ++exponent) {
             powers[exponent] = powers[exponent + order] = static_cast<uint16_t>(x);
@@ -70,7 +71,8 @@ bch_code::bch_code(size_t codeword_bytes, int errors)
         for (int bit = 0; bit < 8; ++bit) {
             const uint64_t mask = -(r[0] >> 63);
             r = { (r[0] << 1 | r[1] >> 63) ^ (feedback[0] & mask),
-                  (r[1] << 1 | r[2] >> 63) ^ (feedback[1] & mask), r[2] << 1 ^ (feedback[2] & mask) };
+                  (r[1] << 1 | r[2] >> 63) ^ (feedback[1] & mask),
+                  r[2] << 1 ^ (feedback[2] & mask) };
         }
         d_byte_remainders[byte] = r;
     }

@@ -52,7 +52,7 @@ void deframer::parse_container(const baseband::header& header, const uint8_t* fi
     const uint8_t* const data = field + baseband::container_header_bytes;
     const uint8_t* const end = data + header.data_bytes - baseband::container_overhead;
     const bool same_stream = d_previous && d_previous->stream == fields.stream &&
-                             d_previous->offset < fields.offset + 1 && !d_previous->last &&
+                             d_previous->offset <= fields.offset && !d_previous->last &&
                              d_previous->sequence != fields.sequence;
     out.frames_missing = fields.sequence - (same_stream ? d_previous->sequence + 1 : 0);
     out.stream = fields.stream;

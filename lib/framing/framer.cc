@@ -44,14 +44,17 @@ void framer::add_transport_bytes(const uint8_t* bytes, size_t count)
 
 size_t framer::capacity(const air_mode& mode) const
 {
-    return mode.payload_bytes() + (d_kind == payload::transport_stream ? baseband::container_overhead : 0);
+    return mode.payload_bytes() +
+           (d_kind == payload::transport_stream ? baseband::container_overhead : 0);
 }
 
 std::vector<uint8_t> framer::next_frame(const air_mode& mode, bool ended)
 {
     const size_t count = std::min(waiting(), capacity(mode));
     const bool contained = d_kind != payload::transport_stream;
-    baseband::header header = { d_kind, count + (contained ? baseband::container_overhead : 0), {} };
+    baseband::header header = { d_kind,
+                                count + (contained ? baseband::container_overhead : 0),
+                                {} };
     for (; !d_starts.empty() && d_starts.front() < d_container.offset + count; d_starts.pop_front())
         header.first_start = header.first_start.value_or(d_starts.front() - d_container.offset);
 
@@ -79,9 +82,9 @@ std::vector<uint8_t> framer::next_frame(const air_mode& mode, bool ended)
     return frame;
 }
 
-std::vector<uint8_t> framer::idle_frame() const
+std::vector<uint8_t> framer::idle_frame(const air_mode& mode) const
 {
-    std::vector<uint8_t> frame(baseband::header_bytes);
+    std::vector<uint8_t> frame(mode.baseband_bytes());
     baseband::write_header({ d_kind, 0, {} }, d_rolloff, frame.data());
     return frame;
 }

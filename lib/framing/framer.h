@@ -26,8 +26,8 @@ public:
      */
     std::vector<uint8_t> next_frame(const air_mode& mode, bool ended);
 
-    //! A header with no data.
-    std::vector<uint8_t> idle_frame() const;
+    //! A frame with no data. It has full length, so that few fit in a buffer ahead of real data.
+    std::vector<uint8_t> idle_frame(const air_mode& mode) const;
 
 private:
     void add_transport_bytes(const uint8_t* bytes, size_t count);

@@ -48,7 +48,9 @@ double carrier_tracker::normalise(symbol* frame) const
 {
     double noise = 0, known = 0, energy = 0, data = 0;
     for (const physical::span place : d_format.known()) {
-        noise += length_of(place) * fit_known(frame + place.start, &d_format.known_symbols()[place.start], place.length).residual;
+        noise += length_of(place) * fit_known(frame + place.start,
+                                              &d_format.known_symbols()[place.start], place.length)
+                                        .residual;
         known += length_of(place);
     }
     for (const physical::span place : d_format.data()) {
@@ -68,24 +70,33 @@ double carrier_tracker::normalise(symbol* frame) const
 const soft_decisions& carrier_tracker::decisions_at(double n0)
 {
     constexpr double steps_per_octave = 2;
-    const long step = std::lround(steps_per_octave * std::log2(std::clamp(n0, soft_decisions::least_n0, 1.0)));
-    return d_decisions.try_emplace(step, d_points, std::exp2(static_cast<double>(step) / steps_per_octave)).first->second;
+    const long step =
+        std::lround(steps_per_octave * std::log2(std::clamp(n0, soft_decisions::least_n0, 1.0)));
+    return d_decisions
+        .try_emplace(step, d_points, std::exp2(static_cast<double>(step) / steps_per_octave))
+        .first->second;
 }
 
 //! The (log-likelihood, frequency) of each peak that the known symbols leave plausible.
-std::vector<std::pair<double, double>> carrier_tracker::frequency_candidates(double n0, double header_n0) const
+std::vector<std::pair<double, double>> carrier_tracker::frequency_candidates(double n0,
+                                                                             double header_n0) const
 {
     const auto& known = d_format.known();
     // The Cramer-Rao bound, doubled for safety, plus what the phase walk adds.
-    const double header_variance = 3 * header_n0 / (M_PI * M_PI * std::pow(length_of(known[0]), 3)) + 4e-9;
+    const double header_variance =
+        3 * header_n0 / (M_PI * M_PI * std::pow(length_of(known[0]), 3)) + 4e-9;
     std::vector<double> scores(2 * frequency_steps + 1);
-    const auto frequency = [](size_t i) { return (static_cast<double>(i) - frequency_steps) * frequency_step; };
+    const auto frequency = [](size_t i) {
+        return (static_cast<double>(i) - frequency_steps) * frequency_step;
+    };
     for (size_t i = 0; i < scores.size(); ++i)
         scores[i] = -frequency(i) * frequency(i) / (2 * header_variance);
     for (size_t b = 1; b < known.size(); ++b) {
         const double gap = known[b].centre() - known[b - 1].centre();
-        // Not too sure of one step: an uneven gap must not decide the alias under heavy phase noise.
-        const double variance = step_noise(known[b - 1], known[b], n0) + 4 * least_walk_variance * gap;
+        // Not too sure of one step: an uneven gap must not decide the alias under heavy phase
+        // noise.
+        const double variance =
+            step_noise(known[b - 1], known[b], n0) + 4 * least_walk_variance * gap;
         const double angle = std::arg(d_pilot_gains[b] * std::conj(d_pilot_gains[b - 1]));
         auto agreement = std::polar(1 / variance, angle - 2 * M_PI * frequency(0) * gap);
         const auto turn = std::polar(1.0, -2 * M_PI * frequency_step * gap);
@@ -98,7 +109,8 @@ std::vector<std::pair<double, double>> carrier_tracker::frequency_candidates(dou
     const auto best = std::max_element(scores.begin(), scores.end());
     std::vector<std::pair<double, double>> peaks = { { *best, frequency(best - scores.begin()) } };
     for (size_t i = 1; i + 1 < scores.size(); ++i)
-        if (scores[i] > std::max({ scores[i - 1], scores[i + 1], *best - hopeless }) && scores[i] < *best)
+        if (scores[i] > std::max({ scores[i - 1], scores[i + 1], *best - hopeless }) &&
+            scores[i] < *best)
             peaks.emplace_back(scores[i], frequency(i));
     return peaks;
 }
@@ -178,7 +190,8 @@ void carrier_tracker::smooth(double walk_variance)
         run.phase = predicted + variances[i] * run.weight * (run.measured - predicted);
     }
     for (size_t i = d_pieces.size() - 1; i-- > 0;)
-        d_pieces[i].phase += variances[i] / (variances[i] + walk(i)) * (d_pieces[i + 1].phase - d_pieces[i].phase);
+        d_pieces[i].phase +=
+            variances[i] / (variances[i] + walk(i)) * (d_pieces[i + 1].phase - d_pieces[i].phase);
 }
 
 carrier_tracker::result carrier_tracker::correct(symbol* frame, double header_n0)
@@ -186,7 +199,9 @@ carrier_tracker::result carrier_tracker::correct(symbol* frame, double header_n0
     const double n0 = normalise(frame);
     d_pilot_gains.clear();
     for (const physical::span place : d_format.known())
-        d_pilot_gains.push_back(fit_known(frame + place.start, &d_format.known_symbols()[place.start], place.length).gain);
+        d_pilot_gains.push_back(
+            fit_known(frame + place.start, &d_format.known_symbols()[place.start], place.length)
+                .gain);
 
     const double frequency = find_frequency(frame, n0, header_n0);
     rotate(frame, d_format.length(), -frequency);

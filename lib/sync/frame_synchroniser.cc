@@ -53,7 +53,8 @@ bool frame_synchroniser::find_header()
 bool frame_synchroniser::demodulate(const frame_header& header, const air_mode& mode)
 {
     if (d_trackers.count(mode.id()) == 0)
-        d_trackers.emplace(mode.id(), carrier_tracker(mode.coding()->points(), physical::frame_format(mode)));
+        d_trackers.emplace(mode.id(),
+                           carrier_tracker(mode.coding()->points(), physical::frame_format(mode)));
     carrier_tracker& tracker = d_trackers.at(mode.id());
     const physical::frame_format& format = tracker.format();
     const auto length = static_cast<double>(format.length());
@@ -72,7 +73,8 @@ bool frame_synchroniser::demodulate(const frame_header& header, const air_mode& 
     const double present = std::max(0.0, (d_input.end_time() - clock.start) / clock.period);
     d_frame.erased = 0;
     for (const physical::span part : format.data())
-        d_frame.erased += part.end() - std::clamp(static_cast<size_t>(present), part.start, part.end());
+        d_frame.erased +=
+            part.end() - std::clamp(static_cast<size_t>(present), part.start, part.end());
     d_frame.header.carrier.cycles_per_symbol += frequency;
     d_frame.header.n0 = n0;
     d_frame.clock_error = 1 / clock.period - 1;

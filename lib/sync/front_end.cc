@@ -26,7 +26,9 @@ symbol mean_of(const symbol* samples, int64_t count)
 
 } // namespace
 
-front_end::front_end(double sps, double rolloff) : d_sps(checked_sps(sps)), d_filter(rolloff, sps) {}
+front_end::front_end(double sps, double rolloff) : d_sps(checked_sps(sps)), d_filter(rolloff, sps)
+{
+}
 
 void front_end::append(const symbol* samples, size_t count)
 {
@@ -40,7 +42,8 @@ void front_end::append(const symbol* samples, size_t count)
 void front_end::forget_before(double time)
 {
     const auto size = static_cast<int64_t>(d_samples.size());
-    const int64_t old = std::min(size, static_cast<int64_t>(time * d_sps) - d_filter.reach() - 2 - d_first_sample);
+    const int64_t old =
+        std::min(size, static_cast<int64_t>(time * d_sps) - d_filter.reach() - 2 - d_first_sample);
     if (old > 2 * (size - old)) { // seldom enough that each sample moves less than once
         d_samples.erase(d_samples.begin(), d_samples.begin() + old);
         d_first_sample += old;
@@ -64,7 +67,8 @@ void front_end::tune(double from, double to, carrier_guess carrier)
     d_tuned.assign(end - d_first_tuned, 0);
 
     const int64_t first = std::max(d_first_tuned, d_first_sample);
-    const int64_t count = std::min(end, d_first_sample + static_cast<int64_t>(d_samples.size())) - first;
+    const int64_t count =
+        std::min(end, d_first_sample + static_cast<int64_t>(d_samples.size())) - first;
     if (count <= 0)
         return;
     const symbol* const in = &d_samples[first - d_first_sample];

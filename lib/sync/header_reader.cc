@@ -40,10 +40,12 @@ decision decode_pls(const symbol* soft, symbol reference)
             sums[i] = soft[2 * i] + (last_bit ? -soft[2 * i + 1] : soft[2 * i + 1]);
         for (size_t half = 1; half < sums.size(); half *= 2)
             for (size_t i = 0; i < sums.size(); i = (i + half + 1) & ~half)
-                std::tie(sums[i], sums[i + half]) = std::pair(sums[i] + sums[i + half], sums[i] - sums[i + half]);
+                std::tie(sums[i], sums[i + half]) =
+                    std::pair(sums[i] + sums[i + half], sums[i] - sums[i + half]);
         for (int row = 0; row < 32; ++row) {
             const bool negated = (sums[row] * std::conj(reference)).real() < 0;
-            const float strength = std::norm(negated ? reference - sums[row] : reference + sums[row]);
+            const float strength =
+                std::norm(negated ? reference - sums[row] : reference + sums[row]);
             if (strength <= best.strength)
                 continue;
             best = { (negated ? 2 : 0) | last_bit, strength };
@@ -71,7 +73,10 @@ readings strip(readings y, const std::vector<symbol>& known, double cycles_per_s
     return y;
 }
 
-symbol sum_of(const readings& y, size_t count) { return std::accumulate(y.begin(), y.begin() + count, symbol()); }
+symbol sum_of(const readings& y, size_t count)
+{
+    return std::accumulate(y.begin(), y.begin() + count, symbol());
+}
 
 //! A Newton step to the peak of the periodogram, from within its main lobe.
 double carrier_error(const readings& y, const std::vector<symbol>& known)
@@ -96,7 +101,10 @@ void refine(front_end& input, header_guess& guess, const std::vector<symbol>& kn
 
 } // namespace
 
-double end_of_header(const header_guess& guess) { return guess.time + extended_header_symbols + time_margin; }
+double end_of_header(const header_guess& guess)
+{
+    return guess.time + extended_header_symbols + time_margin;
+}
 
 std::optional<frame_header> read_header(front_end& input, const header_guess& first_guess)
 {
@@ -114,7 +122,8 @@ std::optional<frame_header> read_header(front_end& input, const header_guess& fi
         const decision found = decode_pls(&soft[sof_symbols], sum_of(soft, sof_symbols));
         if (found.strength > best.strength) {
             best = found;
-            guess.carrier.cycles_per_symbol = first_guess.carrier.cycles_per_symbol + step * carrier_step;
+            guess.carrier.cycles_per_symbol =
+                first_guess.carrier.cycles_per_symbol + step * carrier_step;
         }
     }
     if (best.strength <= least_share * header_symbols * energy)
@@ -125,12 +134,14 @@ std::optional<frame_header> read_header(front_end& input, const header_guess& fi
     refine(input, guess, known);
     if (id == physical::extension_pls) {
         const readings soft = strip(take(input, guess), extended, 0);
-        id = air_mode::first_extended_id + decode_pls(&soft[header_symbols], sum_of(soft, header_symbols)).value;
+        id = air_mode::first_extended_id +
+             decode_pls(&soft[header_symbols], sum_of(soft, header_symbols)).value;
         known = physical::header(id);
         refine(input, guess, known);
     }
     y = take(input, guess);
-    return frame_header{ guess.time, guess.carrier, id, fit_known(y.data(), known.data(), known.size()).n0() };
+    return frame_header{ guess.time, guess.carrier, id,
+                         fit_known(y.data(), known.data(), known.size()).n0() };
 }
 
 } // namespace gr::apskshape

@@ -42,7 +42,8 @@ const std::vector<header_guess>& header_search::scan(front_end& input, double fr
     // Phases alone: the level then does not matter, and an impulse counts no more than a symbol.
     auto* const parts = reinterpret_cast<float*>(d_steps.data());
     for (size_t i = 0; i < 2 * readings; i += 2) {
-        const float scale = 1 / std::sqrt(parts[i] * parts[i] + parts[i + 1] * parts[i + 1] + 1e-36F);
+        const float scale =
+            1 / std::sqrt(parts[i] * parts[i] + parts[i + 1] * parts[i + 1] + 1e-36F);
         parts[i] *= scale;
         parts[i + 1] *= scale;
     }
@@ -60,7 +61,8 @@ const std::vector<header_guess>& header_search::scan(front_end& input, double fr
     d_found.clear();
     for (size_t i = margin; i < positions - margin; ++i) {
         const float strength = d_strengths[i];
-        if (strength < threshold * threshold || strength < d_strengths[i - 1] || strength <= d_strengths[i + 1])
+        if (strength < threshold * threshold || strength < d_strengths[i - 1] ||
+            strength <= d_strengths[i + 1])
             continue;
         const symbol sof = d_sof_sums[i], pls = d_pls_sums[i];
         const symbol turn = (dot(sof, pls) < 0 ? sof - pls : sof + pls) * symbol(0, -1);

@@ -15,9 +15,9 @@ struct header_guess {
  * Finds likely headers without knowing the carrier, the level or the mode.
  *
  * It correlates the phase steps between symbols with the 57 that every header has: 25 in the start
- * of frame, and 32 within the pairs of the PLS code. The sum's angle is the carrier's turn a symbol.
- * Inverting the spectrum negates each step of pi/2-BPSK, which looks like half a cycle a symbol, so
- * the range is +-1/4. The matched filter, not yet tuned, narrows that to about +-0.2.
+ * of frame, and 32 within the pairs of the PLS code. The sum's angle is the carrier's turn a
+ * symbol. Inverting the spectrum negates each step of pi/2-BPSK, which looks like half a cycle a
+ * symbol, so the range is +-1/4. The matched filter, not yet tuned, narrows that to about +-0.2.
  */
 class header_search
 {

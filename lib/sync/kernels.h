@@ -15,7 +15,8 @@ struct filter_bank {
     size_t taps, phases;
 };
 
-//! Output i is the row for the fraction of t = start + i * step >= 0, times the items from floor(t).
+//! Output i is the row for the fraction of t = start + i * step >= 0, times the items from
+//! floor(t).
 void run_filter_bank(filter_bank bank, const symbol* items, double start, double step, size_t count,
                      symbol* out);
 

@@ -34,10 +34,12 @@ double refine_time(const front_end& input, double time, const symbol* known, siz
         const known_fit before = fit_known(early.data(), known, count);
         const known_fit after = fit_known(late.data(), known, count);
 
-        // Near its minimum the residual is the energy of the signal's slope times the error squared.
+        // Near its minimum the residual is the energy of the signal's slope times the error
+        // squared.
         constexpr double slope_energy = M_PI * M_PI / 3;
         const double energy = (std::norm(before.gain) + std::norm(after.gain)) / 2 + 1e-37;
-        const double step = (before.residual - after.residual) / (4 * reach * slope_energy * energy);
+        const double step =
+            (before.residual - after.residual) / (4 * reach * slope_energy * energy);
         time += std::clamp(step, -longest_step, longest_step);
         if (std::abs(step) < 0.02)
             break;

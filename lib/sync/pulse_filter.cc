@@ -45,17 +45,21 @@ pulse_filter::pulse_filter(double rolloff, double items_per_symbol)
     d_taps = round_up(static_cast<size_t>(span_symbols * items_per_symbol), filter_tap_multiple);
     d_phases = static_cast<size_t>(std::ceil(phases_per_symbol / items_per_symbol));
     for (size_t phase = 0; phase <= d_phases; ++phase) {
-        const double now = static_cast<double>(reach() - 1) + static_cast<double>(phase) / static_cast<double>(d_phases);
+        const double now = static_cast<double>(reach() - 1) +
+                           static_cast<double>(phase) / static_cast<double>(d_phases);
         for (size_t tap = 0; tap < d_taps; ++tap) {
-            const double pulse = root_raised_cosine((static_cast<double>(tap) - now) / items_per_symbol, rolloff);
+            const double pulse =
+                root_raised_cosine((static_cast<double>(tap) - now) / items_per_symbol, rolloff);
             d_rows.insert(d_rows.end(), 2, static_cast<float>(pulse / items_per_symbol));
         }
     }
 }
 
-void pulse_filter::run(const symbol* items, double start, double step, size_t count, symbol* out) const
+void pulse_filter::run(const symbol* items, double start, double step, size_t count,
+                       symbol* out) const
 {
-    run_filter_bank({ d_rows.data(), d_taps, d_phases }, items, start - static_cast<double>(reach() - 1), step, count, out);
+    run_filter_bank({ d_rows.data(), d_taps, d_phases }, items,
+                    start - static_cast<double>(reach() - 1), step, count, out);
 }
 
 double pulse_filter::peak_gain() const

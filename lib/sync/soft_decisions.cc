@@ -33,7 +33,8 @@ soft_decisions::soft_decisions(const constellation& points, double n0) : d_entri
             }
             const std::complex<double> y(centre(column), centre(row));
             const double score = 2 / n0 * (y * std::conj(mean)).imag() / density;
-            d_entries[row * side + column] = { static_cast<float>(std::log(density)), static_cast<float>(score) };
+            d_entries[row * side + column] = { static_cast<float>(std::log(density)),
+                                               static_cast<float>(score) };
             d_information += density * score * score;
             total += density;
         }

@@ -17,7 +17,8 @@ symbol_clock fit_clock(const front_end& input, const physical::frame_format& for
     symbol_clock clock = { header.time, 1 };
     for (const physical::span place : format.known()) {
         const double x = place.centre(), half = x - static_cast<double>(place.start);
-        const double found = refine_time(input, clock.time_of(x) - half, &format.known_symbols()[place.start], place.length);
+        const double found = refine_time(input, clock.time_of(x) - half,
+                                         &format.known_symbols()[place.start], place.length);
         const double y = found + half - header.time - x;
         const double weight = information * static_cast<double>(place.length);
         w += weight;

@@ -1,4 +1,9 @@
-find_package(pybind11 REQUIRED)
+# It must be the pybind11 that GNU Radio was built with, so look beside GNU Radio before anywhere
+# that pip may have put another.
+get_filename_component(gnuradio_libraries ${Gnuradio_DIR}/../.. ABSOLUTE)
+find_package(pybind11 CONFIG QUIET NO_DEFAULT_PATH
+    PATHS ${gnuradio_libraries}/.. ${gnuradio_libraries}/../..)
+find_package(pybind11 CONFIG REQUIRED)
 
 # The build tree holds an importable package: the extension beside links to the Python sources.
 set(package ${PROJECT_BINARY_DIR}/python/gnuradio/apskshape)
@@ -15,9 +20,8 @@ target_link_libraries(_native PRIVATE gnuradio-apskshape)
 target_compile_options(_native PRIVATE -O1) # glue code, slow to optimise
 target_compile_definitions(_native PRIVATE APSKSHAPE_VERSION="${PROJECT_VERSION}")
 
-set(destination ${GR_PYTHON_DIR}/gnuradio/apskshape)
-get_filename_component(full_destination ${destination} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
-file(RELATIVE_PATH to_library ${full_destination} ${CMAKE_INSTALL_FULL_LIBDIR})
+set(destination ${python_dir}/gnuradio/apskshape)
+file(RELATIVE_PATH to_library ${full_python_dir}/gnuradio/apskshape ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(_native PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH "$ORIGIN/${to_library}")
 

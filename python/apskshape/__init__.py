@@ -29,27 +29,21 @@ from .interleavers import GroupInterleaver, TableInterleaver
 from .ldpc import LdpcCode
 from .mode import Mode
 from .modem.impairments import cheap_channel
-from .modem.links import pdu_receiver, pdu_transmitter, receiver, transmitter
-from .modem.stages import (baseband_deframer, baseband_framer, physical_decoder, physical_framer, pulse_shaper, synchroniser)
+from .modem.links import largest_amplitude, pdu_receiver, pdu_transmitter, receiver, transmitter
+from .modem.stages import (
+    baseband_deframer,
+    baseband_framer,
+    physical_decoder,
+    physical_framer,
+    pulse_shaper,
+    synchroniser,
+)
 from .modem.status import status_display
 from .shaping import ShapingCode
 
 __version__: str = _native.version
 
 __all__ = [
-    "StatusBoard",
-    "cheap_channel",
-    "pdu_receiver",
-    "pdu_transmitter",
-    "receiver",
-    "transmitter",
-    "baseband_deframer",
-    "baseband_framer",
-    "physical_decoder",
-    "physical_framer",
-    "pulse_shaper",
-    "synchroniser",
-    "status_display",
     "Codec",
     "Constellation",
     "Decoded",
@@ -58,22 +52,36 @@ __all__ = [
     "LdpcDecoder",
     "Mode",
     "ShapingCode",
+    "StatusBoard",
     "TableInterleaver",
     "apsk_mapper",
+    "baseband_deframer",
+    "baseband_framer",
     "bicm_encoder",
     "bicm_id_decoder",
     "bit_combiner",
     "bit_separator",
+    "cheap_channel",
     "error_counter",
     "interleaver",
+    "largest_amplitude",
     "ldpc_decoder",
     "ldpc_encoder",
+    "pdu_receiver",
+    "pdu_transmitter",
+    "physical_decoder",
+    "physical_framer",
+    "pulse_shaper",
+    "receiver",
     "set_simd_target",
     "shaping_decoder",
     "shaping_encoder",
     "simd_target",
     "simd_targets",
     "soft_demapper",
+    "status_display",
+    "synchroniser",
+    "transmitter",
 ]
 
 

@@ -15,6 +15,9 @@ DVBS2_GAMMAS: dict[int, tuple[tuple[float, ...], ...]] = {
 }
 
 
+PAPER_GAMMAS: dict[int, tuple[float, ...]] = {16: (2.57,), 32: (2.64, 4.64)}
+
+
 def _ratios(gamma: Any) -> list[float]:
     try:
         return [float(ratio) for ratio in np.atleast_1d(gamma)]
@@ -41,6 +44,9 @@ class Constellation(_native.Constellation):
     ) -> None:
         checked_labels = [whole(label, "a label") for label in labels]
         super().__init__(whole(order, "order"), _ratios(gamma), whole(g, "g"), p0, checked_labels)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Constellation, (self.order, self.gamma, self.g, self.p0, self.labels)
 
     @property
     def papr_db(self) -> float:

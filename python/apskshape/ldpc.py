@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -92,6 +93,9 @@ class LdpcCode(_native.LdpcCode):
     def encode(self, bits: ArrayLike) -> Bits:
         """Bits [frames, k] to codewords [frames, n], information first."""
         return self._encode(bit_rows(bits, self.k))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LdpcCode, (self.n, self.table, self.group_size)
 
     def __repr__(self) -> str:
         return f"<LdpcCode ({self.n}, {self.k})>"

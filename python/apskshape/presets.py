@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import files, mode_file
+from .constellation import PAPER_GAMMAS
 from .interleavers import TableInterleaver
 from .ldpc import LdpcCode
 
@@ -18,10 +19,18 @@ OURS = (
     "shaped32-2_3",
     "shaped32-2_3-short",
     "shaped16-3_4",
+    "uniform32-3_5-opt",
+    "shaped32-2_3-opt",
+    "shaped32-9_14-opt",
+    "shaped-r2.0",
+    "shaped-r2.5",
+    "shaped-r3.0",
+    "shaped-r3.5",
+    "shaped-r4.0",
 )
 
 # Ours with a DVB-S2 code and the default interleavers. The others are stored as mode files.
-_PAPER_32 = {"order": 32, "gamma": (2.64, 4.64)}
+_PAPER_32 = {"order": 32, "gamma": PAPER_GAMMAS[32]}
 _FROM_PARTS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "uniform32-3_5": ("3/5", "normal", _PAPER_32),
     "shaped32-2_3-short": ("2/3", "short", _PAPER_32 | {"g": 1, "shaping": (4, 2)}),

@@ -1,6 +1,7 @@
 """Shaping codes: short nonlinear block codes with more zeros than ones."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -34,6 +35,9 @@ class ShapingCode(_native.ShapingCode):
         if priors is not None:
             priors = rows(priors, self.k, "priors")
         return _native.decode_shaping(self, rows(llrs, self.n, "llrs"), priors, exact)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ShapingCode, (self.n, self.k, self.codewords)
 
     def __repr__(self) -> str:
         return f"ShapingCode({self.n}, {self.k})"

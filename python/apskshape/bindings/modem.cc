@@ -57,17 +57,20 @@ void bind_framing(py::module_& module)
         .value("pdus", payload::pdus);
 
     py::class_<segment>(module, "Segment")
-        .def_property_readonly("kind", [](const segment& self) { return py::cast(self.kind).attr("name"); })
+        .def_property_readonly(
+            "kind", [](const segment& self) { return py::str(py::cast(self.kind).attr("name")); })
         .def_property_readonly("data", [](const segment& self) { return to_bytes(self.data); })
         .def_readonly("stream", &segment::stream)
         .def_readonly("offset", &segment::offset)
         .def_readonly("last", &segment::last);
 
-    py::class_<status_board, status_board::sptr>(module, "StatusBoard", "The status that a receiver's blocks share.")
+    py::class_<status_board, status_board::sptr>(module, "StatusBoard",
+                                                 "The status that a receiver's blocks share.")
         .def(py::init<>())
         .def("read", [](status_board& self) {
             py::dict entries;
-            self.read().for_each([&](const char* name, const auto& value) { entries[name] = value; });
+            self.read().for_each(
+                [&](const char* name, const auto& value) { entries[name] = value; });
             return entries;
         });
 }
@@ -96,7 +99,8 @@ void bind_modem(py::module_& module)
         .def(py::init(&physical_decoder::make))
         .def("set_max_iterations", &physical_decoder::set_max_iterations, "max_iterations"_a);
 
-    block_class<baseband_deframer>(module, "baseband_deframer").def(py::init(&baseband_deframer::make));
+    block_class<baseband_deframer>(module, "baseband_deframer")
+        .def(py::init(&baseband_deframer::make));
 }
 
 } // namespace gr::apskshape

@@ -15,7 +15,12 @@ COMMANDS = {
     "tx": "send a file or a transport stream to a radio or a recording",
     "rx": "receive from a radio or a recording",
     "simulate": "measure bit and frame error rates and iterations",
+    "capacity": "information rates, required Eb/N0, and the search for p0 and ring ratios",
+    "exit": "EXIT charts, thresholds and the search for degrees",
+    "design": "design a mode, or import or export its code",
+    "reproduce": "recompute the paper's tables and figures, or the ladder's",
     "bench": "measure speed on this machine",
+    "doctor": "check the installation, and say how to mend it",
 }
 
 FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141

@@ -45,6 +45,10 @@ def count(text: str) -> int:
     return round(value)
 
 
+def seed(text: str) -> int:
+    return 0 if text.strip() == "0" else count(text)
+
+
 def between(low: float, high: float) -> Callable[[str], float]:
     def bounded(text: str) -> float:
         if not low <= (value := number(text)) <= high:
@@ -88,3 +92,15 @@ def add_output_options(parser: argparse.ArgumentParser, plot: str | None = None)
         parser.add_argument(
             "--plot", type=plot_file, metavar="FILE", help=f"draw {plot} (.png, .svg or .pdf)"
         )
+
+
+def add_constellation_options(add: Callable[..., object]) -> None:
+    add("--order", type=int, choices=(16, 32), help="points in the constellation")
+    add("--g", type=int, choices=range(4), help="shaped bits a symbol")
+    add("--gamma", type=number, nargs="+", metavar="RATIO", help="ring ratios, such as 2.64 4.64")
+
+
+def order_and_g(args: argparse.Namespace, shaped: bool) -> tuple[int, int]:
+    """Those options, or else what the others imply."""
+    order = args.order or (16 if args.gamma and len(args.gamma) == 1 else 32)
+    return order, int(bool(shaped)) if args.g is None else args.g

@@ -2,10 +2,12 @@
 
 import argparse
 import functools
+import tempfile
+from pathlib import Path
 from typing import Any
 
 from .. import _native
-from ..bench import coding, peer, timing
+from ..bench import coding, modem, peer, timing
 from ..mode import Mode
 from . import arguments, output
 
@@ -37,6 +39,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--simd",
         default="",
         help=f"one of {', '.join(_native.simd_targets())} (default: the first)",
+    )
+    add(
+        "--rx-frames",
+        type=arguments.count,
+        default=1000,
+        help="in rx's recording (default 1000, 240 MB)",
     )
     arguments.add_output_options(parser)
 
@@ -92,6 +100,8 @@ def run(args: argparse.Namespace) -> int:
     link = coding.LinkProbe(mode, args.ebn0, args.frames)
     memory = link.memory()
     samples = timing.Samples([*ldpc_probes(coding.PEER_ESN0_DB), link], args.rounds)
+    with tempfile.TemporaryDirectory(prefix="gr-apskshape-") as folder:
+        rx = timing.Samples([modem.RxProbe(Path(folder), args.rx_frames)], min(args.rounds, 3))
     report: dict[str, Any] = {
         "cpu": timing.cpu_name(),
         "instruction_set": _native.simd_target(),
@@ -100,6 +110,11 @@ def run(args: argparse.Namespace) -> int:
         "rows": _rows(samples, mode, float(link.decoded.iterations.mean())),
         "threads_agree": link.threads_agree,
         "memory": memory,
+        "rx": {
+            "mbaud": rx.median("rx mbaud"),
+            "mbps": rx.median("rx"),
+            "peak_mb": rx.median("rx mb"),
+        },
         "ldpc_bad_frames": [],
     }
     if args.peer:
@@ -117,6 +132,10 @@ def run(args: argparse.Namespace) -> int:
         f"Two threads give the same output: {'yes' if link.threads_agree else 'NO'}",
         f"Memory: {memory['mb_per_thread']:.1f} MB a thread, "
         f"{memory['growth_mb']:+.1f} MB over ten times the frames",
+        "rx on two cores, with start-up: {mbaud:.1f} Mbaud, {mbps:.1f} Mb/s, {peak_mb:.0f} MB".format(
+            **report["rx"]
+        )
+        + f" ({modem.MODE}, cheap channel, Es/N0 {modem.ESN0_DB} dB, 2 samples a symbol)",
         *(
             "LDPC alone, bad frames in {frames} at {esn0_db} dB: ours {ours} "
             "({unavoidable} lost by maximum likelihood too), peer at least {peer_at_least}".format(

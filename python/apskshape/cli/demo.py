@@ -14,8 +14,8 @@ from tqdm import tqdm
 
 from .. import _native, flowgraphs
 from ..coding_blocks import bicm_encoder, bicm_id_decoder
-from ..mode import Mode
 from ..cores import local_cores
+from ..mode import Mode
 from . import arguments
 
 _MAX_BYTES = 1 << 30

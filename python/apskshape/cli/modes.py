@@ -1,15 +1,32 @@
 """gr-apskshape modes"""
 
 import argparse
+import contextlib
+from pathlib import Path
+from typing import Any
 
 from ..mode import Mode
+from ..modem.air import net_rate
+from ..simulation import Results, Trial
 from . import arguments, output
+
+# The results.json of `gr-apskshape reproduce --ladder`.
+MEASUREMENTS = Path(__file__).parent.parent / "data" / "results.json"
 
 _COLUMNS = {
     "name": ("mode", "s"),
     "rate": ("bit/symbol", ".3f"),
+    "net_rate": ("net", ".3f"),
+    "esn0_db": ("Es/N0 dB", ".2f"),
+    "ebn0_db": ("Eb/N0 dB", ".2f"),
     "papr_db": ("PAPR dB", ".2f"),
+    "k": ("bits", "d"),
+    "symbols": ("symbols", "d"),
 }
+_HEADING = (
+    "net: payload bits a transmitted symbol. Es/N0 and Eb/N0: simulated, for BER 1e-5 in AWGN\n"
+    "with perfect synchronisation. PAPR: of the symbols."
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,8 +34,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_output_options(parser)
 
 
+def _row(mode: Mode, measured: Results) -> dict[str, Any]:
+    ebn0_db, net = measured.curve(Trial(mode)).crossing(), None
+    with contextlib.suppress(ValueError):  # it does not fit the framing
+        net = net_rate(mode)
+    return {
+        "name": mode.name,
+        "rate": mode.rate,
+        "net_rate": net,
+        "esn0_db": None if ebn0_db is None else mode.esn0_db(ebn0_db),
+        "ebn0_db": ebn0_db,
+        "papr_db": mode.constellation.papr_db,
+        "k": mode.k,
+        "symbols": mode.symbols,
+    }
+
+
 def run(args: argparse.Namespace) -> int:
-    modes = map(Mode.named, args.mode or Mode.presets())
-    rows = [{"name": m.name, "rate": m.rate, "papr_db": m.constellation.papr_db} for m in modes]
-    output.show(args, rows, _COLUMNS)
+    measured = Results.load(MEASUREMENTS)
+    rows = [_row(Mode.named(name), measured) for name in args.mode or Mode.presets()]
+    output.show(args, rows, _COLUMNS, heading=_HEADING)
     return 0

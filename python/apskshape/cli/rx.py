@@ -55,19 +55,27 @@ class _Reception:
         self._radio = signal_options.radio_of(args, args.source, "--in")
         self._modes = [Mode.named(name) for name in args.mode]
         self._rolloff = args.rolloff or ROLLOFF
-        self._hint: Callable[[], str] = lambda: "check the frequency, the rates, the gains and the cables"
+        self._hint: Callable[[], str] = lambda: (
+            "check the frequency, the rates, the gains and the cables"
+        )
         if self._radio:
             self._source, rate = self._radio.open(transmit=False)
             self._sps = signal_options.sps_of(args, rate)
         else:
-            signal_options.refuse_overwriting(recordings.paths_of(args.source, args.format), [args.out])
+            signal_options.refuse_overwriting(
+                recordings.paths_of(args.source, args.format), [args.out]
+            )
             recording = stack.enter_context(recordings.open_recording(args.source, args.format))
-            self._source = streams.Source(recording.file, self._guard, recording.encoding, recording.size)
+            self._source = streams.Source(
+                recording.file, self._guard, recording.encoding, recording.size
+            )
             rate = args.rate or recording.sample_rate
             self._sps = signal_options.sps_of(args, rate, recording.sps or 2)
             self._rolloff = args.rolloff or recording.rolloff or ROLLOFF
             is_raw = recordings.format_of(args.source, args.format) in RAW
-            self._hint = lambda: hints.hint(bytes(self._source.first_bytes), recording.encoding, self._sps, is_raw)
+            self._hint = lambda: hints.hint(
+                bytes(self._source.first_bytes), recording.encoding, self._sps, is_raw
+            )
         self._symbol_rate = rate / self._sps if rate else None
         self.interrupted = False
 
@@ -106,8 +114,12 @@ class _Reception:
         self._line.show(self._words(status))
         if status["snr_db"] != self._last_snr_db and not math.isnan(status["snr_db"]):
             self._heard_at, self._last_snr_db = time.monotonic(), status["snr_db"]
-        timeout = self._args.timeout or (_QUIET_SECONDS if self._radio and self.data.kinds else math.inf)
-        return time.monotonic() - self._heard_at > timeout or bool(self._radio and self.data.complete)
+        timeout = self._args.timeout or (
+            _QUIET_SECONDS if self._radio and self.data.kinds else math.inf
+        )
+        return time.monotonic() - self._heard_at > timeout or bool(
+            self._radio and self.data.complete
+        )
 
     def why_nothing(self) -> str:
         status = self.status
@@ -135,7 +147,9 @@ class _Reception:
         if len(gaps) > _MOST_GAPS_LISTED:
             lines.append(f"and {len(gaps) - _MOST_GAPS_LISTED} more ranges; --json lists all")
         if "ts" in self.data.kinds and self.status["lost_frames"]:
-            lines.append(f"lost the transport packets of at least {self.status['lost_frames']} frames")
+            lines.append(
+                f"lost the transport packets of at least {self.status['lost_frames']} frames"
+            )
         return lines
 
 
@@ -148,7 +162,9 @@ def _receive_to_file(reception: _Reception, path: str) -> None:
         reception.run(out)
     if not reception.data.kinds - {"pdus"}:
         os.remove(partial)
-    elif (reception.losses() or (reception.interrupted and not reception.data.complete)) and os.path.exists(target):
+    elif (
+        reception.losses() or (reception.interrupted and not reception.data.complete)
+    ) and os.path.exists(target):
         print(f"kept the earlier {path}; what was received is in {partial}", file=sys.stderr)
     else:
         os.replace(partial, target)
@@ -172,6 +188,9 @@ def run(args: argparse.Namespace) -> int:
         print(f"gr-apskshape: {problem}", file=sys.stderr)
     if args.json:
         known = {key: value for key, value in reception.status.items() if value == value}
-        report = known | {"bytes": reception.data.bytes_written, "lost_ranges": reception.data.gaps()}
+        report = known | {
+            "bytes": reception.data.bytes_written,
+            "lost_ranges": reception.data.gaps(),
+        }
         print(json.dumps(report), file=sys.stderr if args.out == "-" else sys.stdout)
     return INTERRUPTED if reception.interrupted else FAILED if problems else 0

@@ -21,7 +21,9 @@ def add(parser: argparse.ArgumentParser) -> None:
         "--sps", type=arguments.between(2, 256), help="samples a symbol, whole or not (default 2)"
     )
     rates.add_argument("--symbol-rate", type=arguments.rate, metavar="BAUD", help="such as 800k")
-    signal.add_argument("--rate", type=arguments.rate, metavar="HZ", help="sample rate (default 2M)")
+    signal.add_argument(
+        "--rate", type=arguments.rate, metavar="HZ", help="sample rate (default 2M)"
+    )
     signal.add_argument("--rolloff", type=arguments.between(0.1, 0.5), help=f"(default {ROLLOFF})")
     signal.add_argument(
         "--format", choices=recordings.FORMATS, help="(default: from the file's name, or else cf32)"
@@ -29,7 +31,9 @@ def add(parser: argparse.ArgumentParser) -> None:
     radio = parser.add_argument_group("radio").add_argument
     radio("--radio", metavar="DEVICE", help="uhd, uhd:ARGS, hackrf or soapy:driver=NAME,...")
     radio("--freq", type=arguments.rate, metavar="HZ", help="centre frequency, such as 915M")
-    radio("--gain", type=arguments.number, metavar="DB", help="(default: lowest for tx, 40%% for rx)")
+    radio(
+        "--gain", type=arguments.number, metavar="DB", help="(default: lowest for tx, 40%% for rx)"
+    )
     radio("--antenna", help="such as TX/RX")
     parser.add_argument("--quiet", action="store_true", help="no status line")
 
@@ -65,7 +69,11 @@ def sps_of(args: argparse.Namespace, sample_rate: float | None, default: float =
 def refuse_overwriting(inputs: list[str], outputs: list[str]) -> None:
     for source in inputs:
         for target in outputs:
-            if "-" not in (source, target) and all(map(os.path.isfile, (source, target))) and os.path.samefile(source, target):
+            if (
+                "-" not in (source, target)
+                and all(map(os.path.isfile, (source, target)))
+                and os.path.samefile(source, target)
+            ):
                 raise ValueError(f"{target} is both input and output; choose another output")
 
 

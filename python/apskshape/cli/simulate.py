@@ -15,6 +15,7 @@ _COLUMNS = {
     "saturated_ebn0_db": ("Eb/N0+OBO", ".2f"),
     "frames": ("frames", "d"),
     "frame_errors": ("bad", "d"),
+    "frame_errors_after_bch": ("after BCH", "d"),
     "ber": ("BER", ".2e"),
     "fer": ("FER", ".2e"),
     "fer_low": ("95% from", ".1e"),
@@ -36,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--frames", type=arguments.count, default=1000, help="most frames a point (default 1000)")
     add("--errors", type=arguments.count, help="end a point at this many frame errors")
-    add("--seed", type=int, default=0, help="(default 0)")
+    add("--seed", type=arguments.seed, default=0, help="(default 0)")
     add("--out", metavar="FILE", help="keep the results in this JSON file, and resume from it")
     add("--workers", type=arguments.count, help="threads (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, like tcp://host:8786")

@@ -16,7 +16,7 @@ from ..radios import recordings, streams
 from ..radios.samples import Recording
 from . import arguments, signal_options
 
-DEFAULT_MODE = "shaped32-2_3"
+DEFAULT_MODE = "shaped-r3.0"
 
 _LEAD_IN_SECONDS = 0.05
 _DUMMY_FRAME_SYMBOLS = 3330
@@ -42,7 +42,11 @@ def run(args: argparse.Namespace) -> int:
     modes, rolloff = [Mode.named(name) for name in args.mode], args.rolloff or ROLLOFF
     guard, line = streams.Guard(), signal_options.StatusLine(args.quiet)
     build = functools.partial(
-        transmitter, modes, rolloff=rolloff, amplitude=args.amplitude, payload="ts" if args.ts else "bytes"
+        transmitter,
+        modes,
+        rolloff=rolloff,
+        amplitude=args.amplitude,
+        payload="ts" if args.ts else "bytes",
     )
     with contextlib.ExitStack() as stack:
         source = streams.Source(stack.enter_context(files.reading(args.source)), guard)
@@ -56,7 +60,9 @@ def run(args: argparse.Namespace) -> int:
             rate = args.rate or signal_options.DEFAULT_RATE
             sps = signal_options.sps_of(args, rate)
             modem = build(sps)
-            signal_options.refuse_overwriting([args.source], recordings.paths_of(args.out, args.format))
+            signal_options.refuse_overwriting(
+                [args.source], recordings.paths_of(args.out, args.format)
+            )
             describe = functools.partial(
                 Recording, sample_rate=rate, sps=sps, rolloff=rolloff, frequency_hz=args.freq
             )
@@ -73,8 +79,12 @@ def run(args: argparse.Namespace) -> int:
         flowgraphs.run(graph, lambda: line.show(f"sending: {progress()}"), guard.stopping.set)
         summary = progress()
         if modem.skipped_bytes() > source.bytes_read / 10 + 187:
-            raise ValueError(f"{args.source} is not a transport stream of 188-byte packets; drop --ts")
+            raise ValueError(
+                f"{args.source} is not a transport stream of 188-byte packets; drop --ts"
+            )
     line.finish(f"sent {summary}")
     if modem.skipped_bytes():
-        line.finish(f"left out {modem.skipped_bytes()} bytes that were in no whole transport packet")
+        line.finish(
+            f"left out {modem.skipped_bytes()} bytes that were in no whole transport packet"
+        )
     return 0

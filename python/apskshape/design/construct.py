@@ -1,5 +1,6 @@
 """Construction of quasi-cyclic eIRA codes with no 4-cycles."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,15 +16,28 @@ _CYCLE_REACH = 8
 _OWN_REACH = 200
 
 
-def _choose_layers(degrees: Sequence[int], layers: int, rng: SplitMix64) -> list[list[int]]:
-    """Each group takes the emptiest layers, so the checks are regular and share each class evenly."""
-    loads = [0] * layers
+def _choose_layers(
+    degrees: Sequence[int], tilts: Sequence[float], layers: int, regular: bool, rng: SplitMix64
+) -> list[list[int]]:
+    """Each group takes the layers that are owed the most edges, so no rounding adds up."""
+    owed = [0.0] * layers
+    room = [sum(degrees) / layers] * layers
     chosen = []
-    for degree in degrees:
-        taken = sorted(rng.shuffled(range(layers)), key=loads.__getitem__)[:degree]
-        for layer in taken:
-            loads[layer] += 1
-        chosen.append(taken)
+    for degree, tilt in zip(degrees, tilts, strict=True):
+        weights = [math.exp(tilt * (2 * layer / (layers - 1) - 1)) for layer in range(layers)]
+        if regular:
+            weights = [
+                w * max(1e-3, left - debt)
+                for w, left, debt in zip(weights, room, owed, strict=True)
+            ]
+        scale = degree / sum(weights)
+        owed = [round(debt + scale * weight, 9) for debt, weight in zip(owed, weights, strict=True)]
+        # The jitter is under one edge, which keeps untilted checks regular.
+        claims = [debt + rng.below(900) / 1000 for debt in owed]
+        chosen.append(sorted(range(layers), key=claims.__getitem__)[-degree:])
+        for layer in chosen[-1]:
+            owed[layer] -= 1
+            room[layer] -= 1
     return chosen
 
 
@@ -41,8 +55,19 @@ def _closing_checks(address: int, pairs: Indices, light: bool, q: int) -> tuple[
     return targets[along == 0], (targets[near, None] + steps)[np.abs(steps) <= spare[near, None]]
 
 
-def construct(degrees: Sequence[int], parity_groups: int, seed: int = 0) -> LdpcCode:
-    """A code whose information groups have these degrees, in this order."""
+def construct(
+    degrees: Sequence[int],
+    parity_groups: int,
+    seed: int = 0,
+    tilts: Sequence[float] = (),
+    regular: bool = False,
+) -> LdpcCode:
+    """A code whose information groups have these degrees, in this order.
+
+    With no `tilts` it is check-regular. A group with tilt t joins the last layers exp(2t) times as
+    often as the first, which makes checks of different kinds. With `regular`, later groups make
+    up for that, so the checks differ in their neighbours but not in their degree.
+    """
     if not degrees or min(degrees) < 1 or max(degrees) > parity_groups or parity_groups < 3:
         raise ValueError(
             f"a code with {parity_groups} parity groups takes degrees from 1 to {parity_groups}, "
@@ -51,7 +76,7 @@ def construct(degrees: Sequence[int], parity_groups: int, seed: int = 0) -> Ldpc
     rng, q, checks = SplitMix64(seed), parity_groups, parity_groups * GROUP
     pairs = np.empty((3, 0), np.int64)
     table = []
-    for layers in _choose_layers(degrees, q, rng):
+    for layers in _choose_layers(degrees, tilts or [0] * len(degrees), q, regular, rng):
         light, row = len(layers) <= _LIGHT, []
         banned, unwanted = np.zeros(checks, bool), np.zeros(checks, bool)
         for layer in layers:

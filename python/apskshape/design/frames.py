@@ -5,26 +5,43 @@ import itertools
 import math
 
 import numpy as np
-from scipy import optimize
 
 from ..arrays import Floats
 from ..ldpc import GROUP
 from ..shaping import ShapingCode
-from ..theory import capacity
 from ..theory.detector import class_shares, extrinsic_llrs
-from ..theory.gaussian import variance_at
+from ..theory.gaussian import entropy
 from .recipe import Frame
 
 RATE_TOLERANCE = 0.005
 
 # The shaping decoder's work doubles with each message bit, so the search stops at 5.
-SHAPING_CODES = ((2, 1), (3, 1), (3, 2), (4, 2), (4, 3), (5, 2), (5, 3), (5, 4), (6, 3), (6, 4), (7, 3), (7, 4), (7, 5), (8, 5))
+SHAPING_CODES = (
+    (2, 1),
+    (3, 1),
+    (3, 2),
+    (4, 2),
+    (4, 3),
+    (5, 2),
+    (5, 3),
+    (5, 4),
+    (6, 3),
+    (6, 4),
+    (7, 3),
+    (7, 4),
+    (7, 5),
+    (8, 5),
+)
 SHAPES = ((16, 0), (16, 2), (32, 0), (32, 1), (32, 3))
-GAMMA = {16: (2.57,), 32: (2.64, 4.64)}
 
 
 def fit(
-    order: int, gamma: tuple[float, ...], g: int, shaping: tuple[int, int] | None, rate: float, longest: int
+    order: int,
+    gamma: tuple[float, ...],
+    g: int,
+    shaping: tuple[int, int] | None,
+    rate: float,
+    longest: int,
 ) -> Frame | None:
     """A long frame that has `rate`, preferring one that has it exactly."""
     ns, ks = shaping or (1, 1)
@@ -38,24 +55,6 @@ def fit(
         if error <= RATE_TOLERANCE and 0.25 <= k / n <= 0.92 and n - k >= 5 * GROUP:
             options.append((20 * error - n / longest, n, k))
     return Frame(order, gamma, g, shaping, *min(options)[1:]) if options else None
-
-
-def with_best_ratios(frame: Frame, esn0_db: float, max_papr_db: float) -> Frame:
-    """The ring ratios with the highest mean of the CM and BICM rates. The receiver needs both."""
-
-    def ratios(steps: Floats) -> tuple[float, ...]:
-        return tuple(float(ratio) for ratio in np.cumprod(steps))
-
-    def loss(steps: Floats) -> float:
-        points = dataclasses.replace(frame, gamma=ratios(steps)).points
-        rates = (capacity.constellation_rate(points, esn0_db, kind, nodes=10) for kind in capacity.KINDS)
-        return 10 * max(0, points.papr_db + 0.02 - max_papr_db) - sum(rates)
-
-    rings = len(frame.gamma)
-    best = optimize.minimize(
-        loss, [2.7, 1.75][:rings], method="Nelder-Mead", bounds=[(2, 3.6), (1.4, 2.2)][:rings], options={"xatol": 0.01}
-    )
-    return dataclasses.replace(frame, gamma=tuple(round(ratio, 2) for ratio in ratios(best.x)))
 
 
 def _flatten(closeness: Floats, classes: list[int], rng: np.random.Generator) -> list[int]:
@@ -84,7 +83,9 @@ def relabelled(frame: Frame, esn0_db: float, rng: np.random.Generator) -> Frame:
     """Labels nearer to Gray's, within each subconstellation. An eIRA code suits a flat detector."""
     points = frame.points
     x, p = points.points, points.probabilities
-    closeness = np.sqrt(np.outer(p, p)) * np.exp(-np.abs(x[:, None] - x) ** 2 * 10 ** (esn0_db / 10) / 2.5)
+    closeness = np.sqrt(np.outer(p, p)) * np.exp(
+        -(np.abs(x[:, None] - x) ** 2) * 10 ** (esn0_db / 10) / 2.5
+    )
     mask = sum(points.order >> (position + 1) for position in points.shaped_positions)
     items = _flatten(closeness, [label & mask for label in range(points.order)], rng)
     if items == sorted(items):
@@ -112,7 +113,17 @@ def merit(frame: Frame, esn0_db: float, rng: np.random.Generator) -> float:
     shares = class_shares(frame.points, frame.shaping_code)
     total = 0.0
     for doubt, weight in ((0.85, 0.5), (0.4, 0.5)):
-        variances = [float(variance_at(doubt))] * len(shares)
-        llrs = extrinsic_llrs(frame.points, frame.shaping_code, 10 ** (-esn0_db / 10), variances, 100_000, rng, exact=False)
-        total += weight * np.dot(shares, [1 - np.logaddexp(0, -x).mean() / math.log(2) for x in llrs])
+        variances = [float(entropy.variance(doubt))] * len(shares)
+        llrs = extrinsic_llrs(
+            frame.points,
+            frame.shaping_code,
+            10 ** (-esn0_db / 10),
+            variances,
+            100_000,
+            rng,
+            exact=False,
+        )
+        total += weight * np.dot(
+            shares, [1 - np.logaddexp(0, -x).mean() / math.log(2) for x in llrs]
+        )
     return total

@@ -2,8 +2,9 @@
 
 import dataclasses
 import functools
+import json
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,20 @@ from ..shaping import ShapingCode
 from . import floor
 from .construct import construct
 
-# (class, degree, groups). The classes are any shaping inputs, then each unshaped label position.
-# Degree 2 is the parity.
-Placement = tuple[tuple[int, int, int], ...]
+
+class Share(NamedTuple):
+    """Groups of one degree in one class: any shaping inputs, then each unshaped label position.
+
+    Degree 2 is the parity. `tilt` leans the groups toward the first (below 0) or last layers.
+    """
+
+    bit_class: int
+    degree: int
+    groups: int
+    tilt: float = 0.0
+
+
+Placement = tuple[Share, ...]
 
 _ATTEMPTS = 8
 
@@ -60,7 +72,9 @@ class Frame:
 
     def slot_classes(self) -> Indices:
         first_unshaped = 1 if self.shaping else 0
-        return np.array([s.section * (first_unshaped + s.plane) for s in outer_slots(self.sections)])
+        return np.array(
+            [s.section * (first_unshaped + s.plane) for s in outer_slots(self.sections)]
+        )
 
     def __str__(self) -> str:
         shaping = f"g={self.g} ({self.shaping[0]},{self.shaping[1]})" if self.shaping else "uniform"
@@ -69,9 +83,13 @@ class Frame:
         return f"{self.order}-APSK {ratios} {shaping}{remarks}, LDPC ({self.n},{self.k})"
 
 
-def spread(counts: dict[int, int]) -> list[int]:
-    """Each key `counts[key]` times, as evenly mixed as can be."""
-    places = [((i + 0.5) / count, key) for key, count in counts.items() for i in range(count)]
+def _spread(counts: dict[int, int], offsets: dict[int, float] | None = None) -> list[int]:
+    """Each key `counts[key]` times, evenly mixed. An offset of 1 moves a key past the others."""
+    places = [
+        ((i + 0.5) / count + (offsets or {}).get(key, 0), key)
+        for key, count in counts.items()
+        for i in range(count)
+    ]
     return [key for _, key in sorted(places)]
 
 
@@ -80,23 +98,34 @@ class Recipe:
     frame: Frame
     placement: Placement
     seed: int = 0
+    regular: bool = False
 
-    def build(self, name: str = "custom", notes: dict[str, Any] | None = None) -> Mode:
+    def build(
+        self, name: str = "custom", notes: dict[str, Any] | None = None, attempts: int = _ATTEMPTS
+    ) -> Mode:
         """The first code from `seed` on that has no light codeword, or else the last one tried."""
         frame = self.frame
-        heavy_first = sorted(self.placement, key=lambda entry: (-entry[1], entry[0]))
-        information = [(c, d) for c, d, count in heavy_first if d != 2 for _ in range(count)]
-        for attempt in range(_ATTEMPTS):
-            code = construct([d for _, d in information], frame.parity_groups, self.seed * _ATTEMPTS + attempt)
+        heavy_first = sorted(self.placement, key=lambda share: (-share.degree, share.bit_class))
+        information = [s for s in heavy_first if s.degree != 2 for _ in range(s.groups)]
+        degrees, tilts = [s.degree for s in information], [s.tilt for s in information]
+        for attempt in range(attempts):
+            code = construct(
+                degrees, frame.parity_groups, self.seed * _ATTEMPTS + attempt, tilts, self.regular
+            )
             if not len(floor.light_codewords(code, 40)):
                 break
-        # Neighbours along the accumulator ride on different label bits, so no run is all weak.
-        classes = [c for c, _ in information] + spread({c: n for c, d, n in heavy_first if d == 2})
+        parity = [s for s in heavy_first if s.degree == 2]
+        classes = [s.bit_class for s in information] + _spread(
+            {s.bit_class: s.groups for s in parity}, {s.bit_class: s.tilt for s in parity}
+        )
         if sorted(classes) != sorted(frame.slot_classes()):
             raise ValueError("the placement's groups do not fill the frame's label bits")
 
         rng = SplitMix64(self.seed)
-        waiting = {c: rng.shuffled(g for g, own in enumerate(classes) if own == c) for c in sorted(set(classes))}
+        waiting = {
+            c: rng.shuffled(g for g, own in enumerate(classes) if own == c)
+            for c in sorted(set(classes))
+        }
         order = [waiting[c].pop() for c in frame.slot_classes()]
         return Mode(
             frame.order,
@@ -112,8 +141,12 @@ class Recipe:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        parts = dataclasses.asdict(self.frame) | {"placement": self.placement, "seed": self.seed}
-        return {key: np.array(value).tolist() for key, value in parts.items()}
+        parts = dataclasses.asdict(self.frame) | {
+            "placement": self.placement,
+            "seed": self.seed,
+            "regular": self.regular,
+        }
+        return json.loads(json.dumps(parts))
 
     @classmethod
     def of(cls, mode: Mode) -> "Recipe":
@@ -124,14 +157,18 @@ class Recipe:
 
         try:
             parts = {key: frozen(value) for key, value in mode.notes["recipe"].items()}
-            placement, seed = parts.pop("placement"), parts.pop("seed")
-            return cls(Frame(**parts), placement, seed)
+            placement, seed, regular = (
+                parts.pop("placement"),
+                parts.pop("seed"),
+                parts.pop("regular", False),
+            )
+            return cls(Frame(**parts), tuple(Share(*share) for share in placement), seed, regular)
         except (KeyError, TypeError, AttributeError):
             raise ValueError(f"{mode.name} has no recipe; only `design` writes one") from None
 
 
 def even_placement(frame: Frame, degrees: dict[int, int]) -> Placement:
     """Gives each class an even share of the groups of each degree."""
-    classes = spread(dict(enumerate(np.bincount(frame.slot_classes()).tolist())))
-    pairs = list(zip(classes, sorted(spread(degrees)), strict=True))
-    return tuple((c, d, pairs.count((c, d))) for c, d in sorted(set(pairs)))
+    classes = _spread(dict(enumerate(np.bincount(frame.slot_classes()).tolist())))
+    pairs = list(zip(classes, sorted(_spread(degrees)), strict=True))
+    return tuple(Share(c, d, pairs.count((c, d))) for c, d in sorted(set(pairs)))

@@ -36,6 +36,14 @@ def air_mode(mode: Mode) -> Any:
     return _air_mode(checked_mode(mode), mode.name)
 
 
+def bch_code(mode: Mode) -> Any:
+    """The mode's outer code, or None if its frames do not fit the framing."""
+    try:
+        return _native.BchCode(mode.k // 8, air_mode(mode).bch_errors)
+    except ValueError:
+        return None
+
+
 def net_rate(mode: Mode) -> float:
     """A byte stream's bits for each transmitted symbol, after all framing."""
     framed = air_mode(mode)

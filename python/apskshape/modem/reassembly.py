@@ -31,7 +31,9 @@ class _Stream:
     def gaps(self) -> list[tuple[int, int | None]]:
         edges = [0, *self.bounds]
         pairs = zip(edges[:-1:2], edges[1::2], strict=True)
-        inner: list[tuple[int, int | None]] = [(self.base + a, self.base + b) for a, b in pairs if a < b]
+        inner: list[tuple[int, int | None]] = [
+            (self.base + a, self.base + b) for a, b in pairs if a < b
+        ]
         return inner + ([(self.base + self.extent, None)] if self.length is None else [])
 
 

@@ -48,7 +48,11 @@ class pulse_shaper(_native.pulse_shaper):
     """Symbols to root-raised-cosine pulses of rms `amplitude`, with I and Q limited to 1."""
 
     def __init__(
-        self, sps: float = 2, rolloff: float = ROLLOFF, amplitude: float = AMPLITUDE, padding: int = 0
+        self,
+        sps: float = 2,
+        rolloff: float = ROLLOFF,
+        amplitude: float = AMPLITUDE,
+        padding: int = 0,
     ) -> None:
         super().__init__(sps, rolloff, amplitude, whole(padding, "padding"))
 

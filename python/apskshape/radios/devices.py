@@ -67,7 +67,9 @@ class Radio:
         if self.gain_db is None:
             return lowest if transmit else round(lowest + 0.4 * (highest - lowest))
         if not lowest <= self.gain_db <= highest:
-            raise ValueError(f"the gain is {self.gain_db:g} dB; this radio has {lowest:g} to {highest:g}")
+            raise ValueError(
+                f"the gain is {self.gain_db:g} dB; this radio has {lowest:g} to {highest:g}"
+            )
         return self.gain_db
 
     def _check_tuning(self, lowest: float, highest: float) -> None:
@@ -81,7 +83,9 @@ class Radio:
         from gnuradio import uhd
 
         stream = uhd.stream_args(cpu_format="fc32", channels=[0])
-        block = uhd.usrp_sink(arguments, stream, "") if transmit else uhd.usrp_source(arguments, stream)
+        block = (
+            uhd.usrp_sink(arguments, stream, "") if transmit else uhd.usrp_source(arguments, stream)
+        )
         tuning, gains = block.get_freq_range(0), block.get_gain_range(0)
         self._check_tuning(tuning.start(), tuning.stop())  # UHD would quietly take the nearest
         block.set_gain(self._gain(gains.start(), gains.stop(), transmit), 0)

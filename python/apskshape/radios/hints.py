@@ -23,12 +23,13 @@ def _symbol_clock_sps(samples: Symbols) -> float | None:
     return padded / (lowest + 1 + int(contrast.argmax())) if contrast.max() > 4.5 else None
 
 
-def _has_header(samples: Symbols, sps: float) -> bool:
+def _header_snr_db(samples: Symbols, sps: float) -> float:
+    """NaN if there is no header."""
     board, graph = _native.StatusBoard(), gr.top_block()
     stage = synchroniser(sps, status=board)
     graph.connect(blocks.vector_source_c(samples), stage, blocks.null_sink(gr.sizeof_gr_complex))
     graph.run()
-    return not np.isnan(board.read()["snr_db"])
+    return board.read()["snr_db"]
 
 
 def hint(start: bytes, encoding: Encoding, sps: float, is_raw: bool) -> str:
@@ -39,16 +40,19 @@ def hint(start: bytes, encoding: Encoding, sps: float, is_raw: bool) -> str:
         return "the recording starts with zeros alone; check the radio that made it"
     if is_raw and start.startswith((b"RIFF", b"RF64")):
         return "this is a WAV file; use --format wav"
-    others = {name: Encoding(dtype) for name, dtype in RAW.items() if is_raw}
-    for name, candidate in [("", encoding), *others.items()]:
-        if name and candidate == encoding:
+    others = {f"--format {name}": Encoding(dtype) for name, dtype in RAW.items() if is_raw}
+    findings = []
+    for option, candidate in {"": encoding, **others}.items():
+        if option and candidate == encoding:
             continue
-        samples = np.nan_to_num(candidate.decode(start)[:_MOST_SAMPLES]).view("f4").clip(-1e9, 1e9).view("c8")
-        option = f"--format {name}" if name else ""
-        if name and _has_header(samples, sps):
-            return f"it reads as {name}; use {option}"
-        if (found := _symbol_clock_sps(samples)) and _has_header(samples, found):
-            return f"it has {found:.5g} samples a symbol; use " + f"{option} --sps {found:.5g}".strip()
+        parts = np.nan_to_num(candidate.decode(start)[:_MOST_SAMPLES].view(np.float32))
+        samples = parts.clip(-1e9, 1e9).view(np.complex64)
+        findings.append((_header_snr_db(samples, sps), option))
+        if (found := _symbol_clock_sps(samples)) and abs(found / sps - 1) > 1e-4:
+            findings.append((_header_snr_db(samples, found), f"{option} --sps {found:.5g}".strip()))
+    # A wrong reading can show a faint header too, so take the clearest.
+    if clear := [finding for finding in findings if finding[1] and not np.isnan(finding[0])]:
+        return f"the format or the rate is wrong; use {max(clear)[1]}"
     return (
         "its start shows no signal in any format or at any rate; check the frequency (the offset "
         "must be within 15% of the symbol rate), the gains and the cables"

@@ -67,7 +67,9 @@ def open_recording(path: str, named: str | None = None) -> Iterator[Recording]:
             if meta:
                 recording = sigmf.describe(metadata, file)
             else:
-                recording = wav.read(file) if kind == "wav" else Recording(file, Encoding(RAW[kind]))
+                recording = (
+                    wav.read(file) if kind == "wav" else Recording(file, Encoding(RAW[kind]))
+                )
         yield recording
 
 

@@ -62,7 +62,11 @@ class Source(gr.sync_block):
     """Reads samples or, with no `encoding`, bytes. A last partial sample is left out."""
 
     def __init__(
-        self, file: BinaryIO, guard: Guard, encoding: Encoding | None = None, size: int | None = None
+        self,
+        file: BinaryIO,
+        guard: Guard,
+        encoding: Encoding | None = None,
+        size: int | None = None,
     ) -> None:
         super().__init__("file_source", None, [np.complex64 if encoding else np.uint8])
         self.set_min_output_buffer(0, 1 << 18)
@@ -91,7 +95,9 @@ class Source(gr.sync_block):
         data = self._partial + data
         count = len(data) // self._item_bytes
         self._partial = data[count * self._item_bytes :]
-        out[:count] = self._encoding.decode(data) if self._encoding else np.frombuffer(data, np.uint8)
+        out[:count] = (
+            self._encoding.decode(data) if self._encoding else np.frombuffer(data, np.uint8)
+        )
         return count
 
     def work(self, input_items: Any, output_items: Any) -> int:

@@ -9,7 +9,13 @@ ENCODING = Encoding("<i2")
 MAX_BYTES = 2**32 - 64
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
-_TYPES = {(_PCM, 8): "u1", (_PCM, 16): "<i2", (_PCM, 32): "<i4", (_FLOAT, 32): "<f4", (_FLOAT, 64): "<f8"}
+_TYPES = {
+    (_PCM, 8): "u1",
+    (_PCM, 16): "<i2",
+    (_PCM, 32): "<i4",
+    (_FLOAT, 32): "<f4",
+    (_FLOAT, 64): "<f8",
+}
 _MOST_BYTES_BEFORE_DATA = 1 << 24
 
 
@@ -19,7 +25,9 @@ def _read_format(chunk: bytes) -> tuple[Encoding, float]:
         raise ValueError(f"this WAV file has {channels} channel(s); record I and Q as two")
     dtype = _TYPES.get((subkind if kind == _EXTENSIBLE else kind, bits))
     if dtype is None:
-        raise ValueError(f"{bits}-bit WAV of type {kind} is not read; convert it to 16-bit or float")
+        raise ValueError(
+            f"{bits}-bit WAV of type {kind} is not read; convert it to 16-bit or float"
+        )
     return Encoding(dtype), float(rate)
 
 
@@ -32,7 +40,9 @@ def read(file: BinaryIO) -> Recording:
         name, size = struct.unpack("<4sI", head)
         if name == b"data" and found:
             # A recorder that was interrupted, or wrote to a pipe, leaves no true size.
-            return Recording(file, found[0], size if 0 < size < 0x7FFFF000 else None, found[1] or None)
+            return Recording(
+                file, found[0], size if 0 < size < 0x7FFFF000 else None, found[1] or None
+            )
         if (passed := passed + 8 + size) > _MOST_BYTES_BEFORE_DATA:
             break
         chunk = file.read(size + size % 2)
@@ -48,4 +58,8 @@ def header(sample_rate: float, data_bytes: int) -> bytes:
         raise ValueError("a WAV file cannot hold over 4 GiB; use SigMF or a raw format")
     rate = round(sample_rate)
     form = struct.pack("<4sIHHIIHH", b"fmt ", 16, _PCM, 2, rate, 4 * rate, 4, 16)
-    return struct.pack("<4sI4s", b"RIFF", 36 + data_bytes, b"WAVE") + form + struct.pack("<4sI", b"data", data_bytes)
+    return (
+        struct.pack("<4sI4s", b"RIFF", 36 + data_bytes, b"WAVE")
+        + form
+        + struct.pack("<4sI", b"data", data_bytes)
+    )

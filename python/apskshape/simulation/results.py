@@ -16,6 +16,8 @@ from .trial import Trial
 FORMAT = "gr-apskshape results"
 VERSION = 1
 
+TARGET_BER = 1e-5
+
 _TAIL = 0.025  # each side of a 95% interval
 
 
@@ -27,6 +29,7 @@ class Point:
     frames: int = 0
     frame_errors: int = 0
     undetected_frame_errors: int = 0
+    frame_errors_after_bch: int = 0
     bit_errors: int = 0
     squared_bit_errors: int = 0
     most_bit_errors: int = 0
@@ -38,6 +41,7 @@ class Point:
             "frames": len(outcomes),
             "frame_errors": np.count_nonzero(errors),
             "undetected_frame_errors": np.count_nonzero(errors[outcomes["converged"]]),
+            "frame_errors_after_bch": np.count_nonzero(outcomes["bad_after_bch"]),
             "bit_errors": errors.sum(),
             "squared_bit_errors": errors @ errors,
             "iterations": outcomes["iterations"].sum(),
@@ -122,7 +126,7 @@ class Curve:
             if point.frames
         ]
 
-    def crossing(self, ber: float = 1e-5) -> float | None:
+    def crossing(self, ber: float = TARGET_BER) -> float | None:
         """The Eb/N0 from which the measured BER stays at or below `ber`.
 
         It interpolates the logarithm between two points, or takes the later if that has no error.

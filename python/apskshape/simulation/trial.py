@@ -9,11 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import Bits
 from ..codec import Codec, checked_iterations
 from ..mode import Mode
+from ..modem.air import bch_code
 from .channels import Channel, Link, complex_noise
 
-OUTCOME = np.dtype([("bit_errors", "i8"), ("iterations", "i8"), ("converged", "?")])
+OUTCOME = np.dtype(
+    [("bit_errors", "i8"), ("iterations", "i8"), ("converged", "?"), ("bad_after_bch", "?")]
+)
 
 
 @dataclass(frozen=True)
@@ -59,11 +63,20 @@ def _slot_of_thread(thread: int) -> dict[str, Any]:
     return {}
 
 
+def _survives(errors: Bits, bch: Any) -> bool:
+    """Whether errors outlast the BCH decoder. The code is linear, so it can decode them alone."""
+    if bch is None:
+        return True
+    return bch.decode(np.packbits(errors[: len(errors) // 8 * 8]).tobytes()) != bytes(
+        bch.message_bytes
+    )
+
+
 def simulate_frames(trial: Trial, ebn0_db: float, frames: range) -> NDArray[Any]:
     """An OUTCOME for each frame. Its bits and noise depend on the seed and its number alone."""
     slot = _slot_of_thread(threading.get_ident())
     if slot.get("trial") is not trial and slot.get("trial") != trial:
-        slot.update(trial=trial, codec=trial.codec(), link=trial.link())
+        slot.update(trial=trial, codec=trial.codec(), link=trial.link(), bch=bch_code(trial.mode))
     codec, link, mode = slot["codec"], slot["link"], trial.mode
 
     variance = link.noise_variance(mode.n0(ebn0_db))
@@ -79,5 +92,6 @@ def simulate_frames(trial: Trial, ebn0_db: float, frames: range) -> NDArray[Any]
     outcomes = np.empty(len(frames), OUTCOME)
     errors = decoded.bits ^ bits
     outcomes["bit_errors"] = [np.count_nonzero(row) for row in errors]
+    outcomes["bad_after_bch"] = [row.any() and _survives(row, slot["bch"]) for row in errors]
     outcomes["iterations"], outcomes["converged"] = decoded.iterations, decoded.converged
     return outcomes

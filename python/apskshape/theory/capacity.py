@@ -23,7 +23,9 @@ Gamma = Sequence[float] | float
 _hermite = functools.cache(np.polynomial.hermite.hermgauss)
 
 
-def constellation_rate(points: Constellation, esn0_db: float, kind: str = "cm", nodes: int = 24) -> float:
+def constellation_rate(
+    points: Constellation, esn0_db: float, kind: str = "cm", nodes: int = 24
+) -> float:
     """Bits a symbol: I(X;Y) for "cm", or the sum of each label bit's I(B;Y) for "bicm"."""
     if kind not in KINDS:
         raise ValueError(f"kind is {kind!r}; use 'cm' or 'bicm'")
@@ -33,7 +35,9 @@ def constellation_rate(points: Constellation, esn0_db: float, kind: str = "cm", 
     x, p = points.points.astype(complex) * 10 ** (esn0_db / 20), points.probabilities
     # [sent, node, candidate] for I and for Q. The Gaussian factors, so each sum is a matrix product.
     gaps = (x[:, None] - x)[:, None, :]
-    along, across = (np.exp(-((part + offsets[:, None]) ** 2).clip(max=300)) for part in (gaps.real, gaps.imag))
+    along, across = (
+        np.exp(-((part + offsets[:, None]) ** 2).clip(max=300)) for part in (gaps.real, gaps.imag)
+    )
 
     def mean_log_density(priors: Floats) -> float:
         """E[log2 of the sum over the candidates], with priors [sent, candidate]."""
@@ -51,7 +55,9 @@ def constellation_rate(points: Constellation, esn0_db: float, kind: str = "cm", 
     return total
 
 
-def information_rate(order: int, gamma: Gamma, g: int, p0: float, esn0_db: float, kind: str = "cm") -> float:
+def information_rate(
+    order: int, gamma: Gamma, g: int, p0: float, esn0_db: float, kind: str = "cm"
+) -> float:
     """The coded-modulation ("cm") or BICM ("bicm") rate, in bits a symbol."""
     return constellation_rate(Constellation(order, gamma, g, p0), esn0_db, kind)
 
@@ -84,7 +90,9 @@ def constellation_ebn0(points: Constellation, rate: float, kind: str = "cm") -> 
     return float(optimize.brentq(surplus, lowest, highest, xtol=1e-5))
 
 
-def required_ebn0(order: int, gamma: Gamma, g: int, p0: float, rate: float, kind: str = "cm") -> float:
+def required_ebn0(
+    order: int, gamma: Gamma, g: int, p0: float, rate: float, kind: str = "cm"
+) -> float:
     """The Eb/N0, in dB, at which the information rate reaches `rate`."""
     return constellation_ebn0(Constellation(order, gamma, g, p0), rate, kind)
 
@@ -144,7 +152,9 @@ def best_parameters(
     return sorted(results, key=lambda result: result.ebn0_db)
 
 
-def shaping_gain(order: int, gamma: Gamma, g: int, p0: float, rate: float, kind: str = "cm") -> float:
+def shaping_gain(
+    order: int, gamma: Gamma, g: int, p0: float, rate: float, kind: str = "cm"
+) -> float:
     """The dB saved against uniform APSK at the best of DVB-S2's ring ratios."""
     shaped = required_ebn0(order, gamma, g, p0, rate, kind)
     return best_parameters(order, 0, rate, kind=kind)[0].ebn0_db - shaped

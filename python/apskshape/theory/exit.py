@@ -68,12 +68,16 @@ class Detector:
         seed: int = 0,
         progress: bool = False,
     ) -> None:
+        if not 1000 <= symbols <= 10_000_000:
+            raise ValueError(f"symbols is {symbols}; use 1k to 10M")
         self.lowest_db = constellation_ebn0(points, rate)
         self.highest_db = self.lowest_db + _SPAN_DB
         shares, rng = class_shares(points, shaping), np.random.default_rng(seed)
         grid = [(prior, above) for prior in _PRIORS for above in np.linspace(0, _SPAN_DB, 5)]
         measured = []
-        for prior, above in tqdm(grid, unit="point", leave=False, disable=None if progress else True):
+        for prior, above in tqdm(
+            grid, unit="point", leave=False, disable=None if progress else True
+        ):
             n0 = 10 ** (-(self.lowest_db + above) / 10) / rate
             variances = [float(j_inverse(prior)) ** 2] * len(shares)
             llrs = extrinsic_llrs(points, shaping, n0, variances, symbols, rng)
@@ -141,5 +145,7 @@ def search(detector: Detector, code_rate: float, check: float) -> list[tuple[flo
     """The paper's search: degrees 2, then 3 or 4, then up to 25. The lowest threshold is first."""
     mean = (check - 2) * (1 - code_rate) / code_rate
     pairs = [(low, high) for low in (3, 4) for high in range(low + 1, 26) if low <= mean <= high]
+    if not pairs:
+        raise ValueError(f"no three degrees fill checks of degree {check:g}; choose another")
     options = [three_degrees(code_rate, check, low, high) for low, high in pairs]
     return sorted(((threshold(detector, d), d) for d in options), key=lambda pair: pair[0])

@@ -1,0 +1,27 @@
+# Run by the uninstall target: removes what the last install listed, and the module's own folders.
+if(NOT EXISTS "${manifest}")
+    message(FATAL_ERROR "Nothing was installed from this build folder: ${manifest} does not exist")
+endif()
+
+file(STRINGS "${manifest}" installed ENCODING UTF-8)
+foreach(path IN LISTS installed)
+    set(path "$ENV{DESTDIR}${path}")
+    file(REMOVE "${path}")
+    if(EXISTS "${path}")
+        message(FATAL_ERROR "Cannot remove ${path}; run this as the user who installed it")
+    endif()
+    get_filename_component(folder "${path}" DIRECTORY)
+    list(APPEND folders "${folder}")
+endforeach()
+
+# Deepest first. A folder that still holds someone else's file stays.
+list(REMOVE_DUPLICATES folders)
+list(FILTER folders INCLUDE REGEX "(gnuradio|examples|cmake|doc)/(gr-|gnuradio-)?apskshape(/|$)")
+list(SORT folders ORDER DESCENDING)
+foreach(folder IN LISTS folders)
+    file(REMOVE_RECURSE "${folder}/__pycache__")
+    file(GLOB left "${folder}/*")
+    if(NOT left)
+        file(REMOVE_RECURSE "${folder}")
+    endif()
+endforeach()

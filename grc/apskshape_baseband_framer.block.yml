@@ -1,0 +1,58 @@
+id: apskshape_baseband_framer
+label: APSK Baseband Framer
+category: '[Shaped APSK]'
+flags: [python]
+
+parameters:
+-   id: mode
+    label: Mode
+    dtype: raw
+    default: mode
+-   id: payload
+    label: Payload
+    dtype: enum
+    default: bytes
+    options: [bytes, ts, pdus]
+    option_labels: [Bytes, Transport stream, PDUs]
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: "0.2"
+-   id: fill
+    label: Fill pauses
+    dtype: enum
+    default: "False"
+    options: ["False", "True"]
+    option_labels: ["No", "Yes"]
+
+inputs:
+-   label: bytes
+    domain: stream
+    dtype: byte
+    hide: ${ payload == 'pdus' }
+-   id: pdus
+    domain: message
+    hide: ${ payload != 'pdus' }
+
+outputs:
+-   label: frames
+    domain: stream
+    dtype: byte
+
+asserts:
+- ${ all(isinstance(m, apskshape.Mode) for m in (mode if isinstance(mode, (list, tuple)) else [mode])) or not "Mode must be the ID of an APSK Mode block, or a list of them" }
+- ${ 0.1 <= rolloff <= 0.5 or not "The roll-off runs from 0.1 to 0.5" }
+
+templates:
+    imports: from gnuradio import apskshape
+    make: |-
+        apskshape.baseband_framer(${mode}, '${payload}', ${rolloff}, ${fill})
+    callbacks:
+    - set_mode(${mode})
+
+documentation: |-
+    Cuts its input into baseband frames, tagged packet_len and mode_id, for an APSK Physical
+    Framer. The roll-off only goes into the header. With Fill pauses, it sends idle frames while
+    there is no data.
+
+file_format: 1

@@ -1,0 +1,74 @@
+id: apskshape_cheap_channel
+label: Cheap Radio Channel
+category: '[Shaped APSK]'
+flags: [python]
+
+parameters:
+-   id: esn0_db
+    label: Es/N0 (dB)
+    dtype: real
+    default: "12"
+-   id: sps
+    label: Samples a symbol
+    dtype: real
+    default: "2"
+-   id: cfo
+    label: Offset (cycles/symbol)
+    dtype: real
+    default: "0.1"
+-   id: clock_ppm
+    label: Clock offset (ppm)
+    dtype: real
+    default: "50"
+-   id: amplitude
+    label: Input amplitude (rms)
+    dtype: real
+    default: "0.25"
+    hide: part
+-   id: delay
+    label: Delay (samples)
+    dtype: real
+    default: "10000.3"
+    hide: part
+-   id: phase_walk
+    label: Phase walk (rad rms/symbol)
+    dtype: real
+    default: "0.002"
+    hide: part
+-   id: dc_db
+    label: DC (dB)
+    dtype: real
+    default: "-14"
+    hide: part
+-   id: seed
+    label: Seed
+    dtype: int
+    default: "1"
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+outputs:
+-   domain: stream
+    dtype: complex
+
+asserts:
+- ${ 2 <= sps <= 256 or not "Samples a symbol run from 2 to 256" }
+- ${ amplitude > 0 and delay >= 0 or not "The amplitude must be positive, and the delay not negative" }
+
+templates:
+    imports: from gnuradio import apskshape
+    make: |-
+        apskshape.cheap_channel(${esn0_db}, ${sps}, ${cfo}, ${clock_ppm}, amplitude=${amplitude}, delay=${delay}, phase_walk=${phase_walk}, dc_db=${dc_db}, seed=${seed})
+    callbacks:
+    - set_esn0_db(${esn0_db})
+    - set_cfo(${cfo})
+
+documentation: |-
+    A model of two cheap radios with separate clocks: clock and carrier offsets, delay, a phase
+    walk, noise, DC and 8-bit samples. Es/N0 and the DC refer to the input amplitude, so set
+    that to the transmitter's. Es/N0 and the carrier offset can change while the flowgraph runs.
+
+file_format: 1

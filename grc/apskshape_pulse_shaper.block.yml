@@ -1,0 +1,50 @@
+id: apskshape_pulse_shaper
+label: APSK Pulse Shaper
+category: '[Shaped APSK]'
+flags: [python]
+
+parameters:
+-   id: sps
+    label: Samples a symbol
+    dtype: real
+    default: "2"
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: "0.2"
+-   id: amplitude
+    label: Amplitude (rms)
+    dtype: real
+    default: "0.25"
+-   id: padding
+    label: End padding (samples)
+    dtype: int
+    default: "0"
+    hide: part
+
+inputs:
+-   label: symbols
+    domain: stream
+    dtype: complex
+
+outputs:
+-   label: samples
+    domain: stream
+    dtype: complex
+
+asserts:
+- ${ 2 <= sps <= 256 or not "Samples a symbol run from 2 to 256" }
+- ${ 0.1 <= rolloff <= 0.5 or not "The roll-off runs from 0.1 to 0.5" }
+- ${ 0 < amplitude <= 1 or not "The amplitude runs from above 0 to 1" }
+- ${ padding >= 0 or not "The padding cannot be negative" }
+
+templates:
+    imports: from gnuradio import apskshape
+    make: |-
+        apskshape.pulse_shaper(${sps}, ${rolloff}, ${amplitude}, ${padding})
+
+documentation: |-
+    Root-raised-cosine pulses at any number of samples a symbol, whole or not. I and Q are
+    limited to 1. When the stream ends, the last pulses are sent whole, followed by the padding.
+
+file_format: 1

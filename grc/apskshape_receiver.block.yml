@@ -1,0 +1,85 @@
+id: apskshape_receiver
+label: APSK Receiver
+category: '[Shaped APSK]'
+flags: [python]
+
+parameters:
+-   id: sps
+    label: Samples a symbol
+    dtype: real
+    default: "2"
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: "0.2"
+-   id: modes
+    label: Own modes
+    dtype: raw
+    default: "[]"
+    hide: part
+-   id: max_iterations
+    label: Iteration limit
+    dtype: int
+    default: "100"
+-   id: threads
+    label: Threads
+    dtype: int
+    default: "2"
+-   id: live
+    label: Live source
+    dtype: enum
+    default: "False"
+    options: ["False", "True"]
+    option_labels: ["No", "Yes"]
+-   id: symbols
+    label: Symbols output
+    dtype: enum
+    default: "False"
+    options: ["False", "True"]
+    option_labels: ["No", "Yes"]
+    hide: part
+
+inputs:
+-   label: samples
+    domain: stream
+    dtype: complex
+
+outputs:
+-   label: bytes
+    domain: stream
+    dtype: byte
+-   label: symbols
+    domain: stream
+    dtype: complex
+    hide: ${ symbols == 'False' }
+-   id: status
+    domain: message
+    optional: true
+
+asserts:
+- ${ 2 <= sps <= 256 or not "Samples a symbol run from 2 to 256" }
+- ${ 0.1 <= rolloff <= 0.5 or not "The roll-off runs from 0.1 to 0.5" }
+- ${ all(isinstance(m, apskshape.Mode) for m in (modes if isinstance(modes, (list, tuple)) else [modes])) or not "Own modes must be a list of IDs of APSK Mode blocks" }
+- ${ 1 <= max_iterations <= 10000 or not "The iteration limit runs from 1 to 10000" }
+- ${ 1 <= threads <= 256 or not "Threads run from 1 to 256" }
+
+templates:
+    imports: from gnuradio import apskshape
+    make: |-
+        apskshape.receiver(${sps}, ${rolloff}, ${modes}, max_iterations=${max_iterations}, threads=${threads}, live=${live}, symbols=${symbols})
+    callbacks:
+    - set_max_iterations(${max_iterations})
+
+documentation: |-
+    Samples to bytes or a transport stream. Where a byte stream starts or resumes after a loss,
+    the tag stream_offset gives its place.
+
+    It finds timing, frames, frequency (within 15% of the symbol rate), phase, gain, N0,
+    spectral inversion and the mode by itself, and removes DC. It knows every preset, and DVB-S2
+    16APSK and 32APSK with pilots. List other modes under Own modes.
+
+    A frame that fails its checks is counted and never delivered. With a radio, turn on Live
+    source: if the CPU falls behind, it then cuts iterations or drops whole frames, and says so.
+    Connect the status port to an APSK Status Display.
+
+file_format: 1

@@ -1,0 +1,49 @@
+id: apskshape_synchroniser
+label: APSK Synchroniser
+category: '[Shaped APSK]'
+flags: [python]
+
+parameters:
+-   id: sps
+    label: Samples a symbol
+    dtype: real
+    default: "2"
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: "0.2"
+-   id: modes
+    label: Own modes
+    dtype: raw
+    default: "[]"
+    hide: part
+
+inputs:
+-   label: samples
+    domain: stream
+    dtype: complex
+
+outputs:
+-   label: symbols
+    domain: stream
+    dtype: complex
+-   id: status
+    domain: message
+    optional: true
+
+asserts:
+- ${ 2 <= sps <= 256 or not "Samples a symbol run from 2 to 256" }
+- ${ 0.1 <= rolloff <= 0.5 or not "The roll-off runs from 0.1 to 0.5" }
+- ${ all(isinstance(m, apskshape.Mode) for m in (modes if isinstance(modes, (list, tuple)) else [modes])) or not "Own modes must be a list of IDs of APSK Mode blocks" }
+
+templates:
+    imports: from gnuradio import apskshape
+    make: |-
+        apskshape.synchroniser(${sps}, ${rolloff}, ${modes})
+
+documentation: |-
+    Finds frames, and gives their data symbols at unit gain, tagged packet_len, mode_id, n0 and
+    erased. If the mode never changes, they can also feed a BICM-ID Decoder or a Soft APSK
+    Demapper. The status port reports changes of lock.
+
+file_format: 1

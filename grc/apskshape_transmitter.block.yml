@@ -1,0 +1,82 @@
+id: apskshape_transmitter
+label: APSK Transmitter
+category: '[Shaped APSK]'
+flags: [python]
+
+parameters:
+-   id: mode
+    label: Mode
+    dtype: raw
+    default: mode
+-   id: payload
+    label: Payload
+    dtype: enum
+    default: bytes
+    options: [bytes, ts]
+    option_labels: [Bytes, Transport stream]
+-   id: sps
+    label: Samples a symbol
+    dtype: real
+    default: "2"
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: "0.2"
+-   id: amplitude
+    label: "Amplitude (rms, None for auto)"
+    dtype: raw
+    default: "None"
+    hide: part
+-   id: fill
+    label: Fill pauses
+    dtype: enum
+    default: "False"
+    options: ["False", "True"]
+    option_labels: ["No", "Yes"]
+-   id: lead_in
+    label: Lead-in (dummy frames)
+    dtype: int
+    default: "0"
+    hide: part
+-   id: padding
+    label: End padding (samples)
+    dtype: int
+    default: "0"
+    hide: part
+
+inputs:
+-   label: bytes
+    domain: stream
+    dtype: byte
+
+outputs:
+-   label: samples
+    domain: stream
+    dtype: complex
+
+asserts:
+- ${ all(isinstance(m, apskshape.Mode) for m in (mode if isinstance(mode, (list, tuple)) else [mode])) or not "Mode must be the ID of an APSK Mode block, or a list of them" }
+- ${ 2 <= sps <= 256 or not "Samples a symbol run from 2 to 256" }
+- ${ 0.1 <= rolloff <= 0.5 or not "The roll-off runs from 0.1 to 0.5" }
+- ${ amplitude is None or 0 < amplitude <= apskshape.largest_amplitude(mode, rolloff) or not "At this amplitude the peaks could clip" }
+- ${ 0 <= lead_in <= 1000 or not "The lead-in runs from 0 to 1000 frames" }
+- ${ padding >= 0 or not "The padding cannot be negative" }
+
+templates:
+    imports: from gnuradio import apskshape
+    make: |-
+        apskshape.transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, payload='${payload}', fill=${fill}, lead_in=${lead_in}, padding=${padding})
+    callbacks:
+    - set_mode(${mode})
+
+documentation: |-
+    Bytes or an MPEG transport stream to samples: framing, coding, pilots and pulse shaping.
+
+    The samples never pass full scale. The amplitude is 0.25 rms by default, or less if the
+    mode's peaks need it. A list of modes is used in turn, and the mode can change while the
+    flowgraph runs.
+
+    For a radio, turn on Fill pauses: dummy frames then keep it fed while there is no data. A
+    HackRF needs 2621440 samples of padding to send the end of a finite stream.
+
+file_format: 1

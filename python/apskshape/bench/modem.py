@@ -1,0 +1,63 @@
+"""A probe of `gr-apskshape rx` as a user runs it, start-up included."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from ..mode import Mode
+from ..modem.air import air_mode
+from ..modem.impairments import cheap_channel
+from ..modem.links import transmitter
+from .timing import on_cores
+
+ESN0_DB = 10.5
+MODE = "shaped32-2_3"
+
+
+class RxProbe:
+    """A cf32 recording through the cheap channel, at 2 samples a symbol, on two cores."""
+
+    def __init__(self, folder: Path, frames: int) -> None:
+        mode = Mode.preset(MODE)
+        self._data = np.random.default_rng(0).bytes(frames * air_mode(mode).payload_bytes)
+        self._symbols = frames * air_mode(mode).frame_symbols
+        sent, self._recording, self._received = (
+            folder / name for name in ("sent", "air.cf32", "received")
+        )
+        sent.write_bytes(self._data)
+        sink = blocks.file_sink(gr.sizeof_gr_complex, str(self._recording))
+        graph = gr.top_block()
+        graph.connect(
+            blocks.file_source(1, str(sent)), transmitter(mode), cheap_channel(ESN0_DB), sink
+        )
+        graph.run()
+        sink.close()
+
+    def __call__(self) -> Mapping[str, float]:
+        command = [sys.executable, "-m", "gnuradio.apskshape", "rx", "--quiet"]
+        with on_cores(2):
+            start = time.perf_counter()
+            process = subprocess.Popen([*command, "--in", self._recording, "--out", self._received])
+            peak_kb = 0
+            while process.poll() is None:
+                peak_kb = max(peak_kb, _peak_resident_kb(process.pid))
+                time.sleep(0.01)
+            elapsed = time.perf_counter() - start
+        if process.returncode or self._received.read_bytes() != self._data:
+            raise OSError("rx did not return the file; is the temporary folder full?")
+        return {
+            "rx": 8 * len(self._data) / elapsed / 1e6,
+            "rx mbaud": self._symbols / elapsed / 1e6,
+            "rx mb": peak_kb / 1e3,
+        }
+
+
+def _peak_resident_kb(pid: int) -> int:
+    """From /proc, because a child's rusage starts from its parent's peak."""
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    return max((int(line.split()[1]) for line in lines if line.startswith("VmHWM")), default=0)

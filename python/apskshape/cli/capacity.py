@@ -1,0 +1,103 @@
+"""gr-apskshape capacity"""
+
+import argparse
+from typing import Any
+
+from .. import plotting
+from ..constellation import PAPER_GAMMAS, Constellation
+from ..shaping import ShapingCode
+from ..theory import capacity, plots
+from . import arguments, output
+
+_HEADINGS = {
+    "rate": ("bit/symbol", ".3f"),
+    "gamma": ("ring ratios", ".2f"),
+    "p0": ("p0", ".4f"),
+    "shaping": ("shaping", "d"),
+    "esn0_db": ("Es/N0", ".2f"),
+    "cm_rate": ("CM rate", ".4f"),
+    "bicm_rate": ("BICM rate", ".4f"),
+    "ebn0_db": ("Eb/N0", ".3f"),
+    "bicm_ebn0_db": ("with BICM", ".3f"),
+    "shaping_gain_db": ("shaping gain", ".3f"),
+    "shannon_ebn0_db": ("Shannon", ".3f"),
+    "papr_db": ("PAPR dB", ".2f"),
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    arguments.add_constellation_options(add)
+    bias = parser.add_mutually_exclusive_group().add_argument
+    bias("--p0", type=arguments.number, help="the probability of 0 in a shaped bit")
+    bias("--shaping", type=int, nargs=2, metavar=("N", "K"), help="take p0 from this shaping code")
+    bias("--search", action="store_true", help="find the best p0 and DVB-S2 ring ratios")
+    wanted = parser.add_mutually_exclusive_group(required=True).add_argument
+    wanted("--rate", type=arguments.sweep, nargs="+", help="bit/symbol: give the required Eb/N0")
+    wanted("--esn0", type=arguments.sweep, nargs="+", metavar="DB", help="give the rates there")
+    add("--max-papr", type=arguments.number, metavar="DB", help="a limit for --search")
+    add("--top", type=arguments.count, default=5, help="pairs that --search lists (default 5)")
+    arguments.add_output_options(parser, "the rates, or the search")
+
+
+def _search(args: argparse.Namespace, order: int, g: int) -> list[dict[str, Any]]:
+    if not args.rate or args.gamma:
+        raise ValueError("--search needs --rate, and chooses the ring ratios itself")
+    rows = []
+    for rate in arguments.flatten(args.rate):
+        results = capacity.best_parameters(order, g, rate, args.max_papr, progress=True)
+        uniform_db = capacity.best_parameters(order, 0, rate)[0].ebn0_db
+        for result in results[: args.top]:
+            rows.append(
+                {"rate": rate} | vars(result) | {"shaping_gain_db": uniform_db - result.ebn0_db}
+            )
+    if args.plot:
+        plotting.save(plots.search(results), args.plot)
+    return rows
+
+
+def _evaluate(args: argparse.Namespace, order: int, g: int) -> list[dict[str, Any]]:
+    p0 = ShapingCode(*args.shaping).p0 if args.shaping else args.p0
+    if (p0 is None) == bool(g) or args.max_papr is not None:
+        raise ValueError(
+            "g above 0 goes with --p0, --shaping or --search; --max-papr needs --search"
+        )
+    points = Constellation(order, args.gamma or PAPER_GAMMAS[order], g, 0.5 if p0 is None else p0)
+    rows: list[dict[str, Any]] = [
+        {"esn0_db": snr}
+        | {
+            f"{kind}_rate": capacity.constellation_rate(points, snr, kind)
+            for kind in capacity.KINDS
+        }
+        for snr in arguments.flatten(args.esn0 or [])
+    ]
+    rows += [
+        {
+            "rate": rate,
+            "ebn0_db": capacity.constellation_ebn0(points, rate),
+            "bicm_ebn0_db": capacity.constellation_ebn0(points, rate, "bicm"),
+            "shaping_gain_db": capacity.shaping_gain(order, points.gamma, g, points.p0, rate),
+            "shannon_ebn0_db": capacity.shannon_ebn0(rate),
+        }
+        for rate in arguments.flatten(args.rate or [])
+    ]
+    if args.plot:
+        plotting.save(plots.rates(points), args.plot)
+    return [
+        row | {"gamma": points.gamma, "p0": points.p0, "papr_db": points.papr_db} for row in rows
+    ]
+
+
+def run(args: argparse.Namespace) -> int:
+    order, g = arguments.order_and_g(
+        args, shaped=args.search or args.shaping or args.p0 is not None
+    )
+    rows = (_search if args.search else _evaluate)(args, order, g)
+    columns = {key: heading for key, heading in _HEADINGS.items() if key in rows[0]}
+    output.show(
+        args,
+        [{"order": order, "g": g} | row for row in rows],
+        columns,
+        heading=f"{order}-APSK, g={g}",
+    )
+    return 0

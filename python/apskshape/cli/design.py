@@ -1,0 +1,206 @@
+"""gr-apskshape design"""
+
+import argparse
+import math
+import os
+import shlex
+import sys
+from pathlib import Path
+from typing import Any
+
+from .. import alist, design, files, plotting
+from ..constellation import PAPER_GAMMAS
+from ..design import plots
+from ..design.search import LONGEST
+from ..ldpc import GROUP, LdpcCode
+from ..mode import Mode
+from ..theory import exit
+from ..theory.capacity import shannon_ebn0
+from . import arguments, output
+
+_COLUMNS = {
+    "name": ("mode", "s"),
+    "rate": ("bit/symbol", ".3f"),
+    "n": ("n", "d"),
+    "k": ("k", "d"),
+    "shaping": ("shaping", "d"),
+    "gamma": ("ring ratios", "g"),
+    "papr_db": ("PAPR dB", ".2f"),
+    "waterfall_ebn0_db": ("waterfall Eb/N0", ".2f"),
+    "shannon_ebn0_db": ("Shannon", ".2f"),
+    "file": ("file", "s"),
+}
+# The options that decide the result.
+_RECORDED = (
+    "rate",
+    "code",
+    "method",
+    "order",
+    "g",
+    "shaping",
+    "gamma",
+    "max_length",
+    "max_papr",
+    "check_degree",
+    "degrees",
+    "place",
+    "lower_floor",
+    "effort",
+    "seed",
+)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True).add_argument
+    source("--rate", type=arguments.number, help="search for a mode of this many bit/symbol")
+    source(
+        "--code",
+        help="use this code: an .alist file, an address table, dvbs2:2/3 or dvbs2:2/3:short",
+    )
+    source("--rebuild", metavar="MODE", help="build a designed mode again from its recipe")
+    source("--mode", help="take this preset or mode file as it is, to export it")
+    add = parser.add_argument
+    add("--out", metavar="FILE", help="the mode file (default: the mode's name, with .json)")
+    add("--name", help="the mode's name")
+    add("--force", action="store_true", help="replace files that exist")
+    add("--alist", metavar="FILE", help="also write the parity-check matrix")
+    add("--unpadded", action="store_true", help="write the alist without zero padding")
+    arguments.add_output_options(parser, "the degrees on each label bit")
+
+    add = parser.add_argument_group(
+        "limits on the search, or the parts to go with --code"
+    ).add_argument
+    arguments.add_constellation_options(add)
+    add("--shaping", type=int, nargs=2, metavar=("N", "K"), help="the shaping code")
+    add("--max-length", type=arguments.count, metavar="BITS", help=f"(default {LONGEST})")
+    add("--max-papr", type=arguments.number, metavar="DB", help="of the symbols")
+    add(
+        "--lower-floor",
+        type=arguments.between(-10, 30),
+        metavar="DB",
+        help="with --code: put its light codewords on strong bits, for this Eb/N0",
+    )
+
+    add = parser.add_argument_group("search").add_argument
+    add("--method", choices=("multi-edge", "paper"), help="(default multi-edge)")
+    add("--check-degree", type=arguments.count, help="paper: (default: like DVB-S2's)")
+    add("--degrees", type=int, nargs=2, metavar=("LOW", "HIGH"), help="paper: fix these")
+    add("--place", action="store_true", help="paper: choose which degrees ride on which label bit")
+    add("--effort", type=arguments.between(0.01, 100), help="scales the work (default 1)")
+    add("--seed", type=arguments.seed, default=0, help="(default 0)")
+    add("--workers", type=arguments.count, help="(default: all cores)")
+
+
+def _command(args: argparse.Namespace) -> str:
+    words = ["gr-apskshape", "design"]
+    for name in _RECORDED:
+        value = getattr(args, name)
+        if value is not None and value is not False:
+            values = value if isinstance(value, list) else [] if value is True else [value]
+            words += [f"--{name.replace('_', '-')}", *map(str, values)]
+    return shlex.join(words)
+
+
+def _search(args: argparse.Namespace, name: str) -> Mode:
+    goal = design.Goal(
+        args.rate,
+        args.order,
+        args.g,
+        args.shaping and tuple(args.shaping),
+        args.gamma,
+        args.max_length or LONGEST,
+        math.inf if args.max_papr is None else args.max_papr,
+    )
+    common = {
+        "seed": args.seed,
+        "effort": args.effort or 1,
+        "workers": args.workers,
+        "progress": True,
+    }
+    if args.method == "paper":
+        best = design.three_degree(goal, args.check_degree, args.degrees, args.place, **common)
+    elif args.check_degree or args.degrees or args.place:
+        raise ValueError("--check-degree, --degrees and --place need --method paper")
+    else:
+        best = design.multi_edge(goal, **common)
+    return best.recipe.build(
+        name, {"command": _command(args), "waterfall_ebn0_db": round(best.ebn0_db, 3)}
+    )
+
+
+def _read_code(text: str) -> LdpcCode:
+    if text.startswith("dvbs2:"):
+        return LdpcCode.dvbs2(*text.split(":", 2)[1:])
+    return alist.load(text) if "alist" in Path(text).suffix.lower() else LdpcCode.load(text)
+
+
+def _around_code(args: argparse.Namespace, name: str) -> Mode:
+    order, g = arguments.order_and_g(args, shaped=args.shaping)
+    mode = Mode(
+        order,
+        args.gamma or PAPER_GAMMAS[order],
+        _read_code(args.code),
+        g,
+        args.shaping,
+        seed=args.seed,
+        name=name,
+        notes={"command": _command(args)},
+    )
+    return (
+        mode
+        if args.lower_floor is None
+        else design.with_lower_floor(mode, args.lower_floor, args.seed)
+    )
+
+
+def _describe(mode: Mode, path: str) -> dict[str, Any]:
+    degrees = exit.Degrees.of(mode.ldpc)
+    waterfall = mode.notes.get("waterfall_ebn0_db")
+    return {
+        "name": mode.name,
+        "rate": mode.rate,
+        "n": mode.n,
+        "k": mode.k,
+        "order": mode.constellation.order,
+        "g": mode.constellation.g,
+        "shaping": mode.shaping and [mode.shaping.n, mode.shaping.k],
+        "gamma": mode.constellation.gamma,
+        "papr_db": mode.constellation.papr_db,
+        "degrees": list(degrees.variables),
+        "degree_shares": list(degrees.variables.values()),
+        "mean_check_degree": degrees.check,
+        "waterfall_ebn0_db": waterfall if isinstance(waterfall, float) else None,
+        "shannon_ebn0_db": shannon_ebn0(mode.rate),
+        "file": path,
+    }
+
+
+def run(args: argparse.Namespace) -> int:
+    given = Mode.named(args.rebuild or args.mode) if args.rebuild or args.mode else None
+    name = args.name or (
+        given.name if given else "custom" if args.rate is None else f"custom-r{args.rate:g}"
+    )
+    only_export = args.mode and (args.alist or args.plot)
+    path = args.out or (None if only_export else Path(name).name + ".json")
+    for target in filter(None, (path, args.alist)):
+        files.check_writable(target)
+        if os.path.isfile(target) and not args.force:
+            raise ValueError(f"{target} exists; choose another name, or replace it with --force")
+
+    if given and args.rebuild:
+        mode = design.Recipe.of(given).build(name, given.notes)
+    elif given:
+        mode = given.replace(name=name)
+    else:
+        mode = _search(args, name) if args.code is None else _around_code(args, name)
+    if path:
+        mode.save(path)
+    if args.alist:
+        alist.save(mode.ldpc, args.alist, padded=not args.unpadded)
+    if args.plot:
+        plotting.save(plots.placement(mode), args.plot)
+    if mode.ldpc.group_size != GROUP:
+        print("This code has no 360-bit groups, so it decodes on the slow path.", file=sys.stderr)
+    row = _describe(mode, path or args.alist or args.plot)
+    output.show(args, [row], _COLUMNS, row)
+    return 0

@@ -1,0 +1,141 @@
+"""An evolution strategy over the degrees, their placement, the checks' kinds and the ring ratios."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from .multi_edge import MOST_MEAN_DEGREE
+from .ranking import Entry, Judge
+from .recipe import Frame, Placement, Recipe, Share
+
+# A genome has a column for each class of bits, and these rows. The ring ratios' logarithms take
+# the first places of the last.
+_PARITY, _HEAVY, _LOG_DEGREE, _FOURS, _PARITY_TILT, _LIGHT_TILT, _HEAVY_TILT, _RINGS = range(8)
+# How far each row mutates. The first two and the fourth are shares of the class's groups.
+_STEPS = np.array([0.07, 0.03, 0.13, 0.04, 0.25, 0.18, 0.22, 0.012])[:, None]
+
+_OFFSPRING = 20
+_FRAMES = 24
+
+
+def _apportion(wishes: Floats, limits: Indices, total: int) -> Indices:
+    """Whole numbers near `wishes`, within `limits`, that add up to `total`."""
+    counts = np.zeros(len(wishes), int)
+    for _ in range(total):
+        counts[np.where(counts < limits, wishes - counts, -np.inf).argmax()] += 1
+    return counts
+
+
+def genome_of(frame: Frame, placement: Placement) -> Floats:
+    sizes = np.bincount(frame.slot_classes())
+    genome = np.zeros((len(_STEPS), len(sizes)))
+    for c, size in enumerate(sizes):
+        degrees = np.array(
+            [s.degree for s in placement if s.bit_class == c for _ in range(s.groups)]
+        )
+        genome[[_PARITY, _FOURS, _HEAVY], c] = (
+            np.sum([degrees == 2, degrees == 4, degrees > 4], axis=1) / size
+        )
+        genome[_LOG_DEGREE, c] = math.log(degrees[degrees > 4].mean() if genome[_HEAVY, c] else 10)
+    # Checks of low degree, rich in heavy bits, start the decoding sooner than average ones.
+    genome[_LIGHT_TILT], genome[_HEAVY_TILT] = -0.35, 0.3
+    return genome
+
+
+def heavy_in_one_class(genome: Floats, bit_class: int) -> Floats:
+    """A start in another valley: mutations seldom carry all the heavy bits across at once."""
+    moved = genome.copy()
+    moved[_HEAVY] = -0.1
+    moved[_HEAVY, bit_class] = genome[_HEAVY].sum()
+    moved[_PARITY, bit_class] = min(moved[_PARITY, bit_class], 1 - moved[_HEAVY, bit_class])
+    return moved
+
+
+def recipe_of(
+    frame: Frame, genome: Floats, seed: int, fixed: dict[int, int] | None = None
+) -> Recipe:
+    """`fixed` gives the groups of each of three degrees, and makes the checks regular."""
+    sizes = np.bincount(frame.slot_classes())
+    parities = _apportion(genome[_PARITY] * sizes, sizes, frame.parity_groups)
+    if fixed:
+        _, light, top = sorted(fixed)
+        heavies = _apportion(genome[_HEAVY] * sizes, sizes - parities, fixed[top])
+        fours, degrees = 0 * sizes, 0 * sizes + top
+    else:
+        light = 3
+        heavies = np.rint(genome[_HEAVY] * sizes).astype(int).clip(0, sizes - parities)
+        fours = np.rint(genome[_FOURS] * sizes).astype(int).clip(0, sizes - parities - heavies)
+        degrees = (
+            np.rint(np.exp(genome[_LOG_DEGREE])).astype(int).clip(5, min(32, frame.parity_groups))
+        )
+    shares = []
+    for c, (size, parity, heavy, four, degree) in enumerate(
+        np.transpose([sizes, parities, heavies, fours, degrees]).tolist()
+    ):
+        parity_tilt, light_tilt, heavy_tilt = genome[_PARITY_TILT:_RINGS, c].round(2).tolist()
+        shares += [
+            Share(c, 2, parity, parity_tilt),
+            Share(c, light, size - parity - heavy - four, light_tilt),
+            Share(c, 4, four, light_tilt),
+            Share(c, degree, heavy, heavy_tilt),
+        ]
+    gamma = (frame.gamma * np.exp(np.cumsum(genome[_RINGS, : len(frame.gamma)]))).round(2)
+    return Recipe(
+        dataclasses.replace(frame, gamma=tuple(gamma.tolist())),
+        tuple(s for s in shares if s.groups),
+        seed,
+        bool(fixed),
+    )
+
+
+@dataclass
+class Lineage:
+    """The mean of a population, and the Eb/N0 of its better members."""
+
+    frame: Frame
+    genome: Floats
+    ebn0_db: float
+    fixed: dict[int, int] | None = None
+
+    def entry(self, seed: int, change: Floats | float = 0.0) -> Entry:
+        return Entry(recipe_of(self.frame, self.genome + change, seed, self.fixed), self.ebn0_db)
+
+    def evolve(
+        self,
+        judge: Judge,
+        generations: int,
+        rng: np.random.Generator,
+        max_papr_db: float,
+        keep_rings: bool,
+    ) -> None:
+        """Averaging the better half averages out the noise of its short simulations, too."""
+        weights = np.log(_OFFSPRING / 2 + 0.5) - np.log(np.arange(1, _OFFSPRING // 2 + 1))
+        weights /= weights.sum()
+        for scale in np.linspace(1.1, 0.7, generations):
+            half = rng.standard_normal((_OFFSPRING // 2, *self.genome.shape)) * _STEPS * scale
+            half[:, _RINGS] *= not keep_rings
+            changes = np.concatenate([half, -half])
+            entries = [self.entry(int(rng.integers(1 << 20)), change) for change in changes]
+            measured = judge.measure("evolving", entries, _FRAMES)
+            scores = np.array([e.ebn0_db + _excess_work_db(e.recipe) for e in measured])
+            best = np.argsort(scores, kind="stable")[: len(weights)]
+            step = np.tensordot(weights, changes[best], 1)
+            if self.entry(0, step).recipe.frame.points.papr_db > max_papr_db:
+                step[_RINGS] = 0
+            self.genome = self.genome + step
+            # A share may go a little below 0, where it stays out of use but can come back.
+            shares = [_PARITY, _HEAVY, _FOURS]
+            self.genome[shares] = self.genome[shares].clip(-1.5 * _STEPS[shares], 1.1)
+            if math.isfinite(middle := measured[best[len(best) // 2]].ebn0_db):
+                self.ebn0_db = (self.ebn0_db + middle) / 2
+
+
+def _excess_work_db(recipe: Recipe) -> float:
+    """A charge for more edges than the fast decoder should have."""
+    degree = np.average(
+        [s.degree for s in recipe.placement], weights=[s.groups for s in recipe.placement]
+    )
+    return float(0.1 * max(0.0, degree - MOST_MEAN_DEGREE))

@@ -1,0 +1,60 @@
+// Fuzzes the baseband header, the deframer and the BCH decoder with a run of arbitrary frames.
+
+#include "framing/deframer.h"
+#include <gnuradio/apskshape/bch_code.h>
+#include <algorithm>
+#include <cstdlib>
+
+using namespace gr::apskshape;
+
+namespace
+{
+
+//! Random bytes almost never have good CRCs, and would not get past them.
+void mend_crcs(std::vector<uint8_t>& frame)
+{
+    if (frame.size() < baseband::header_bytes)
+        return;
+    frame[9] = baseband::crc8(frame.data(), 9);
+    const auto header = baseband::read_header(frame.data(), frame.size());
+    if (header && header->data_bytes >= baseband::container_overhead) {
+        uint8_t* const field = &frame[baseband::header_bytes];
+        const size_t covered = header->data_bytes - 4;
+        baseband::put_number(baseband::crc32(field, covered), 4, field + covered);
+    }
+}
+
+void check_bch(std::vector<uint8_t> word)
+{
+    static const bch_code code(90, 12);
+    word.resize(code.codeword_bytes());
+    if (!code.decode(word.data()))
+        return;
+    auto again = word;
+    code.encode(again.data());
+    if (again != word)
+        std::abort();
+}
+
+} // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
+{
+    deframer reader;
+    for (const uint8_t* const end = data + size; end - data >= 2;) {
+        const uint8_t flags = *data++;
+        const size_t wanted = 2 * size_t{ *data++ };
+        std::vector<uint8_t> frame(data, data + std::min<size_t>(wanted, end - data));
+        data += frame.size();
+        if (flags & 1)
+            mend_crcs(frame);
+        if (flags & 2)
+            check_bch(frame);
+        baseband::is_intact(frame.data(), frame.size());
+        const auto part = reader.parse(frame.data(), frame.size(), (flags & 4) != 0);
+        if (part && part->kind == payload::transport_stream &&
+            part->data.size() % transport_packet_bytes != 0)
+            std::abort();
+    }
+    return 0;
+}

@@ -1,0 +1,123 @@
+// Fuzzes the physical-layer header and the receiver's sample input. The input is a list of things
+// to do to a true signal. Whatever comes out as good must be the frame that was sent.
+
+#include "coding/receiver.h"
+#include "coding/transmitter.h"
+#include "framing/framer.h"
+#include "framing/outer_code.h"
+#include "sync/frame_synchroniser.h"
+#include <cstdlib>
+#include <cstring>
+#include <numeric>
+
+using namespace gr::apskshape;
+
+namespace
+{
+
+mode_table::entry small_mode(int id)
+{
+    std::vector<uint32_t> outer(2160), inner(480);
+    std::iota(outer.begin(), outer.end(), 0);
+    std::iota(inner.begin(), inner.end(), 0);
+    const ldpc_code code(2160, { { 0, 301, 752 }, { 33, 184, 905 }, { 99, 580, 1001 } });
+    const shaping_code shaping(4, 2);
+    const auto coding = std::make_shared<mode>(constellation(32, { 2.64, 4.64 }, 1, shaping.p0()),
+                                               shaping, code, outer, inner);
+    return std::make_shared<air_mode>(coding, "small", id, 12);
+}
+
+struct fixture {
+    fixture()
+    {
+        framer frames(payload::bytes, 0.2);
+        sent = frames.next_frame(*mode, true);
+        std::vector<symbol> data(mode->coding()->symbols());
+        outer.encode(sent.data(), bits.data());
+        transmitter(mode->coding()).encode(bits.data(), data.data());
+        const physical::frame_format format(*mode);
+        frame.resize(format.length());
+        format.assemble(data.data(), frame.data());
+    }
+
+    mode_table::entry mode = small_mode(200);
+    // 77 is numbered like a standard mode, so its frames end without pilots.
+    mode_table::sptr modes = std::make_shared<mode_table>(
+        [](int id) { return id == 200 || id == 77 ? small_mode(id) : nullptr; });
+    outer_code outer{ *mode };
+    std::unique_ptr<receiver> decoder = receiver::make(*mode->coding(), {});
+    std::vector<uint8_t> sent, bits = std::vector<uint8_t>(mode->coding()->k());
+    std::vector<symbol> frame;
+};
+
+void append_pulses(std::vector<symbol> symbols, double sps, std::vector<symbol>& samples)
+{
+    static const pulse_filter pulse(0.2, 1);
+    const auto count = static_cast<size_t>(static_cast<double>(symbols.size()) * sps);
+    symbols.insert(symbols.begin(), pulse.reach(), 0);
+    symbols.resize(symbols.size() + pulse.reach() + 2);
+    samples.resize(samples.size() + count);
+    pulse.run(symbols.data(), static_cast<double>(pulse.reach()), 1 / sps, count,
+              &samples[samples.size() - count]);
+}
+
+void apply(const uint8_t* step, const fixture& link, double sps, std::vector<symbol>& samples)
+{
+    const size_t from = samples.size() * step[1] / 256,
+                 count = std::min<size_t>(samples.size() - from, 4 * step[2]);
+    const auto first = samples.begin() + static_cast<ptrdiff_t>(from);
+    float value = 0;
+    std::memcpy(&value, step + 3, sizeof value);
+    switch (step[0] % 7) {
+    case 0:
+        return append_pulses(link.frame, sps * (1 + (step[1] - 128) * 1e-5), samples);
+    case 1:
+        return append_pulses(physical::header(step[1]), sps, samples);
+    case 2:
+        samples.erase(first, first + static_cast<ptrdiff_t>(count));
+        return;
+    case 3:
+        samples.insert(first, 4 * size_t{ step[2] }, { value, -value });
+        return;
+    case 4:
+        std::for_each(first, samples.end(), [value](symbol& x) { x *= value; });
+        return;
+    case 5:
+        std::for_each(first, samples.end(), [](symbol& x) { x = std::conj(x); });
+        return;
+    default:
+        rotate(samples.data() + from, samples.size() - from, (step[2] - 128) / 1024.0);
+    }
+}
+
+} // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
+{
+    constexpr size_t step_bytes = 7, most_steps = 12;
+    static fixture link;
+    if (size < 2)
+        return 0;
+    const double sps = 2 + data[0] / 128.0;
+    std::vector<symbol> samples;
+    for (size_t i = 2; i + step_bytes <= size && i < most_steps * step_bytes; i += step_bytes)
+        apply(data + i, link, sps, samples);
+
+    frame_synchroniser synchroniser(sps, 0.2, link.modes);
+    const size_t chunk = 1 + 37 * size_t{ data[1] };
+    for (size_t start = 0; start < samples.size() + chunk; start += chunk) {
+        if (start < samples.size())
+            synchroniser.append(&samples[start], std::min(chunk, samples.size() - start));
+        else
+            synchroniser.end();
+        while (const synchronised_frame* frame = synchroniser.next()) {
+            if (!frame->mode)
+                continue;
+            link.decoder->decode(frame->data.data(), static_cast<float>(frame->header.n0), 5,
+                                 link.bits.data(), nullptr, frame->erased);
+            if (link.outer.decode(link.bits.data()).value_or(link.sent) != link.sent)
+                std::abort();
+        }
+    }
+    return 0;
+}

@@ -1,0 +1,64 @@
+"""A long impaired loopback, started and stopped over and over: soak.py [MINUTES].
+
+It fails if a wrong byte is delivered, if a run delivers nothing, or if memory grows.
+"""
+
+import gc
+import sys
+import time
+
+import numpy as np
+from gnuradio import apskshape, blocks, gr
+from gnuradio.apskshape.bench.timing import resident_bytes
+
+SAMPLE_RATE = 1e6
+MODES = [
+    apskshape.Mode.preset(name) for name in ("shaped-r3.0", "shaped32-2_3-short", "shaped16-3_4")
+]
+PATTERN = np.random.default_rng(0).bytes(100_003)
+
+
+def run_once(rng, seconds):
+    """Returns the bytes delivered and the frames lost. The SNR is low enough to lose some."""
+    segments = {"bytes": 0, "wrong": 0}
+
+    def check(segment):
+        start = segment.offset % len(PATTERN)
+        segments["bytes"] += len(segment.data)
+        segments["wrong"] += segment.data != (2 * PATTERN)[start : start + len(segment.data)]
+
+    sps, graph = rng.uniform(2, 3), gr.top_block()
+    channel = apskshape.cheap_channel(
+        10, sps, 0, rng.uniform(-50, 50), seed=int(rng.integers(1, 10**6))
+    )
+    modem = apskshape.receiver(sps, threads=2, on_segment=check)
+    transmitter = apskshape.transmitter(MODES, sps)
+    source, throttle = blocks.vector_source_b(list(PATTERN), True), blocks.throttle(8, SAMPLE_RATE)
+    graph.connect(source, transmitter, throttle, channel, modem, blocks.null_sink(1))
+    for _ in range(3):
+        channel.set_cfo(rng.uniform(-0.1, 0.1))
+        channel.set_esn0_db(rng.uniform(9, 11))
+        graph.start()
+        time.sleep(seconds / 3)
+        graph.stop()
+        graph.wait()
+    assert segments["bytes"] > 0
+    assert segments["wrong"] == 0
+    return segments["bytes"], modem.status()["lost_frames"]
+
+
+def main(minutes):
+    rng, end = np.random.default_rng(1), time.monotonic() + 60 * minutes
+    totals, megabytes = np.zeros(2, int), []
+    while time.monotonic() < end:
+        totals += run_once(rng, 6)
+        gc.collect()
+        megabytes.append(resident_bytes() / 1e6)
+    early, late = (np.median(part) for part in np.array_split(megabytes, 4)[1::2])
+    print(f"{3 * len(megabytes)} starts, {totals[0]:,} bytes, none wrong, {totals[1]} frames lost")
+    print(f"resident: {early:.1f} MB in the second quarter, {late:.1f} MB in the last")
+    assert late < early + 5
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]) if sys.argv[1:] else 20)

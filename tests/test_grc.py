@@ -1,0 +1,137 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from air import modulate, random_bytes
+from fake_radios import soapy_environment
+from gnuradio import apskshape, gr
+from gnuradio.grc.core.platform import Platform
+from helpers import ROOT, preset
+
+# What shows that each example works.
+EXAMPLES = {
+    "coded_loopback": "graph.counter.frames() >= 5 and graph.counter.bit_errors() == 0",
+    "unrolled_receiver": "graph.counter_2.frames() >= 3 and "
+    "graph.counter_1.bit_errors() > 10 * graph.counter_2.bit_errors()",
+    "impaired_loopback": "'locked to shaped-r3.0' in graph.status.widget.text() and "
+    "graph.receiver.status()['good_frames'] >= 5",
+    "pdu_loopback": "graph.receiver.status()['good_frames'] >= 2",
+    "hackrf_tx": "graph.transmitter.frames() >= 20 and graph.on_air == 0",
+    "hackrf_rx": "graph.receiver.status()['good_frames'] >= 5",
+    "usrp_tx": "graph.transmitter.frames() >= 5 and graph.radio.calls['set_gain'] == (0, 0)",
+    "usrp_rx": "graph.radio.calls['set_center_freq'] == (915e6, 0)",
+}
+
+
+@pytest.fixture(scope="module")
+def platform():
+    version = (gr.major_version(), gr.api_version(), gr.minor_version())
+    platform = Platform(name="tests", prefs=gr.prefs(), version=gr.version(), version_parts=version)
+    platform.build_library()
+    return platform
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    examples = sorted((ROOT / "examples").glob("*.grc"))
+    assert {path.stem for path in examples} == set(EXAMPLES)
+    subprocess.run(["grcc", "-o", folder, *examples], check=True, capture_output=True)
+    return folder
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_example_compiles_and_runs(compiled, tmp_path, name):
+    if name == "hackrf_rx":
+        samples = modulate(random_bytes(40_000), preset("shaped-r3.0"), sps=4)
+        np.rint(samples.view(np.float32) * 127).astype(np.int8).tofile(tmp_path / "air.cs8")
+    environment = soapy_environment(tmp_path) if "hackrf" in name else os.environ
+    done = subprocess.run(
+        [
+            sys.executable,
+            ROOT / "tests" / "run_example.py",
+            compiled / f"{name}.py",
+            EXAMPLES[name],
+        ],
+        cwd=tmp_path,
+        env=environment | {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert "held" in done.stdout
+
+
+def ours(platform):
+    return {key: block for key, block in platform.blocks.items() if key.startswith("apskshape_")}
+
+
+def place(platform, key, mode=None, /, **parameters):
+    """A mode variable and a block in a flowgraph. Returns both, with their errors worked out."""
+    graph = platform.make_flow_graph()
+    graph.options_block.params["generate_options"].set_value("qt_gui")
+    placed = []
+    for name, kind, values in [("mode", "apskshape_mode", mode or {}), ("block", key, parameters)]:
+        placed.append(graph.new_block(kind))
+        for parameter, value in (values | {"id": name}).items():
+            placed[-1].params[parameter].set_value(value)
+    graph.rewrite()
+    graph.validate()
+    return placed
+
+
+def reasons(block):
+    return " ".join(text for _, text in block.iter_error_messages() if "not connected" not in text)
+
+
+def test_every_block_is_documented_in_one_category_and_its_defaults_build(platform):
+    assert len(ours(platform)) == len(list((ROOT / "grc").glob("*.yml")))
+    for key, kind in ours(platform).items():
+        assert kind.category == ["Shaped APSK"]
+        assert len(kind.documentation[""]) > 60
+        _, block = place(platform, key)
+        assert reasons(block) == "", key
+        if key not in ("apskshape_mode", "apskshape_status_display"):
+            names = {"apskshape": apskshape, "mode": preset("shaped32-2_3")}
+            names["self"] = type(
+                "Graph", (), {"block": eval(block.templates.render("make"), names)}
+            )
+            for callback in block.get_callbacks():
+                eval(callback, names)
+
+
+def test_the_drop_down_lists_every_preset(platform):
+    mode, _ = place(platform, "apskshape_bicm_encoder")
+    assert list(mode.params["preset"].options) == apskshape.Mode.presets()
+
+
+@pytest.mark.parametrize(
+    ("key", "mode", "parameters", "reason"),
+    [
+        ("bicm_encoder", {"source": "parts", "shaping": "(5, 3)"}, {}, "nearest that fit"),
+        ("bicm_encoder", {"source": "file", "path": "absent.json"}, {}, "absent.json"),
+        ("bicm_encoder", {}, {"mode": "3"}, "APSK Mode block"),
+        ("shaping_encoder", {"preset": "uniform32-3_5"}, {}, "needs a shaped mode"),
+        ("bicm_id_decoder", {}, {"n0": "-10"}, "not dB"),
+        ("transmitter", {}, {"amplitude": "0.9"}, "could clip"),
+        ("receiver", {}, {"sps": "1.5"}, "2 to 256"),
+    ],
+)
+def test_an_invalid_block_is_red_with_a_reason(platform, key, mode, parameters, reason):
+    assert reason in " ".join(map(reasons, place(platform, f"apskshape_{key}", mode, **parameters)))
+
+
+def test_the_mode_variable_makes_code_for_each_source_and_a_path_stays_text(platform, tmp_path):
+    short = preset("shaped32-2_3-short")
+    short.save(path := tmp_path / 'it\'s "é"); x(.json')
+    for settings in [
+        {"preset": short.name},
+        {"source": "file", "path": str(path)},
+        {"source": "parts", "frame": "short"},
+    ]:
+        variable, _ = place(platform, "apskshape_bicm_encoder", settings)
+        names = {"apskshape": apskshape, "self": type("Graph", (), {})}
+        exec(variable.templates.render("var_make"), names)
+        assert names["mode"] == short
