@@ -11,7 +11,7 @@ die() { say "$*"; exit 1; }
 find_python() {
     local candidate
     for candidate in ${APSKSHAPE_PYTHON:-} $(type -aP python3) /usr/bin/python3; do
-        if "$candidate" -c 'import gnuradio.gr' 2>/dev/null; then
+        if [[ $candidate != "$venv"/* ]] && "$candidate" -c 'import gnuradio.gr' 2>/dev/null; then
             "$candidate" -c 'import sys; print(sys.executable)'
             return
         fi
@@ -37,7 +37,7 @@ missing_packages() {
     has_library gnuradio-runtime || echo gnuradio-dev
     has_library libhwy || echo libhwy-dev
     has_python_headers || echo python3-dev
-    [ -e "$(dirname "${python:-/usr/bin/python3}")/../include/pybind11" ] || echo pybind11-dev
+    [ -e /usr/include/pybind11 ] || has_library pybind11 || echo pybind11-dev
     has_module scipy || echo python3-scipy
     has_module matplotlib || echo python3-matplotlib
     has_module tqdm || echo python3-tqdm

@@ -6,6 +6,8 @@ import math
 from . import files
 from .ldpc import GROUP, LdpcCode
 
+__all__ = ["dumps", "load", "loads", "save"]
+
 
 def _columns(code: LdpcCode) -> list[list[int]]:
     checks, z = code.n - code.k, code.group_size

@@ -48,7 +48,8 @@ def _gnuradio() -> Finding:
         return Finding("ok", f"GNU Radio {text} under {sys.executable}")
     return Finding(
         "PROBLEM",
-        f"{sys.executable} cannot import GNU Radio ({text}). Install gnuradio, or run with the Python that it was built for",
+        f"{sys.executable} cannot import GNU Radio ({text}). Install gnuradio, or run with "
+        "the Python that it was built for",
     )
 
 
@@ -57,7 +58,8 @@ def _first_python() -> Finding:
     if first and not _python("from gnuradio import gr", first)[0]:
         return Finding(
             "note",
-            f"wrong Python first on PATH: {first} has no GNU Radio. Run your flowgraphs with {sys.executable}",
+            f"wrong Python first on PATH: {first} has no GNU Radio. Run your flowgraphs with "
+            f"{sys.executable}",
         )
     return Finding("ok", "python3 on PATH has GNU Radio")
 
@@ -67,15 +69,26 @@ def explain_import_error(error: str) -> str:
     if "unknown base type" in error:
         runtime = Path(_python("from gnuradio import gr; print(gr.__path__[0])")[1])
         return (
-            f"pybind11 mismatch: this module has {_pybind11_abi(_PACKAGE, '_native*.so')} and GNU Radio "
-            f"{_pybind11_abi(runtime, 'gr_python*.so')}. Remove any pybind11 from pip, install pybind11-dev, and build afresh"
+            f"pybind11 mismatch: this module has {_pybind11_abi(_PACKAGE, '_native*.so')} and "
+            "GNU Radio "
+            f"{_pybind11_abi(runtime, 'gr_python*.so')}. Remove any pybind11 from pip, "
+            "install pybind11-dev, and build afresh"
         )
     if "_native" in error and (built := [path.name for path in _PACKAGE.glob("_native*.so")]):
-        return f"wrong Python: the module is {built[0]}, and this is {sys.version.split()[0]}. Use that version, or build afresh"
+        return (
+            f"wrong Python: the module is {built[0]}, and this is {sys.version.split()[0]}. Use "
+            "that version, or build afresh"
+        )
     if "shared object" in error or "undefined symbol" in error:
-        return f"a library is missing or has changed ({error}). Run ldconfig; after an upgrade of GNU Radio, build afresh"
+        return (
+            f"a library is missing or has changed ({error}). Run ldconfig; after an upgrade of "
+            "GNU Radio, build afresh"
+        )
     if "apskshape" in error and "_native" not in error:
-        return f"the module is not on Python's path. Fix: export PYTHONPATH={shlex.quote(str(_PACKAGE.parent.parent))}"
+        return (
+            "the module is not on Python's path. Fix: export "
+            f"PYTHONPATH={shlex.quote(str(_PACKAGE.parent.parent))}"
+        )
     return f"the module does not load ({error}). Build and install it afresh"
 
 
@@ -148,7 +161,8 @@ def _drivers() -> Iterator[Finding]:
     else:
         yield Finding(
             "note",
-            "missing radio driver: a USRP needs uhd-host. Install it, then run uhd_images_downloader",
+            "missing radio driver: a USRP needs uhd-host. Install it, then run "
+            "uhd_images_downloader",
         )
 
 

@@ -165,6 +165,9 @@ class Mode(_native.Mode):
     def __reduce__(self) -> tuple[Any, ...]:
         return Mode.from_dict, (self.to_dict(),)
 
+    def __str__(self) -> str:
+        return self.name
+
     def __repr__(self) -> str:
         return f"<Mode {self.name}: {self.k} bits in {self.symbols} symbols>"
 

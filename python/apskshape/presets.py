@@ -14,7 +14,7 @@ from .ldpc import LdpcCode
 _STORED = Path(__file__).parent / "data" / "presets"
 
 # A preset's place here is its number in the header extension, so only ever append.
-OURS = (
+OURS: tuple[str, ...] = (
     "uniform32-3_5",
     "shaped32-2_3",
     "shaped32-2_3-short",
@@ -53,7 +53,7 @@ _MODCODS: dict[int, tuple[int, str, tuple[float, ...]]] = {
 }
 
 # The MODCOD and frame size of each standard preset.
-DVBS2 = {
+DVBS2: dict[str, tuple[int, str]] = {
     f"dvbs2-{order}apsk-{rate.replace('/', '_')}{suffix}": (modcod, frame)
     for frame, suffix in (("normal", ""), ("short", "-short"))
     for modcod, (order, rate, _) in _MODCODS.items()

@@ -132,10 +132,8 @@ def run(args: argparse.Namespace) -> int:
         f"Two threads give the same output: {'yes' if link.threads_agree else 'NO'}",
         f"Memory: {memory['mb_per_thread']:.1f} MB a thread, "
         f"{memory['growth_mb']:+.1f} MB over ten times the frames",
-        "rx on two cores, with start-up: {mbaud:.1f} Mbaud, {mbps:.1f} Mb/s, {peak_mb:.0f} MB".format(
-            **report["rx"]
-        )
-        + f" ({modem.MODE}, cheap channel, Es/N0 {modem.ESN0_DB} dB, 2 samples a symbol)",
+        f"rx on two cores, with start-up: {rx.median('rx mbaud'):.1f} Mbaud in "
+        f"{rx.median('rx mb'):.0f} MB ({modem.MODE}, cheap channel, Es/N0 {modem.ESN0_DB} dB)",
         *(
             "LDPC alone, bad frames in {frames} at {esn0_db} dB: ours {ours} "
             "({unavoidable} lost by maximum likelihood too), peer at least {peer_at_least}".format(

@@ -58,6 +58,7 @@ class _Reception:
         self._hint: Callable[[], str] = lambda: (
             "check the frequency, the rates, the gains and the cables"
         )
+        rate: float | None
         if self._radio:
             self._source, rate = self._radio.open(transmit=False)
             self._sps = signal_options.sps_of(args, rate)
@@ -133,7 +134,10 @@ class _Reception:
         if status["mode"].startswith("unknown mode"):
             return "the signal is in a mode that is no preset here; give its file with --mode"
         if status["foreign_frames"]:
-            return f"found {status['mode']}, which this receiver cannot read; it takes single-stream APSK with pilots"
+            return (
+                f"found {status['mode']}, which this receiver cannot read; it takes single-stream "
+                "APSK with pilots"
+            )
         if not math.isnan(status["snr_db"]):
             return "found dummy frames only; the transmitter has nothing to send"
         return f"found no frame: {self._hint()}"

@@ -74,7 +74,10 @@ def run(args: argparse.Namespace) -> int:
 
         def progress() -> str:
             guard.check()
-            return f"{source.bytes_read:,} bytes, {modem.frames()} frames, {time.monotonic() - start:.1f} s"
+            return (
+                f"{source.bytes_read:,} bytes, {modem.frames()} frames, "
+                f"{time.monotonic() - start:.1f} s"
+            )
 
         flowgraphs.run(graph, lambda: line.show(f"sending: {progress()}"), guard.stopping.set)
         summary = progress()

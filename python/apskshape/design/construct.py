@@ -44,7 +44,8 @@ def _choose_layers(
 def _closing_checks(address: int, pairs: Indices, light: bool, q: int) -> tuple[Indices, Indices]:
     """The checks at which a second edge would close a 4-cycle, and a cycle that is nearly one.
 
-    `pairs` has a column for each ordered pair of addresses in a finished group, and whether it is light.
+    `pairs` has a column for each ordered pair of addresses in a finished group: the two, and
+    whether the group is light.
     """
     first, second, is_light = pairs
     along = (address - first + q // 2) % q - q // 2

@@ -1,4 +1,4 @@
-"""An evolution strategy over the degrees, their placement, the checks' kinds and the ring ratios."""
+"""An evolution strategy over degrees, their placement, kinds of check and ring ratios."""
 
 import dataclasses
 import math
@@ -138,4 +138,4 @@ def _excess_work_db(recipe: Recipe) -> float:
     degree = np.average(
         [s.degree for s in recipe.placement], weights=[s.groups for s in recipe.placement]
     )
-    return float(0.1 * max(0.0, degree - MOST_MEAN_DEGREE))
+    return 0.1 * max(0.0, float(degree) - MOST_MEAN_DEGREE)

@@ -58,9 +58,10 @@ def fit(
 
 
 def _flatten(closeness: Floats, classes: list[int], rng: np.random.Generator) -> list[int]:
-    """Numbers the items so that close ones differ in few bits, by annealed swaps within a class.
+    """Numbers the items so that close ones differ in few bits, by annealed swaps in a class.
 
-    `classes[i]` is the class of number i, and item i starts with number i. Returns each number's item.
+    `classes[i]` is the class of number i, and item i starts with number i. Returns each
+    number's item.
     """
     numbers = np.arange(len(classes))
     distances = np.array([[int(a ^ b).bit_count() for b in numbers] for a in numbers])

@@ -22,7 +22,7 @@ from .recipe import Frame, Placement, Share
 
 DEGREES = np.array([2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 19])
 
-# The squared error of a check's message along the decoding path, and the Eb/N0 above the capacity limit.
+# The squared error of a check's message along the decoding path, and Eb/N0 above capacity.
 _PATH = np.concatenate([np.linspace(0.995, 0.1, 45), np.geomspace(0.085, 0.004, 8)])
 _ABOVE_DB = (0.3, 1.3)
 _MAGNITUDES = np.arange(129) * np.log(2) / 4
@@ -68,7 +68,10 @@ class Analysis:
         settings = rng.beta(0.7, 0.7, (160, classes + 1))
         histograms = []
         for *doubts, level in settings:
-            n0 = 10 ** (-(self._limit_db + np.interp(level, (0, 1), _ABOVE_DB)) / 10) / frame.rate
+            n0 = (
+                10 ** (-(self._limit_db + float(np.interp(level, (0, 1), _ABOVE_DB))) / 10)
+                / frame.rate
+            )
             variances = entropy.variance(doubts).tolist()
             llrs = extrinsic_llrs(
                 frame.points, frame.shaping_code, n0, variances, 12_000, rng, exact=False

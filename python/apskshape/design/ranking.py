@@ -44,7 +44,8 @@ def measure(entry: Entry, frames: int, seed: int) -> Entry:
         trial = Trial(entry.recipe.build(attempts=1), seed=FIRST_SEARCH_SEED + seed)
     except ValueError:
         return Entry(entry.recipe, math.inf)
-    ebn0_db, estimates = entry.ebn0_db, []
+    ebn0_db = entry.ebn0_db
+    estimates: list[float] = []
     for start in range(0, 4 * frames, _BATCH):
         iterations = simulate_frames(trial, ebn0_db, range(start, start + _BATCH))["iterations"]
         if iterations.min() == trial.max_iterations and not estimates:

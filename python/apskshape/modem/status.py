@@ -41,9 +41,10 @@ class status_display(gr.basic_block):
         self.message_port_register_in(pmt.intern("status"))
         self.set_msg_handler(pmt.intern("status"), self._keep)
         self.widget = QtWidgets.QLabel("searching")
-        self.widget.setTextFormat(QtCore.Qt.PlainText)
+        self.widget.setTextFormat(QtCore.Qt.TextFormat.PlainText)
         self.widget.setMargin(8)
-        self._timer = QtCore.QTimer(self.widget, timeout=self._refresh)
+        self._timer = QtCore.QTimer(self.widget)
+        self._timer.timeout.connect(self._refresh)
         self._timer.start(200)
 
     def _keep(self, message: Any) -> None:

@@ -1,5 +1,7 @@
 """The paper's results with LDPC codes: table II and figures 7 to 9."""
 
+from typing import Any
+
 import numpy as np
 
 from .. import plotting, simulation
@@ -11,7 +13,8 @@ from .report import Report
 
 
 def _error_rates(report: Report) -> None:
-    curves, rows = [], []
+    curves = []
+    rows: list[dict[str, Any]] = []
     for system in printed.SYSTEMS:
         mode = Mode.preset(system.preset)
         curves.append(curve := report.threshold(simulation.Trial(mode, feedback=system.feedback)))

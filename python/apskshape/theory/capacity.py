@@ -33,7 +33,7 @@ def constellation_rate(
         raise ValueError(f"Es/N0 is {esn0_db} dB; use -100 to 200")
     offsets, weights = _hermite(nodes)
     x, p = points.points.astype(complex) * 10 ** (esn0_db / 20), points.probabilities
-    # [sent, node, candidate] for I and for Q. The Gaussian factors, so each sum is a matrix product.
+    # [sent, node, candidate] for I and for Q. The Gaussian factors into a matrix product.
     gaps = (x[:, None] - x)[:, None, :]
     along, across = (
         np.exp(-((part + offsets[:, None]) ** 2).clip(max=300)) for part in (gaps.real, gaps.imag)

@@ -84,14 +84,16 @@ class Detector:
             # From the magnitudes alone, which for true LLRs has the same mean and less noise.
             doubts = [special.entr(special.expit([x, -x])).sum(axis=0).mean() for x in llrs]
             measured.append(1 - np.average(doubts, weights=shares) / math.log(2))
-        basis = np.polynomial.polynomial.polyvander2d(*np.transpose(grid), [3, 2])
+        priors, levels = np.transpose(grid)
+        basis = np.polynomial.polynomial.polyvander2d(priors, levels, [3, 2])
         self._fit = np.linalg.lstsq(basis, measured, rcond=None)[0].reshape(4, 3)
 
     def curve(self, prior: ArrayLike, ebn0_db: float) -> Floats:
         """I_E,DET at the a-priori information `prior`."""
         if not self.lowest_db - 0.3 <= ebn0_db <= self.highest_db + 0.3:
             raise ValueError(
-                f"Eb/N0 {ebn0_db:g} dB is off this chart; use {self.lowest_db:.1f} to {self.highest_db:.1f}"
+                f"Eb/N0 {ebn0_db:g} dB is off this chart; use {self.lowest_db:.1f} to "
+                f"{self.highest_db:.1f}"
             )
         information = np.asarray(prior, float)
         above = np.full_like(information, ebn0_db - self.lowest_db)
@@ -99,7 +101,7 @@ class Detector:
 
 
 def vnd_curve(detector: Detector, degrees: Degrees, prior: ArrayLike, ebn0_db: float) -> Floats:
-    """I_E,VND. The detector hears all d checks of a bit: J(sqrt(d) J^-1(I_A)), not the printed I_A."""
+    """I_E,VND. The detector hears all d checks: J(sqrt(d) J^-1(I_A)), not the printed I_A."""
     sigma = j_inverse(prior)
     total = np.zeros_like(sigma)
     for degree, share in degrees.variables.items():
