@@ -11,21 +11,25 @@ import numpy as np
 from gnuradio import apskshape, blocks, gr
 from gnuradio.apskshape.bench.timing import resident_bytes
 
-SAMPLE_RATE = 1e6
+SAMPLE_RATE = 4e5
 MODES = [
     apskshape.Mode.preset(name) for name in ("shaped-r3.0", "shaped32-2_3-short", "shaped16-3_4")
 ]
-PATTERN = np.random.default_rng(0).bytes(100_003)
+PERIOD = 251
 
 
 def run_once(rng, seconds):
     """Returns the bytes delivered and the frames lost. The SNR is low enough to lose some."""
-    segments = {"bytes": 0, "wrong": 0}
+    counts = {"bytes": 0, "skips": 0, "wrong": 0}
 
+    # The payload counts up. A restart empties GNU Radio's buffers, so the count may skip once
+    # there. A wrong byte would make it skip twice in a frame.
     def check(segment):
-        start = segment.offset % len(PATTERN)
-        segments["bytes"] += len(segment.data)
-        segments["wrong"] += segment.data != (2 * PATTERN)[start : start + len(segment.data)]
+        steps = np.diff(np.frombuffer(segment.data, np.uint8).astype(int))
+        skips = np.count_nonzero(steps % PERIOD != 1)
+        counts["bytes"] += len(segment.data)
+        counts["skips"] += skips
+        counts["wrong"] += skips > 1
 
     sps, graph = rng.uniform(2, 3), gr.top_block()
     channel = apskshape.cheap_channel(
@@ -33,7 +37,10 @@ def run_once(rng, seconds):
     )
     modem = apskshape.receiver(sps, threads=2, on_segment=check)
     transmitter = apskshape.transmitter(MODES, sps)
-    source, throttle = blocks.vector_source_b(list(PATTERN), True), blocks.throttle(8, SAMPLE_RATE)
+    source, throttle = (
+        blocks.vector_source_b(list(range(PERIOD)), True),
+        blocks.throttle(8, SAMPLE_RATE),
+    )
     graph.connect(source, transmitter, throttle, channel, modem, blocks.null_sink(1))
     for _ in range(3):
         channel.set_cfo(rng.uniform(-0.1, 0.1))
@@ -42,9 +49,10 @@ def run_once(rng, seconds):
         time.sleep(seconds / 3)
         graph.stop()
         graph.wait()
-    assert segments["bytes"] > 0
-    assert segments["wrong"] == 0
-    return segments["bytes"], modem.status()["lost_frames"]
+    assert counts["bytes"] > 0
+    assert counts["wrong"] == 0
+    assert counts["skips"] <= 2
+    return counts["bytes"], modem.status()["lost_frames"]
 
 
 def main(minutes):

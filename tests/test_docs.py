@@ -8,7 +8,9 @@ PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
 
 
 def test_the_python_page_runs(tmp_path):
-    *snippets, search = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
+    *snippets, search = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S
+    )
     for code in ("\n".join(snippets), search):
         (tmp_path / "page.py").write_text(code)
         subprocess.run([sys.executable, "page.py"], cwd=tmp_path, check=True)

@@ -1,3 +1,6 @@
+import gc
+import os
+
 import numpy as np
 import pmt
 import pytest
@@ -185,6 +188,18 @@ def test_lock_is_reported_as_it_comes_and_goes():
     assert reports[0].keys() == modem.status().keys()
     assert not modem.status()["locked"]
     assert symbols.tags("packet_len") == [(0, SHORT.symbols), (SHORT.symbols, SHORT.symbols)]
+
+
+def test_a_finished_flowgraph_frees_its_receivers_and_their_threads():
+    def threads():
+        gc.collect()
+        return len(os.listdir("/proc/self/task"))
+
+    before = threads()
+    for _ in range(3):
+        through(np.zeros(9, complex), apskshape.receiver(threads=8))
+        through(np.zeros(9, complex), apskshape.bicm_id_decoder(SHORT, threads=8))
+    assert threads() < before + 8
 
 
 def test_a_live_receiver_that_falls_behind_hurries_then_drops_and_says_so():

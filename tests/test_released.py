@@ -19,8 +19,13 @@ def test_pins(kind):
 
 def test_version_1_files_open_whole():
     mode = Mode.load(STORED / "mode-v1.json")
-    assert (mode.name, mode.notes, mode.k, mode.symbols) == ("stored", {"comment": "kept"}, 720, 480)
-    assert mode.fingerprint == "@FP@"
+    assert (mode.name, mode.notes, mode.k, mode.symbols) == (
+        "stored",
+        {"comment": "kept"},
+        720,
+        480,
+    )
+    assert mode.fingerprint == "d5968357a0a9c7bec6d90b5774e3a18ec965230dd71edaf04fb59bc81f53791a"
     table = [[0, 77, 411], [5, 300, 602]]
     assert mode.ldpc.table == LdpcCode.load(STORED / "table-v1.txt").table == table
     assert alist.load(STORED / "code.alist").table == [[0, 3], [1, 2]]
@@ -30,7 +35,7 @@ def test_version_1_results_open_whole_and_resume():
     results = simulation.Results.load(STORED / "results-v1.json")
     trial = simulation.Trial(Mode.load(STORED / "mode-v1.json"), seed=1)
     (point,) = results.curve(trial).points
-    assert (point.ebn0_db, point.frames, point.frame_errors, point.bit_errors) == (@RES@)
+    assert (point.ebn0_db, point.frames, point.frame_errors, point.bit_errors) == (4.0, 20, 1, 2)
     simulation.run(trial, [point.ebn0_db], 30, results=results)
     assert (len(results.curves), point.frames) == (1, 30)
 
@@ -42,5 +47,7 @@ def test_version_1_recordings_decode(name):
 
 
 def test_a_stored_flowgraph_compiles(tmp_path):
-    subprocess.run(["grcc", "-o", tmp_path, STORED / "flowgraph-v1.grc"], check=True, capture_output=True)
+    subprocess.run(
+        ["grcc", "-o", tmp_path, STORED / "flowgraph-v1.grc"], check=True, capture_output=True
+    )
     assert "apskshape.receiver(" in (tmp_path / "impaired_loopback.py").read_text()

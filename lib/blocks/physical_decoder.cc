@@ -50,6 +50,7 @@ public:
           d_status(*this, status), d_decoders(threads), d_pool(threads)
     {
         require(d_modes != nullptr, "the physical decoder needs a table of modes");
+        set_relative_rate(1, 1 << 16); // sizes the input's buffer for several frames
     }
 
     void set_max_iterations(int limit) override { d_max_iterations = checked_iterations(limit); }

@@ -33,7 +33,6 @@ public:
         // The relative rate sizes the input's buffer. A radio must not overflow while this block
         // works on a frame or meets a new mode, so ask for a million samples.
         set_relative_rate(1, 1 << 19);
-        set_min_output_buffer(0, 1 << 17);
     }
 
 private:

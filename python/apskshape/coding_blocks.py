@@ -12,6 +12,13 @@ def one_stream(item_size: int) -> gr.io_signature:
     return gr.io_signature(1, 1, item_size)
 
 
+def expose_output(parent: gr.hier_block2, port: str, *children: gr.basic_block) -> None:
+    """Makes the children's message port the parent's own."""
+    parent.message_port_register_hier_out(port)
+    for child in children:
+        _native.expose_port(parent.to_basic_block(), child, port, True)
+
+
 class bicm_encoder(gr.hier_block2):
     """One bit a byte in, symbols out, in whole frames. Shaping needs unbiased bits."""
 
@@ -48,9 +55,8 @@ class bicm_id_decoder(gr.hier_block2):
             decoder_options(schedule, exact, feedback, demap_interval),
             whole(threads, "threads"),
         )
-        self.message_port_register_hier_out("report")
         self.connect(self, self._decoder, self)
-        self.msg_connect(self._decoder, "report", self, "report")
+        expose_output(self, "report", self._decoder)
 
     def set_n0(self, n0: float | None) -> None:
         self._decoder.set_n0(n0)

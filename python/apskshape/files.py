@@ -70,6 +70,8 @@ def check_format(document: Any, name: str, version: int) -> None:
     if not isinstance(document, dict) or document.get("format") != name:
         raise ValueError(f'this is not a {name} file: it lacks "format": "{name}"')
     found = document.get("version")
+    if not isinstance(found, int | float):
+        raise ValueError(f'"version" is {found!r:.40}; it must be a number, without quotes')
     if found not in range(1, version + 1):
         raise ValueError(
             f"its format version is {found!r:.40} and this release reads up to {version}; "

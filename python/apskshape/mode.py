@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,6 +16,9 @@ from .interleavers import Interleaver, Sections, plane_order
 from .ldpc import LdpcCode
 from .prng import SplitMix64
 from .shaping import ShapingCode
+
+# No control character, which a terminal would obey, and no lone surrogate.
+_NAME = re.compile(r"[^\x00-\x1f\x7f-\x9f\ud800-\udfff]{1,200}")
 
 
 def outer_sections(n: int, constellation: Constellation, shaping: ShapingCode | None) -> Sections:
@@ -50,8 +54,8 @@ class Mode(_native.Mode):
     ) -> None:
         if not isinstance(ldpc, LdpcCode):
             raise ValueError(f"ldpc is {ldpc!r:.40}; give a code, such as LdpcCode.dvbs2('2/3')")
-        if not isinstance(name, str) or not name.isprintable() or not 0 < len(name) <= 200:
-            raise ValueError("a mode's name must be one line of text, of 1 to 200 characters")
+        if not isinstance(name, str) or not _NAME.fullmatch(name):
+            raise ValueError("a mode's name must be 1 to 200 characters, with no tab or line end")
         if shaping is not None and not isinstance(shaping, ShapingCode):
             if np.shape(shaping) != (2,):
                 raise ValueError(f"shaping is {shaping!r:.40}; give a pair (n, k), such as (4, 2)")

@@ -31,7 +31,10 @@ def waveform(name):
 
 
 def presets():
-    return [f"{name} {apskshape.Mode.preset(name).fingerprint} {waveform(name):08x}" for name in apskshape.Mode.presets()]
+    return [
+        f"{name} {apskshape.Mode.preset(name).fingerprint} {waveform(name):08x}"
+        for name in apskshape.Mode.presets()
+    ]
 
 
 def _parameters(name, function):
@@ -73,14 +76,20 @@ def block_ids():
         entries.append(key := block["id"])
         for parameter in block.get("parameters", []):
             entries.append(f"{key} {parameter['id']}={parameter['default']}")
-            entries += [f"{key} {parameter['id']} takes {option}" for option in parameter.get("options", [])]
+            entries += [
+                f"{key} {parameter['id']} takes {option}" for option in parameter.get("options", [])
+            ]
         for side in ("inputs", "outputs"):
-            entries += [f"{key} {side} {port.get('id', i)}" for i, port in enumerate(block.get(side, []))]
+            entries += [
+                f"{key} {side} {port.get('id', i)}" for i, port in enumerate(block.get(side, []))
+            ]
     return entries
 
 
 def flags():
-    (commands,) = (a for a in cli.build_parser()._actions if isinstance(a, argparse._SubParsersAction))
+    (commands,) = (
+        a for a in cli.build_parser()._actions if isinstance(a, argparse._SubParsersAction)
+    )
     return [
         f"{name} {flag} {choice}".strip()
         for name, command in commands.choices.items()

@@ -1,11 +1,29 @@
 #include "block_class.h"
 #include <gnuradio/apskshape/coding_blocks.h>
+#include <gnuradio/hier_block2.h>
 
 namespace gr::apskshape
 {
 
+namespace
+{
+
+// A hierarchical block keeps both ends of each message connection alive, so one connected to its
+// own port would never be freed, nor would its children. This gives it a pointer that does not own.
+void expose_port(const gr::basic_block_sptr& parent, const gr::basic_block_sptr& child,
+                 const std::string& port, bool output)
+{
+    auto& outer = dynamic_cast<gr::hier_block2&>(*parent);
+    const gr::basic_block_sptr unowned(gr::basic_block_sptr(), &outer);
+    outer.msg_connect(output ? child : unowned, port, output ? unowned : child, port);
+}
+
+} // namespace
+
 void bind_coding_blocks(py::module_& module)
 {
+    module.def("expose_port", &expose_port);
+
     block_class<frame_encoder>(module, "frame_encoder").def(py::init(&frame_encoder::make));
 
     block_class<iterative_decoder>(module, "iterative_decoder")

@@ -6,7 +6,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import _native
-from ..coding_blocks import one_stream
+from ..coding_blocks import expose_output, one_stream
 from . import stages
 from .air import Modes, mode_list
 from .stages import AMPLITUDE, ROLLOFF
@@ -109,7 +109,7 @@ class pdu_transmitter(_transmitter):
         super().__init__("apsk_pdu_transmitter", gr.io_signature(0, 0, 0), one_stream(_SAMPLE))
         self._build(mode, "pdus", sps, rolloff, amplitude, fill, lead_in, 0)
         self.message_port_register_hier_in("pdus")
-        self.msg_connect(self, "pdus", self._baseband, "pdus")
+        _native.expose_port(self.to_basic_block(), self._baseband, "pdus", False)
 
 
 class _receiver(gr.hier_block2):
@@ -129,9 +129,7 @@ class _receiver(gr.hier_block2):
         self._decoder = stages.physical_decoder(own_modes, max_iterations, threads, live, board)
         self._deframer = stages.baseband_deframer(board, on_segment)
         self.connect(self, self._synchroniser, self._decoder, self._deframer)
-        self.message_port_register_hier_out("status")
-        for stage in (self._synchroniser, self._decoder, self._deframer):
-            self.msg_connect(stage, "status", self, "status")
+        expose_output(self, "status", self._synchroniser, self._decoder, self._deframer)
 
     def status(self) -> dict[str, Any]:
         """Lock, the latest frame's estimates and the frame counts, as on the port "status"."""
@@ -188,5 +186,4 @@ class pdu_receiver(_receiver):
         self.connect(self._deframer, self._unused)
         if symbols:
             self.connect(self._synchroniser, self)
-        self.message_port_register_hier_out("pdus")
-        self.msg_connect(self._deframer, "pdus", self, "pdus")
+        expose_output(self, "pdus", self._deframer)
