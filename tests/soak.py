@@ -3,6 +3,7 @@
 It fails if a wrong byte is delivered, if a run delivers nothing, or if memory grows.
 """
 
+import ctypes
 import gc
 import sys
 import time
@@ -55,17 +56,34 @@ def run_once(rng, seconds):
     return counts["bytes"], modem.status()["lost_frames"]
 
 
+class HeapStatistics(ctypes.Structure):
+    _fields_ = (("counts", ctypes.c_size_t * 10),)
+
+
+def heap_bytes():
+    """What glibc has handed out. The resident size also swings with its arenas' reserves."""
+    mallinfo2 = ctypes.CDLL(None).mallinfo2
+    mallinfo2.restype = HeapStatistics
+    counts = mallinfo2().counts
+    return counts[4] + counts[7]
+
+
 def main(minutes):
     rng, end = np.random.default_rng(1), time.monotonic() + 60 * minutes
-    totals, megabytes = np.zeros(2, int), []
+    totals, sizes = np.zeros(2, int), []
     while time.monotonic() < end:
         totals += run_once(rng, 6)
         gc.collect()
-        megabytes.append(resident_bytes() / 1e6)
-    early, late = (np.median(part) for part in np.array_split(megabytes, 4)[1::2])
-    print(f"{3 * len(megabytes)} starts, {totals[0]:,} bytes, none wrong, {totals[1]} frames lost")
-    print(f"resident: {early:.1f} MB in the second quarter, {late:.1f} MB in the last")
-    assert late < early + 5
+        sizes.append((heap_bytes(), resident_bytes()))
+    print(f"{3 * len(sizes)} starts, {totals[0]:,} bytes, none wrong, {totals[1]} frames lost")
+    quarters = np.array_split(np.array(sizes) / 1e6, 4)
+    for part in quarters:
+        print(
+            f"heap {part[-1, 0]:.1f} MB, resident {part[:, 1].min():.0f} to "
+            f"{part[:, 1].max():.0f} MB"
+        )
+    assert quarters[-1][-1, 0] < quarters[0][-1, 0] + 1
+    assert np.median(quarters[-1][:, 1]) < np.vstack(quarters[:2])[:, 1].max()
 
 
 if __name__ == "__main__":

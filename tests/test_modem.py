@@ -37,6 +37,14 @@ def test_the_cheap_channel_at_10_05_db(cfo, ppm, zeros):
     assert status["clock_ppm"] == pytest.approx(ppm, abs=5)
 
 
+@pytest.mark.parametrize(("name", "esn0_db"), [("shaped-r2.0", 5.8), ("shaped-r2.5", 7.6)])
+def test_the_lowest_modes_never_slip_to_a_pilot_alias(name, esn0_db):
+    _, status = receive(
+        frames_of(preset(name), 300), transmitter(preset(name)), cheap_channel(esn0_db)
+    )
+    assert (status["good_frames"], status["lost_frames"]) == (300, 0)
+
+
 def test_zeros_and_random_data_have_the_same_power():
     for data in (frames_of(MODE, 10), 0 * frames_of(MODE, 10)):
         assert np.sqrt(np.mean(np.abs(modulate(data, MODE)) ** 2)) == pytest.approx(0.25, rel=0.01)

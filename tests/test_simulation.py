@@ -54,7 +54,7 @@ def test_an_interrupted_campaign_resumes_to_the_same_result(tmp_path, stop):
 
 def test_a_dask_worker_may_die_midway(tmp_path):
     distributed = pytest.importorskip("distributed")
-    path, frames = tmp_path / "r.json", 4000
+    path, frames = tmp_path / "r.json", 8000
     with distributed.LocalCluster(
         n_workers=0,
         processes=False,

@@ -274,3 +274,11 @@ def test_two_transmissions_follow_one_another(folder):
     np.r_[samples(), second].tofile("a.cf32")
     command("rx", "--in", "a.cf32", "--out", "got")
     assert (folder / "got").read_bytes() == DATA + b"the second"
+
+
+def test_a_different_file_with_the_same_start_is_not_taken_for_a_repeat(folder):
+    twin = np.frombuffer(DATA[:PAYLOAD] + bytes(9 * PAYLOAD), np.uint8)
+    np.r_[samples(), modulate(twin, MODE)].tofile("a.cf32")
+    assert "second file" in command("rx", "--in", "a.cf32", "--out", "got", status=1).stderr
+    assert (folder / "got").read_bytes() == DATA
+    assert command("rx", "--in", "a.cf32", "--out", "-", text=False).stdout == DATA + twin.tobytes()

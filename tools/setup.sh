@@ -33,7 +33,7 @@ missing_packages() {
     has make || echo make
     has cmake || echo cmake
     has pkg-config || echo pkg-config
-    [ -n "$python" ] || echo gnuradio
+    [ -n "$python" ] || printf '%s\n' gnuradio gir1.2-gtk-3.0 # the second is for GRC
     has_library gnuradio-runtime || echo gnuradio-dev
     has_library libhwy || echo libhwy-dev
     has_python_headers || echo python3-dev

@@ -14,6 +14,8 @@ class soft_decisions
 {
 public:
     struct entry {
+        //! Less its mean at that radius. That part says nothing of the phase, and rounding it to
+        //! cells would drown what the rest says.
         float log_likelihood;
         //! Its derivative by the carrier phase.
         float phase_score;

@@ -113,6 +113,13 @@ def check_writable(path: PathLike) -> None:
         raise ValueError(f"cannot write {path}: permission denied; choose another place")
 
 
+class _Stream(io.FileIO):
+    """A pipe, a device or stdout. Even a file behind stdout may be appended to, so never seek."""
+
+    def seekable(self) -> bool:
+        return False
+
+
 def _is_device(path: PathLike) -> bool:
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
@@ -125,14 +132,14 @@ def is_stream(path: str) -> bool:
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only if the block ends without an error."""
     if _is_device(path):
-        with open(path, "wb") as device:  # a pipe or a device has no earlier content to keep
+        with _Stream(path, "w") as device:  # a pipe or a device has no earlier content to keep
             yield device
         return
     check_writable(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name[:64]}.{secrets.token_hex(4)}.tmp")
     try:
-        with open(draft, "xb") as file:
+        with open(draft, "x+b") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -148,13 +155,6 @@ def write_text(path: PathLike, text: str) -> None:
         file.write(text.encode())
 
 
-class _Stdout(io.FileIO):
-    """It may be a file opened for appending, or one that others have written to, so never seek."""
-
-    def seekable(self) -> bool:
-        return False
-
-
 def reading(path: str) -> contextlib.AbstractContextManager[BinaryIO]:
     """Opens a file, or stdin for "-"."""
     return contextlib.nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb")
@@ -164,6 +164,6 @@ def writing(path: str) -> contextlib.AbstractContextManager[BinaryIO]:
     """As `replacing`, or stdout for "-". GNU Radio logs to stdout, so that then goes to stderr."""
     if path != "-":
         return replacing(path)
-    data = _Stdout(os.dup(1), "w")
+    data = _Stream(os.dup(1), "w")
     os.dup2(2, 1)
     return data

@@ -150,6 +150,8 @@ class _Reception:
         ]
         if len(gaps) > _MOST_GAPS_LISTED:
             lines.append(f"and {len(gaps) - _MOST_GAPS_LISTED} more ranges; --json lists all")
+        if self.data.has_twins:
+            lines.append("left out a second file that begins like the first; receive it by itself")
         if "ts" in self.data.kinds and self.status["lost_frames"]:
             lines.append(
                 f"lost the transport packets of at least {self.status['lost_frames']} frames"

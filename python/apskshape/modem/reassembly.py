@@ -9,6 +9,7 @@ class Output(Protocol):
     def seekable(self) -> bool: ...
     def seek(self, offset: int, /) -> int: ...
     def write(self, data: bytes, /) -> int: ...
+    def read(self, count: int, /) -> bytes: ...
 
 
 @dataclass
@@ -17,6 +18,8 @@ class _Stream:
 
     base: int
     length: int | None = None
+    # Another transmission has come with the same number, which is taken from the first frame.
+    has_twin: bool = False
     # The starts and ends of the ranges received, in one rising list.
     bounds: list[int] = field(default_factory=list)
 
@@ -27,6 +30,11 @@ class _Stream:
     def add(self, start: int, end: int) -> None:
         first, last = bisect.bisect_left(self.bounds, start), bisect.bisect_right(self.bounds, end)
         self.bounds[first:last] = [start] * (first % 2 == 0) + [end] * (last % 2 == 0)
+
+    def received_within(self, start: int, end: int) -> list[tuple[int, int]]:
+        first = bisect.bisect_right(self.bounds, start) // 2 * 2
+        near = self.bounds[first : (bisect.bisect_left(self.bounds, end) + 1) // 2 * 2]
+        return [(max(a, start), min(b, end)) for a, b in zip(near[::2], near[1::2], strict=True)]
 
     def gaps(self) -> list[tuple[int, int | None]]:
         edges = [0, *self.bounds]
@@ -41,12 +49,13 @@ class Reassembler:
     """Writes transmissions one after another. Transport packets are written as they come.
 
     In a file, lost bytes are zeros, and a repeat of the transmission fills them in. In a pipe they
-    are left out.
+    are left out, and a repeat is another transmission.
     """
 
     def __init__(self, output: Output) -> None:
         self._output = output
-        self._streams: dict[int, _Stream] = {}
+        self._streams: list[_Stream] = []
+        self._by_number: dict[int, _Stream] = {}
         self._end = 0
         self.kinds: set[str] = set()
         self.bytes_written = 0
@@ -56,19 +65,30 @@ class Reassembler:
         data = segment.data
         if segment.kind == "ts":
             self._write(self._end, data)
-        if segment.kind != "bytes":
-            return
-        stream = self._streams.setdefault(segment.stream, _Stream(self._end))
-        start, end = segment.offset, segment.offset + len(data)
-        if start < stream.extent:
-            had = bisect.bisect_right(stream.bounds, start) % 2 == 1
-            if had or end > stream.extent or not self._output.seekable():
-                return
-        elif stream.base + stream.extent != self._end:
-            return  # a later transmission lies where this would go
+        elif segment.kind == "bytes":
+            self._place(self._stream_of(segment), segment.offset, data, segment.last)
+
+    def _stream_of(self, segment: Any) -> _Stream:
+        stream = self._by_number.get(segment.stream)
+        if stream is None or (not self._output.seekable() and segment.offset < stream.extent):
+            stream = self._by_number[segment.stream] = _Stream(self._end)
+            self._streams.append(stream)
+        return stream
+
+    def _place(self, stream: _Stream, start: int, data: bytes, last: bool) -> None:
+        end = start + len(data)
+        if stream.length is not None and (end > stream.length or (last and end < stream.length)):
+            stream.has_twin = True
+        # A repeat may be cut into frames differently, so compare it piece by piece.
+        for low, high in stream.received_within(start, end):
+            self._output.seek(stream.base + low)
+            stream.has_twin |= self._output.read(high - low) != data[low - start : high - start]
+        if stream.has_twin or (end > stream.extent and stream.base + stream.extent != self._end):
+            return  # or a later transmission lies where this would go
+        self.bytes_written -= sum(high - low for low, high in stream.received_within(start, end))
         self._write(stream.base + start, data)
         stream.add(start, end)
-        if segment.last:
+        if last:
             stream.length = end
 
     def _write(self, position: int, data: bytes) -> None:
@@ -80,9 +100,14 @@ class Reassembler:
 
     def gaps(self) -> list[tuple[int, int | None]]:
         """The missing (start, end) ranges. An end is None where the last frame never came."""
-        return [gap for stream in self._streams.values() for gap in stream.gaps()]
+        return [gap for stream in self._streams for gap in stream.gaps()]
 
     @property
     def complete(self) -> bool:
         """Whether there is a byte stream, and each one is whole."""
         return bool(self._streams) and not self.gaps()
+
+    @property
+    def has_twins(self) -> bool:
+        """Whether a transmission was left out, because it began just like an earlier one."""
+        return any(stream.has_twin for stream in self._streams)

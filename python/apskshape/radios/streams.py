@@ -45,7 +45,7 @@ class Writer:
 
     def __init__(self, file: BinaryIO, guard: Guard) -> None:
         self._file, self._guard = file, guard
-        self.seek, self.seekable = file.seek, file.seekable
+        self.read, self.seek, self.seekable = file.read, file.seek, file.seekable
 
     def write(self, data: bytes) -> int:
         if self.seekable():
