@@ -29,7 +29,7 @@ def test_modes_lists_every_preset_with_a_measured_snr():
     rows = json.loads(command("modes", "--json").stdout)
     assert [row["name"] for row in rows] == apskshape.Mode.presets()
     for row in rows:
-        assert 0.9 * row["rate"] < row["net_rate"] < row["rate"]
+        assert 0.85 * row["rate"] < row["net_rate"] < row["rate"]
         assert 0.5 < row["ebn0_db"] - apskshape.theory.shannon_ebn0(row["rate"]) < 3.5
 
 

@@ -20,13 +20,13 @@ SIMULATE = ["simulate", "--mode", MODE.name, "--seed", "3"]
 
 
 def test_counts_do_not_depend_on_the_workers_or_on_pauses(tmp_path):
-    whole = simulation.run(TRIAL, [4.7, 4.9], 70, frame_errors=9, workers=1)
+    whole = simulation.run(TRIAL, [4.7, 5.0], 70, frame_errors=9, workers=1)
     first, second = whole.curves[0].points
     assert (first.frame_errors, second.frames) == (9, 70)
     assert first.frames < 70
-    assert simulation.run(TRIAL, [4.7, 4.9], 70, frame_errors=9, workers=5) == whole
-    simulation.run(TRIAL, [4.9], 13, path=tmp_path / "r.json")
-    assert simulation.run(TRIAL, [4.7, 4.9], 70, frame_errors=9, path=tmp_path / "r.json") == whole
+    assert simulation.run(TRIAL, [4.7, 5.0], 70, frame_errors=9, workers=5) == whole
+    simulation.run(TRIAL, [5.0], 13, path=tmp_path / "r.json")
+    assert simulation.run(TRIAL, [4.7, 5.0], 70, frame_errors=9, path=tmp_path / "r.json") == whole
     assert (
         simulation.run(Trial(MODE, seed=4), [4.7], 70, frame_errors=9).curves[0].points[0] != first
     )

@@ -10,7 +10,7 @@ from ..modem.air import net_rate
 from ..simulation import Results, Trial
 from . import arguments, output
 
-# The results.json of `gr-apskshape reproduce --ladder`.
+# The AWGN curves in the results.json of `gr-apskshape reproduce --ladder`.
 MEASUREMENTS = Path(__file__).parent.parent / "data" / "results.json"
 
 _COLUMNS = {

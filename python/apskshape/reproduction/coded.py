@@ -51,12 +51,12 @@ def _error_rates(report: Report) -> None:
         {"from": ("from", "s"), "printed_db": ("printed", ".2f"), "ours_db": ("ours", ".2f")},
     )
 
-    figure, (axis,) = plotting.figure(width=8)
+    figure, (axis,) = plotting.figure(width=9.5)
     error_plots.draw(axis, curves, "ber")
     for i, system in enumerate(printed.SYSTEMS):
         axis.plot(system.ebn0_db, 1e-5, f"C{i}x", markersize=9)
     axis.set(ylim=(1e-7, 0.3), title="x: printed. A curve ends at its last point with errors.")
-    axis.legend(fontsize="small", loc="lower left", ncols=2)
+    axis.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     report.figure("ber", "Figure 7: bit error rate", figure)
 
 

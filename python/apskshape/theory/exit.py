@@ -135,11 +135,12 @@ def three_degrees(code_rate: float, check: float, low: int, high: int) -> Degree
     """The check-regular eIRA distribution with information bits of degrees `low` and `high`."""
     parity = 1 - code_rate
     heavy = ((check - 2) * parity - low * code_rate) / (high - low) if high > low > 2 else -1
-    if not 0 <= heavy <= code_rate:
+    if not -1e-9 <= heavy <= code_rate + 1e-9:
         raise ValueError(
             f"degrees {low} and {high} cannot fill checks of degree {check:g} at rate "
             f"{code_rate:.3f}; they must rise from 3, around {(check - 2) * parity / code_rate:.2f}"
         )
+    heavy = min(max(heavy, 0), code_rate)
     return Degrees({2: parity, low: code_rate - heavy, high: heavy}, check)
 
 
