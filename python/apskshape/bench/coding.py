@@ -75,8 +75,10 @@ class LinkProbe:
         codec, y, n0 = self._codec, self._y, self._n0
         megabits = self._bits.size / 1e6
         self._source.rewind()
+        encoder = megabits / seconds(lambda: codec.encode(self._bits))
+        seconds(lambda: self._two_threads.decode(y, n0), cores=2)  # an idle core is slow to wake
         figures = {
-            "encoder": megabits / seconds(lambda: codec.encode(self._bits)),
+            "encoder": encoder,
             "two threads": megabits / seconds(lambda: self._two_threads.decode(y, n0), cores=2),
             "loop": megabits / seconds(lambda: codec.decode(y, n0)),
             "block": megabits / seconds(self._graph.run),
