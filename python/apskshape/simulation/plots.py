@@ -35,5 +35,6 @@ def error_rates(curves: Sequence[Curve]) -> Any:
     for axis in axes[:2]:
         axis.sharex(axes[2])
     axes[2].autoscale()
+    axes[2].locator_params(axis="x", nbins=6)
     axes[2].legend(fontsize="small")
     return figure
