@@ -8,6 +8,9 @@ find_package(pybind11 CONFIG REQUIRED)
 # The build tree holds an importable package: the extension beside links to the Python sources.
 set(package ${PROJECT_BINARY_DIR}/python/gnuradio/apskshape)
 file(MAKE_DIRECTORY ${package})
+# This makes Python look here first, or else an installed copy would hide this one.
+file(WRITE ${package}/../__init__.py
+    "from pkgutil import extend_path\n\n__path__ = extend_path(__path__, __name__)\n")
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
 list(REMOVE_ITEM entries CMakeLists.txt bindings __pycache__)
 foreach(entry ${entries})
