@@ -1,3 +1,5 @@
+import signal
+
 import hypothesis
 import pytest
 from gnuradio import apskshape
@@ -11,6 +13,9 @@ hypothesis.settings.register_profile(
     suppress_health_check=list(hypothesis.HealthCheck),
 )
 hypothesis.settings.load_profile("quick")
+
+# A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(params=apskshape.simd_targets())

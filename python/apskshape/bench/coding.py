@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import _native
+from .. import _native, flowgraphs
 from ..codec import Codec, LdpcDecoder
 from ..coding_blocks import bicm_id_decoder
 from ..ldpc import LdpcCode
@@ -81,7 +81,7 @@ class LinkProbe:
             "encoder": encoder,
             "two threads": megabits / seconds(lambda: self._two_threads.decode(y, n0), cores=2),
             "loop": megabits / seconds(lambda: codec.decode(y, n0)),
-            "block": megabits / seconds(self._graph.run),
+            "block": megabits / seconds(lambda: flowgraphs.run(self._graph)),
             "loop latency": statistics.median(map(self._latency, range(min(9, len(y))))),
         }
         with on_cores(1):

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from gnuradio import blocks, gr
 
+from .. import flowgraphs
 from ..mode import Mode
 from ..modem.air import air_mode
 from ..modem.impairments import cheap_channel
@@ -35,7 +36,7 @@ class RxProbe:
         graph.connect(
             blocks.file_source(1, str(sent)), transmitter(mode), cheap_channel(ESN0_DB), sink
         )
-        graph.run()
+        flowgraphs.run(graph)
         sink.close()
 
     def __call__(self) -> Mapping[str, float]:

@@ -3,7 +3,7 @@
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import _native
+from .. import _native, flowgraphs
 from ..arrays import Symbols
 from ..modem.stages import synchroniser
 from .samples import RAW, Encoding
@@ -28,7 +28,7 @@ def _header_snr_db(samples: Symbols, sps: float) -> float:
     board, graph = _native.StatusBoard(), gr.top_block()
     stage = synchroniser(sps, status=board)
     graph.connect(blocks.vector_source_c(samples), stage, blocks.null_sink(gr.sizeof_gr_complex))
-    graph.run()
+    flowgraphs.run(graph)
     return board.read()["snr_db"]
 
 
