@@ -1,4 +1,8 @@
+import contextlib
 import json
+import multiprocessing
+import signal
+import time
 
 import numpy as np
 import pytest
@@ -6,6 +10,7 @@ import reference
 import scipy.sparse
 from gnuradio.apskshape import Codec, LdpcCode, Mode, design, presets
 from gnuradio.apskshape.design import floor, frames
+from gnuradio.apskshape.design.ranking import judging
 from gnuradio.apskshape.reproduction import printed
 from gnuradio.apskshape.theory import exit
 from helpers import command, preset, transmit
@@ -132,3 +137,18 @@ def test_mistakes_are_named_and_harm_nothing(tmp_path, words, complaint):
     (tmp_path / "mine").write_text("mine")
     assert complaint in command("design", *words.split(), status=2, cwd=tmp_path).stderr
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_ctrl_c_is_blocked_in_the_workers_alone():
+    with judging(0, 2, False) as judge:
+        masks = judge.map("masks", signal.pthread_sigmask, [signal.SIG_BLOCK] * 2, [])
+    assert [signal.SIGINT in mask for mask in masks] == [True, True]
+    assert signal.SIGINT not in signal.pthread_sigmask(signal.SIG_BLOCK, [])
+
+
+def test_an_error_ends_the_workers_without_waiting_for_their_tasks():
+    with contextlib.suppress(ValueError), judging(0, 1, False) as judge:
+        judge.map("start", time.sleep, [0])
+        (worker,) = multiprocessing.active_children()
+        judge.map("an error, then a long task", time.sleep, [-1, 30])
+    assert worker.exitcode == -signal.SIGKILL

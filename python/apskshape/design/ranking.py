@@ -78,8 +78,14 @@ class Judge:
         self, stage: str, work: Callable[..., T], items: Sequence[Any], *common: Any
     ) -> list[T]:
         self._bar.set_description(stage)
+        # Workers start here and inherit the mask, so Ctrl-C reaches this process alone.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            futures = [self._pool.submit(work, item, *common) for item in items]
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         results = []
-        for future in [self._pool.submit(work, item, *common) for item in items]:
+        for future in futures:
             results.append(future.result())
             self._bar.update()
         return results
@@ -113,14 +119,12 @@ def judging(seed: int, workers: int | None, progress: bool) -> Iterator[Judge]:
     if not 0 <= seed < 1 << 19:
         raise ValueError(f"the seed is {seed}; use 0 to {(1 << 19) - 1}")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers
-    pool = ProcessPoolExecutor(
-        workers or local_cores(),
-        multiprocessing.get_context("spawn"),
-        signal.signal,
-        (signal.SIGINT, signal.SIG_IGN),
-    )
-    try:
-        with tqdm(unit=" designs", leave=False, disable=None if progress else True) as bar:
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(workers or local_cores(), multiprocessing.get_context("spawn"))
+    with pool, tqdm(unit=" designs", leave=False, disable=None if progress else True) as bar:
+        try:
             yield Judge(pool, bar, seed)
-    finally:
-        pool.shutdown(cancel_futures=True)
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.kill()  # its task may have minutes to go
+            raise
