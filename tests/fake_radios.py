@@ -2,18 +2,38 @@
 
 import os
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from gnuradio import blocks, gr, uhd
 from helpers import BUILD
 
+SOAPY_DRIVERS = BUILD / "tests" / "soapy"
+
+_LIST_MODULES = """
+import ctypes, ctypes.util
+call = ctypes.CDLL(ctypes.util.find_library("SoapySDR")).SoapySDR_listModules
+call.restype, count = ctypes.POINTER(ctypes.c_char_p), ctypes.c_size_t()
+for path in call(ctypes.byref(count))[: count.value]:
+    print(path.decode())
+"""
+
 
 def soapy_environment(folder):
     """An environment in which SoapySDR loads the test driver, and not the system's."""
-    drivers = BUILD / "tests" / "soapy"
-    if not drivers.is_dir():
+    if not SOAPY_DRIVERS.is_dir():
         pytest.skip("the SoapySDR test driver needs libsoapysdr-dev")
-    return os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(drivers), "SOAPY_SDR_ROOT": str(folder)}
+    return os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(SOAPY_DRIVERS), "SOAPY_SDR_ROOT": str(folder)}
+
+
+def soapy_modules(environment):
+    """The driver files that SoapySDR would load. Listing them loads none."""
+    listed = subprocess.check_output(
+        [sys.executable, "-c", _LIST_MODULES], env=environment, text=True
+    )
+    return [Path(line) for line in listed.splitlines()]
 
 
 def _signatures(function):

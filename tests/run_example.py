@@ -13,7 +13,7 @@ from PyQt5 import QtWidgets
 
 path, condition, *picture = sys.argv[1:]
 vars(uhd).update(fake_radios.null_usrps())
-text = Path(path).read_text().replace("driver=hackrf", "driver=apskshape_test,file=air.cs8")
+text = Path(path).read_text().replace("driver=hackrf", "driver=apskshape_test")
 application, program = QtWidgets.QApplication([]), {"__name__": "example"}
 exec(compile(text, path, "exec"), program)
 graph = program[Path(path).stem]()

@@ -1,10 +1,13 @@
+import re
+import shutil
+
 import numpy as np
 import pytest
 from air import random_bytes, receive
-from fake_radios import check_call, fake_usrp, soapy_environment
+from fake_radios import SOAPY_DRIVERS, check_call, fake_usrp, soapy_environment, soapy_modules
 from gnuradio import apskshape, blocks, uhd
 from gnuradio.apskshape import cli
-from helpers import command, through
+from helpers import ROOT, command, through
 
 DATA = random_bytes(300_000)
 
@@ -17,9 +20,14 @@ def folder(tmp_path, monkeypatch):
 
 
 def soapy(name, folder, *words, settings="", status=0):
-    radio = f"soapy:driver=apskshape_test,file=air.cs8{settings}"
+    radio = f"soapy:driver=apskshape_test{settings}"
     common = ["--radio", radio, "--freq", "915M", "--rate", "4M", "--symbol-rate", "900k"]
     return command(name, *common, *words, status=status, env=soapy_environment(folder))
+
+
+def put_on_air(sent, sps):
+    impaired = through(sent, apskshape.cheap_channel(11, sps, amplitude=0.22)).data
+    np.rint(impaired.view(np.float32) * 127).astype(np.int8).tofile("air.cs8")
 
 
 def test_gr_soapy_carries_a_file_within_a_hackrfs_limits(folder):
@@ -27,9 +35,7 @@ def test_gr_soapy_carries_a_file_within_a_hackrfs_limits(folder):
     settings = dict(line.split() for line in (folder / "air.cs8.settings").read_text().splitlines())
     assert settings == {"VGA": "0", "AMP": "0", "frequency": "9.15e+08"}
 
-    sent = np.fromfile("air.cs8", np.int8).astype(np.float32).view(np.complex64) / 127
-    impaired = through(sent, apskshape.cheap_channel(11, 4 / 0.9, amplitude=0.22)).data
-    np.rint(impaired.view(np.float32) * 127).astype(np.int8).tofile("air.cs8")
+    put_on_air(np.fromfile("air.cs8", np.int8).astype(np.float32).view(np.complex64) / 127, 4 / 0.9)
     soapy("rx", folder, "--out", "got")
     assert (folder / "got").read_bytes() == DATA.tobytes()
 
@@ -77,6 +83,21 @@ def test_usrp_calls_fit_gr_uhd_and_follow_a_coerced_rate(folder, monkeypatch):
     monkeypatch.setattr(uhd, "usrp_source", source)
     assert cli.main(["rx", *common, "--out", "got"]) == 0
     assert (folder / "got").read_bytes() == DATA.tobytes()
+
+
+def test_the_manuals_cabled_test_runs_as_written(folder, monkeypatch):
+    page = (ROOT / "docs/radios.md").read_text()
+    rx, tx = (line.split() for line in re.findall(r"^ +gr-apskshape (.*)", page, re.M))
+    shutil.copy(ROOT / "LICENSE", folder)
+    antenna = blocks.vector_sink_c()
+    monkeypatch.setattr(uhd, "usrp_sink", fake_usrp("usrp_sink", lambda: antenna, 4e6))
+    assert cli.main(tx) == 0
+    put_on_air(np.array(antenna.data()), 4)
+
+    environment = soapy_environment(folder)
+    assert [path.parent for path in soapy_modules(environment)] == [SOAPY_DRIVERS]
+    command(*rx, env=environment)
+    assert (folder / "received.txt").read_bytes() == (ROOT / "LICENSE").read_bytes()
 
 
 @pytest.mark.parametrize("arguments", [("high", 0), (), (1.0, "PGA", 0, 0)])
