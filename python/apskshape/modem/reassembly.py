@@ -80,12 +80,13 @@ class Reassembler:
         if stream.length is not None and (end > stream.length or (last and end < stream.length)):
             stream.has_twin = True
         # A repeat may be cut into frames differently, so compare it piece by piece.
-        for low, high in stream.received_within(start, end):
+        repeated = stream.received_within(start, end)
+        for low, high in repeated:
             self._output.seek(stream.base + low)
             stream.has_twin |= self._output.read(high - low) != data[low - start : high - start]
         if stream.has_twin or (end > stream.extent and stream.base + stream.extent != self._end):
             return  # or a later transmission lies where this would go
-        self.bytes_written -= sum(high - low for low, high in stream.received_within(start, end))
+        self.bytes_written -= sum(high - low for low, high in repeated)
         self._write(stream.base + start, data)
         stream.add(start, end)
         if last:
