@@ -28,7 +28,7 @@ def test_p0_values_are_the_papers():
     assert len({round(ShapingCode(n, k).p0, 12) for n, k in SIZES if n > k}) == 121
 
 
-@pytest.mark.parametrize("size", [(2, 1), (3, 2), (4, 2), (6, 4), (9, 7), (11, 10), (20, 10)])
+@pytest.mark.parametrize("size", [(2, 1), (3, 2), (4, 2), (6, 4), (7, 6), (9, 7), (11, 10), (20, 10)])
 @pytest.mark.parametrize(("exact", "limit", "tolerance"), [(True, 64, 1e-3), (False, 14, 0.6)])
 def test_decoder_is_map(every_target, size, exact, limit, tolerance):
     code, rng = ShapingCode(*size), np.random.default_rng(1)
@@ -38,6 +38,17 @@ def test_decoder_is_map(every_target, size, exact, limit, tolerance):
         error = ours.clip(-limit, limit) - theirs.clip(-limit, limit)
         assert np.abs(error).max() < tolerance
         assert abs(error.mean()) < tolerance / 20
+
+
+@given(st.sampled_from(SIZES), st.integers(0, 1000))
+def test_decoder_is_map_for_any_codewords(size, seed):
+    (n, k), rng = size, np.random.default_rng(seed)
+    others = 1 + rng.choice(2**n - 2, 2**k - 2, replace=False)
+    code = ShapingCode(n, k, rng.permutation([0, 2**n - 1, *others]).tolist())  # no constant bit
+    llrs, priors = rng.normal(0, 2, (5, n)), rng.normal(0, 2, (5, k))
+    expected = reference.decode_shaping(code, llrs, priors)
+    for ours, theirs in zip(code.decode(llrs, priors), expected, strict=True):
+        np.testing.assert_allclose(ours, theirs.clip(-64, 64), atol=1e-3)
 
 
 @given(st.sampled_from(SIZES), st.integers(0, 1000))

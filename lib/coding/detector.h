@@ -67,15 +67,14 @@ public:
     }
 
 private:
-    void decode_shaping(const shaping_code& code, Llr* message_extrinsic,
-                        Llr* codeword_extrinsic) const
+    void decode_shaping(shaping_plan& plan, Llr* message_extrinsic, Llr* codeword_extrinsic)
     {
         detector_kernels<Llr>::get().decode_shaping(
-            code, d_wiring.codewords.items, d_wiring.codewords.stride, d_codeword_priors.data(),
+            plan, d_wiring.codewords.items, d_wiring.codewords.stride, d_codeword_priors.data(),
             &d_priors[d_wiring.labels.size()], message_extrinsic, codeword_extrinsic);
     }
 
-    std::optional<shaping_code> d_shaping;
+    std::optional<shaping_plan> d_shaping;
     wiring d_wiring;
     demapper<Llr> d_demapper;
     aligned_vector<Llr> d_priors, d_extrinsic, d_codeword_priors, d_codeword_extrinsic;

@@ -51,15 +51,15 @@ void demap_chunk(const constellation& points, const symbol* received, size_t cou
 }
 
 template <class Llr>
-void decode_shaping_chunk(const shaping_code& code, const float* codeword_llrs,
+void decode_shaping_chunk(shaping_plan& plan, const float* codeword_llrs,
                           const float* message_priors, size_t blocks, float* message_extrinsic,
                           float* codeword_extrinsic)
 {
-    llr_planes<Llr> c_in(blocks, code.n()), c_out = c_in, d_in(blocks, code.k()), d_out = d_in;
+    llr_planes<Llr> c_in(blocks, plan.n), c_out = c_in, d_in(blocks, plan.k), d_out = d_in;
     c_in.read(codeword_llrs);
     if (message_priors)
         d_in.read(message_priors);
-    detector_kernels<Llr>::get().decode_shaping(code, blocks, c_in.shape.stride, c_in.llrs.data(),
+    detector_kernels<Llr>::get().decode_shaping(plan, blocks, c_in.shape.stride, c_in.llrs.data(),
                                                 d_in.llrs.data(), d_out.llrs.data(),
                                                 c_out.llrs.data());
     d_out.write(message_extrinsic);
@@ -139,9 +139,10 @@ void decode_shaping(const shaping_code& code, const float* codeword_llrs,
                     float* codeword_extrinsic, bool exact)
 {
     const size_t n = code.n(), k = code.k();
+    shaping_plan plan(code);
     for (size_t i = 0; i < blocks; i += chunk)
         (exact ? decode_shaping_chunk<float>
-               : decode_shaping_chunk<int8_t>)(code, codeword_llrs + i * n,
+               : decode_shaping_chunk<int8_t>)(plan, codeword_llrs + i * n,
                                                message_priors ? message_priors + i * k : nullptr,
                                                std::min(chunk, blocks - i),
                                                message_extrinsic + i * k,

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "coding/shaping_plan.h"
 #include <gnuradio/apskshape/constellation.h>
-#include <gnuradio/apskshape/shaping_code.h>
 #include <type_traits>
 
 // The SIMD kernels of the demapper and the shaping decoder. LLRs are in planes (see plane_shape)
@@ -29,7 +29,7 @@ struct detector_kernels {
     void (*demap)(int bits, const cell* likelihoods, size_t count, size_t stride, const Llr* priors,
                   Llr* extrinsic);
     //! Each output may be null.
-    void (*decode_shaping)(const shaping_code& code, size_t count, size_t stride,
+    void (*decode_shaping)(shaping_plan& plan, size_t count, size_t stride,
                            const Llr* codeword_llrs, const Llr* message_priors,
                            Llr* message_extrinsic, Llr* codeword_extrinsic);
 
