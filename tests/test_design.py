@@ -10,9 +10,11 @@ import reference
 import scipy.sparse
 from gnuradio.apskshape import Codec, LdpcCode, Mode, design, presets
 from gnuradio.apskshape.design import floor, frames
+from gnuradio.apskshape.design.evolution import genome_of_recipe, recipe_of
 from gnuradio.apskshape.design.ranking import judging
 from gnuradio.apskshape.reproduction import printed
 from gnuradio.apskshape.theory import exit
+from gnuradio.apskshape.theory.capacity import shannon_ebn0
 from helpers import command, preset, transmit
 from hypothesis import given
 from hypothesis import strategies as st
@@ -113,6 +115,22 @@ def test_a_search_is_repeatable_and_its_mode_works(tmp_path, method):
     np.testing.assert_array_equal(Codec(mode).decode(y, n0).bits, bits)
 
 
+def test_a_recipe_comes_back_from_its_genome():
+    recipe = design.Recipe.of(preset("shaped-r3.0"))
+    assert recipe_of(recipe.frame, genome_of_recipe(recipe), recipe.seed) == recipe
+
+
+def test_a_start_is_carried_to_another_rate_and_shaping_code(tmp_path):
+    words = "design --rate 3.1 --start shaped-r3.0 --shaping 5 4 --effort 0.03 --out a.json"
+    command(*words.split(), cwd=tmp_path)
+    mode = Mode.load(tmp_path / "a.json")
+    assert mode.rate == pytest.approx(3.1, rel=0.005)
+    assert (mode.shaping.n, mode.shaping.k) == (5, 4)
+    assert mode.notes["start"] == preset("shaped-r3.0").notes
+    bits, y, n0 = transmit(mode, 10, shannon_ebn0(3.1) + 1)
+    np.testing.assert_array_equal(Codec(mode).decode(y, n0).bits, bits)
+
+
 def test_a_code_goes_out_as_alist_and_comes_back_as_the_same_mode(tmp_path):
     command(
         "design", "--mode", "shaped32-2_3-short", "--alist", "h.alist", "--unpadded", cwd=tmp_path
@@ -129,6 +147,10 @@ def test_a_code_goes_out_as_alist_and_comes_back_as_the_same_mode(tmp_path):
         ("--rate 3.9 --order 16", "no frame"),
         ("--rate 3 --max-papr 0.1", "no frame"),
         ("--rate 3 --degrees 3 14", "--method paper"),
+        ("--rate 3 --start shaped32-2_3", "no recipe"),
+        ("--rate 3 --start shaped-r3.0 --order 16", "keep those"),
+        ("--rate 3 --start uniform32-3_5-opt --shaping 4 2", "shaped start"),
+        ("--rebuild shaped-r3.0 --start shaped-r3.0", "needs --rate"),
         ("--rebuild uniform32-3_5", "no recipe"),
         ("--code dvbs2:2/3 --shaping 5 3", "nearest that fit"),
     ],

@@ -28,7 +28,9 @@ def test_p0_values_are_the_papers():
     assert len({round(ShapingCode(n, k).p0, 12) for n, k in SIZES if n > k}) == 121
 
 
-@pytest.mark.parametrize("size", [(2, 1), (3, 2), (4, 2), (6, 4), (7, 6), (9, 7), (11, 10), (20, 10)])
+@pytest.mark.parametrize(
+    "size", [(2, 1), (3, 2), (4, 2), (6, 4), (7, 6), (9, 7), (11, 10), (20, 10)]
+)
 @pytest.mark.parametrize(("exact", "limit", "tolerance"), [(True, 64, 1e-3), (False, 14, 0.6)])
 def test_decoder_is_map(every_target, size, exact, limit, tolerance):
     code, rng = ShapingCode(*size), np.random.default_rng(1)

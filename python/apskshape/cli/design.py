@@ -34,6 +34,7 @@ _COLUMNS = {
 _RECORDED = (
     "rate",
     "code",
+    "start",
     "method",
     "order",
     "g",
@@ -82,6 +83,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
     add = parser.add_argument_group("search").add_argument
+    add("--start", metavar="MODE", help="carry on from this designed preset or mode file")
     add("--method", choices=("multi-edge", "paper"), help="(default multi-edge)")
     add("--check-degree", type=arguments.count, help="paper: (default: like DVB-S2's)")
     add("--degrees", type=int, nargs=2, metavar=("LOW", "HIGH"), help="paper: fix these")
@@ -117,15 +119,18 @@ def _search(args: argparse.Namespace, name: str) -> Mode:
         "workers": args.workers,
         "progress": True,
     }
-    if args.method == "paper":
-        best = design.three_degree(goal, args.check_degree, args.degrees, args.place, **common)
-    elif args.check_degree or args.degrees or args.place:
+    notes: dict[str, Any] = {"command": _command(args)}
+    if args.method != "paper" and (args.check_degree or args.degrees or args.place):
         raise ValueError("--check-degree, --degrees and --place need --method paper")
+    if args.start:
+        start = Mode.named(args.start)
+        notes["start"] = start.notes
+        best = design.refine(goal, design.Recipe.of(start), **common)
+    elif args.method == "paper":
+        best = design.three_degree(goal, args.check_degree, args.degrees, args.place, **common)
     else:
         best = design.multi_edge(goal, **common)
-    return best.recipe.build(
-        name, {"command": _command(args), "waterfall_ebn0_db": round(best.ebn0_db, 3)}
-    )
+    return best.recipe.build(name, notes | {"waterfall_ebn0_db": round(best.ebn0_db, 3)})
 
 
 def _read_code(text: str) -> LdpcCode:
@@ -176,6 +181,8 @@ def _describe(mode: Mode, path: str) -> dict[str, Any]:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.start and (args.rate is None or args.method == "paper"):
+        raise ValueError("--start needs --rate, and the multi-edge method")
     given = Mode.named(args.rebuild or args.mode) if args.rebuild or args.mode else None
     name = args.name or (
         given.name if given else "custom" if args.rate is None else f"custom-r{args.rate:g}"

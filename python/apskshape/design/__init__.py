@@ -4,7 +4,7 @@ from .construct import construct
 from .floor import with_lower_floor
 from .paper import three_degree
 from .recipe import Frame, Recipe, Share
-from .search import Goal, multi_edge
+from .search import Goal, multi_edge, refine
 
 __all__ = [
     "Frame",
@@ -13,6 +13,7 @@ __all__ = [
     "Share",
     "construct",
     "multi_edge",
+    "refine",
     "three_degree",
     "with_lower_floor",
 ]

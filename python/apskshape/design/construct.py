@@ -1,5 +1,6 @@
 """Construction of quasi-cyclic eIRA codes with no 4-cycles."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -41,19 +42,16 @@ def _choose_layers(
     return chosen
 
 
-def _closing_checks(address: int, pairs: Indices, light: bool, q: int) -> tuple[Indices, Indices]:
-    """The checks at which a second edge would close a 4-cycle, and a cycle that is nearly one.
+def _closing_checks(address: int, pairs: Indices, reach: int, q: int) -> Indices:
+    """The checks at which a second edge would close a cycle through `reach` parity bits or fewer.
 
-    `pairs` has a column for each ordered pair of addresses in a finished group: the two, and
-    whether the group is light.
+    `pairs` has a column for each ordered pair of addresses in a finished group.
     """
-    first, second, is_light = pairs
-    along = (address - first + q // 2) % q - q // 2
-    targets = address - along + second - first
-    spare = np.where(is_light & light, _CYCLE_REACH, 0) - np.abs(along)
-    steps = np.arange(-_CYCLE_REACH, _CYCLE_REACH + 1)
-    near = spare >= 0
-    return targets[along == 0], (targets[near, None] + steps)[np.abs(steps) <= spare[near, None]]
+    along = (address - pairs[0] + q // 2) % q - q // 2
+    near = np.flatnonzero(np.abs(along) <= reach)
+    targets = address - along[near] + pairs[1, near] - pairs[0, near]
+    steps = np.arange(-reach, reach + 1)
+    return (targets[:, None] + steps)[np.abs(steps) <= reach - np.abs(along[near, None])]
 
 
 def construct(
@@ -75,7 +73,7 @@ def construct(
             "and needs 3 such groups at least; lower the degrees or lengthen the code"
         )
     rng, q, checks = SplitMix64(seed), parity_groups, parity_groups * GROUP
-    pairs = np.empty((3, 0), np.int64)
+    pairs = light_pairs = np.empty((2, 0), np.int64)
     table = []
     for layers in _choose_layers(degrees, tilts or [0] * len(degrees), q, regular, rng):
         light, row = len(layers) <= _LIGHT, []
@@ -86,11 +84,15 @@ def construct(
             if not shifts.size:
                 raise ValueError("no code this dense is free of 4-cycles; lower the degrees")
             row.append(address := layer + q * int(shifts[rng.below(shifts.size)]))
-            cycles, near_cycles = _closing_checks(address, pairs, light, q)
-            banned[np.r_[cycles, address - 1, address + 1] % checks] = True
+            banned[_closing_checks(address, pairs, 0, q) % checks] = True
+            banned[address - 1] = banned[(address + 1) % checks] = True
             reach = _OWN_REACH if light else _CYCLE_REACH
-            unwanted[np.r_[near_cycles, address - reach : address + reach + 1] % checks] = True
+            unwanted[np.arange(address - reach, address + reach + 1) % checks] = True
+            if light:
+                unwanted[_closing_checks(address, light_pairs, _CYCLE_REACH, q) % checks] = True
         table.append(sorted(row))
-        new = [(a, b, light) for a in row for b in row if a != b]
-        pairs = np.hstack([pairs, np.array(new, np.int64).reshape(-1, 3).T])
+        new = np.array(list(itertools.permutations(row, 2)), np.int64).reshape(-1, 2).T
+        pairs = np.hstack([pairs, new])
+        if light:
+            light_pairs = np.hstack([light_pairs, new])
     return LdpcCode((len(table) + q) * GROUP, table)

@@ -14,6 +14,7 @@ from .recipe import Frame, Placement, Recipe, Share
 # A genome has a column for each class of bits, and these rows. The ring ratios' logarithms take
 # the first places of the last.
 _PARITY, _HEAVY, _LOG_DEGREE, _FOURS, _PARITY_TILT, _LIGHT_TILT, _HEAVY_TILT, _RINGS = range(8)
+_SHARES = [_PARITY, _HEAVY, _FOURS]
 # How far each row mutates. The first two and the fourth are shares of the class's groups.
 _STEPS = np.array([0.07, 0.03, 0.13, 0.04, 0.25, 0.18, 0.22, 0.012])[:, None]
 
@@ -42,6 +43,18 @@ def genome_of(frame: Frame, placement: Placement) -> Floats:
         genome[_LOG_DEGREE, c] = math.log(degrees[degrees > 4].mean() if genome[_HEAVY, c] else 10)
     # Checks of low degree, rich in heavy bits, start the decoding sooner than average ones.
     genome[_LIGHT_TILT], genome[_HEAVY_TILT] = -0.35, 0.3
+    return genome
+
+
+def genome_of_recipe(recipe: Recipe) -> Floats:
+    """With the recipe's own tilts. A share that it does not use starts a step out of use."""
+    genome = genome_of(recipe.frame, recipe.placement)
+    for share in recipe.placement:
+        row = (
+            _PARITY_TILT if share.degree == 2 else _LIGHT_TILT if share.degree <= 4 else _HEAVY_TILT
+        )
+        genome[row, share.bit_class] = share.tilt
+    genome[_SHARES] = np.where(genome[_SHARES], genome[_SHARES], -_STEPS[_SHARES])
     return genome
 
 
@@ -110,8 +123,13 @@ class Lineage:
         rng: np.random.Generator,
         max_papr_db: float,
         keep_rings: bool,
-    ) -> None:
-        """Averaging the better half averages out the noise of its short simulations, too."""
+        frames: int = _FRAMES,
+    ) -> list[Floats]:
+        """Returns each generation's genome.
+
+        Averaging the better half averages out the noise of its short simulations, too.
+        """
+        path = []
         weights = np.log(_OFFSPRING / 2 + 0.5) - np.log(np.arange(1, _OFFSPRING // 2 + 1))
         weights /= weights.sum()
         for scale in np.linspace(1.1, 0.7, generations):
@@ -119,7 +137,7 @@ class Lineage:
             half[:, _RINGS] *= not keep_rings
             changes = np.concatenate([half, -half])
             entries = [self.entry(int(rng.integers(1 << 20)), change) for change in changes]
-            measured = judge.measure("evolving", entries, _FRAMES)
+            measured = judge.measure("evolving", entries, frames)
             scores = np.array([e.ebn0_db + _excess_work_db(e.recipe) for e in measured])
             best = np.argsort(scores, kind="stable")[: len(weights)]
             step = np.tensordot(weights, changes[best], 1)
@@ -127,10 +145,11 @@ class Lineage:
                 step[_RINGS] = 0
             self.genome = self.genome + step
             # A share may go a little below 0, where it stays out of use but can come back.
-            shares = [_PARITY, _HEAVY, _FOURS]
-            self.genome[shares] = self.genome[shares].clip(-1.5 * _STEPS[shares], 1.1)
+            self.genome[_SHARES] = self.genome[_SHARES].clip(-1.5 * _STEPS[_SHARES], 1.1)
+            path.append(self.genome)
             if math.isfinite(middle := measured[best[len(best) // 2]].ebn0_db):
                 self.ebn0_db = (self.ebn0_db + middle) / 2
+        return path
 
 
 def _excess_work_db(recipe: Recipe) -> float:

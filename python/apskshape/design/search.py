@@ -1,5 +1,6 @@
 """From a rate to a mode: the multi-edge search."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,10 +11,10 @@ from ..constellation import DVBS2_GAMMAS, PAPER_GAMMAS
 from ..ldpc import GROUP, LdpcCode
 from ..theory.capacity import entropy, shannon_ebn0
 from . import frames
-from .evolution import Lineage, genome_of
+from .evolution import Lineage, genome_of, genome_of_recipe
 from .multi_edge import Analysis
 from .ranking import Entry, judging
-from .recipe import Frame, even_placement
+from .recipe import Frame, Recipe, even_placement
 
 LONGEST = 66_000
 
@@ -154,3 +155,46 @@ def multi_edge(
                 )
         finalists = [lineages[0].entry(seed + i) for i in range(scaled(12))]
         return judge.choose(finalists, effort)
+
+
+def _frame_like(start: Frame, goal: Goal) -> Frame:
+    """The frame that meets the goal, and keeps whatever of `start` the goal leaves open."""
+    if goal.order not in (None, start.order) or goal.g not in (None, start.g):
+        raise ValueError(
+            f"the start has order {start.order} and g = {start.g}; keep those, or take "
+            "another start"
+        )
+    if goal.shaping and not start.shaping:
+        raise ValueError("the start has no shaping code to replace; take a shaped start")
+    shaping = goal.shaping or start.shaping
+    (frame,) = dataclasses.replace(
+        goal, order=start.order, g=start.g, shaping=shaping, gamma=goal.gamma or start.gamma
+    ).frames()
+    codewords = start.codewords if shaping == start.shaping else ()
+    return dataclasses.replace(frame, labels=start.labels, codewords=codewords)
+
+
+def refine(
+    goal: Goal,
+    start: Recipe,
+    seed: int = 0,
+    effort: float = 1,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Entry:
+    """Carries a design on, perhaps to a nearby rate or another shaping code.
+
+    The work grows with `effort`; 1 takes about two minutes on two cores.
+    """
+    frame, rng = _frame_like(start.frame, goal), np.random.default_rng(seed)
+    lineage = Lineage(
+        frame, genome_of_recipe(start), _above_shannon_db(frame) - 10 * math.log10(frame.rate)
+    )
+    with judging(seed, workers, progress) as judge:
+        lineage.ebn0_db = judge.rank("start", [lineage.entry(seed)], 24)[0].ebn0_db
+        path = lineage.evolve(
+            judge, math.ceil(60 * effort), rng, goal.max_papr_db, goal.gamma is not None, frames=12
+        )
+        # By now the genome only wanders round the best, so its mean is better than its last value.
+        lineage.genome = np.mean(path[len(path) // 2 :], axis=0)
+        return judge.choose([lineage.entry(seed + i) for i in range(math.ceil(6 * effort))], effort)
