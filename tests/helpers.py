@@ -72,6 +72,13 @@ def through(items, *chain, tags=(), **run):
     return sink
 
 
+def messages(store):
+    """All that a finished message_debug was sent. GNU Radio may end it with the last one queued."""
+    handled = [store.get_message(i) for i in range(store.num_messages())]
+    port = pmt.intern("store")
+    return handled + [store.delete_head_nowait(port) for _ in range(store.nmsgs(port))]
+
+
 def wait_until(condition):
     deadline = time.monotonic() + 60
     while not condition():

@@ -3,7 +3,7 @@ import pmt
 import pytest
 from gnuradio import apskshape as shape
 from gnuradio import blocks, gr, pdu
-from helpers import Sink, preset, random_bits, source, through, transmit, wait_until
+from helpers import Sink, messages, preset, random_bits, source, through, transmit, wait_until
 
 MODE = preset("shaped32-2_3")
 
@@ -124,7 +124,7 @@ def test_each_frame_is_reported_and_bad_ones_are_marked(threads):
 
     assert sink.tags("converged") == [(i * MODE.k, i % 2 == 0) for i in range(5)]
     np.testing.assert_array_equal(sink.data.reshape(5, -1)[::2], bits[::2])
-    reports = [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
+    reports = list(map(pmt.to_python, messages(store)))
     assert [report["frame"] for report in reports] == list(range(5))
     assert [report["iterations"] for report in reports] == [n for _, n in sink.tags("iterations")]
     assert reports[4]["snr_db"] == pytest.approx(MODE.esn0_db(6), abs=0.3)

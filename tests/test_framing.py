@@ -7,7 +7,7 @@ from air import dtv_symbols, random_bytes, transport_packets
 from gnuradio import apskshape, blocks, dtv, gr
 from gnuradio.apskshape import _native, presets
 from gnuradio.apskshape.modem import air
-from helpers import Sink, preset, source, through
+from helpers import Sink, messages, preset, source, through
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -119,10 +119,7 @@ def deframe_without(frames, lost):
     graph.msg_connect(deframer, "pdus", store, "store")
     sink = Sink(graph, deframer)
     graph.run()
-    pdus = [
-        bytes(pmt.u8vector_elements(pmt.cdr(store.get_message(i))))
-        for i in range(store.num_messages())
-    ]
+    pdus = [bytes(pmt.u8vector_elements(pmt.cdr(pdu))) for pdu in messages(store)]
     return sink, pdus, board.read()
 
 

@@ -9,7 +9,7 @@ from gnuradio import analog, apskshape, blocks, dtv, filter, gr
 from gnuradio import pdu as pdu_blocks
 from gnuradio.apskshape import cheap_channel, presets, transmitter
 from gnuradio.apskshape.modem import air, links
-from helpers import Sink, noisy, preset, source, through, wait_until
+from helpers import Sink, messages, noisy, preset, source, through, wait_until
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -29,7 +29,8 @@ def frames_of(mode, count, seed=0):
 @pytest.mark.parametrize("zeros", [False, True])
 def test_the_cheap_channel_at_10_05_db(cfo, ppm, zeros):
     data = frames_of(MODE, 40) * (not zeros)
-    out, status = receive(data, transmitter(MODE), cheap_channel(10.05, 2, cfo, ppm))
+    # The resampler drops a varying tail. Without padding, that would move the last estimates.
+    out, status = receive(data, transmitter(MODE, padding=400), cheap_channel(10.05, 2, cfo, ppm))
     np.testing.assert_array_equal(out, data)
     assert (status["locked"], status["mode"], status["lost_frames"]) == (True, MODE.name, 0)
     assert status["snr_db"] == pytest.approx(10.05, abs=0.8)
@@ -190,12 +191,22 @@ def test_lock_is_reported_as_it_comes_and_goes():
     graph.msg_connect(modem, "status", store, "store")
     _, symbols = Sink(graph, modem), Sink(graph, modem, 1)
     graph.run()
-    reports = [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
+    reports = list(map(pmt.to_python, messages(store)))
     assert {report["locked"] for report in reports} == {True, False}
     assert max(report["good_frames"] for report in reports) == 2
     assert reports[0].keys() == modem.status().keys()
     assert not modem.status()["locked"]
     assert symbols.tags("packet_len") == [(0, SHORT.symbols), (SHORT.symbols, SHORT.symbols)]
+
+
+def test_a_status_sink_runs_until_the_last_frame_is_decoded():
+    graph, modem, store = gr.top_block(), apskshape.pdu_receiver(), blocks.message_debug()
+    # These frames take all their iterations, so the synchroniser ends long before the decoder.
+    graph.connect(source(modulate(frames_of(MODE, 8), MODE, cheap_channel(8))), modem)
+    graph.msg_connect(modem, "status", store, "store")
+    graph.run()
+    assert store.num_messages() >= 8
+    assert pmt.to_python(messages(store)[-1])["failed_frames"] == 8
 
 
 def test_a_finished_flowgraph_frees_its_receivers_and_their_threads():

@@ -12,11 +12,10 @@ def one_stream(item_size: int) -> gr.io_signature:
     return gr.io_signature(1, 1, item_size)
 
 
-def expose_output(parent: gr.hier_block2, port: str, *children: gr.basic_block) -> None:
-    """Makes the children's message port the parent's own."""
+def expose_output(parent: gr.hier_block2, port: str, child: gr.basic_block) -> None:
+    """Makes the child's message port the parent's own."""
     parent.message_port_register_hier_out(port)
-    for child in children:
-        _native.expose_port(parent.to_basic_block(), child, port, True)
+    _native.expose_port(parent.to_basic_block(), child, port, True)
 
 
 class bicm_encoder(gr.hier_block2):

@@ -91,4 +91,17 @@ public:
     static sptr make(const status_board::sptr& status, std::function<void(segment)> on_segment);
 };
 
+/*!
+ * Passes messages from the port "in" to the port "status" until its input ends. Its output is
+ * empty. GNU Radio ends a message sink with the first of its senders to end, so several need this
+ * one.
+ */
+class APSKSHAPE_API status_relay : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<status_relay>;
+
+    static sptr make();
+};
+
 } // namespace gr::apskshape

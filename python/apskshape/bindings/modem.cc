@@ -99,6 +99,8 @@ void bind_modem(py::module_& module)
         .def(py::init(&physical_decoder::make))
         .def("set_max_iterations", &physical_decoder::set_max_iterations, "max_iterations"_a);
 
+    block_class<status_relay>(module, "status_relay").def(py::init(&status_relay::make));
+
     block_class<baseband_deframer>(module, "baseband_deframer")
         .def(py::init(&baseband_deframer::make));
 }

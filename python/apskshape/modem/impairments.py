@@ -18,6 +18,9 @@ class cheap_channel(gr.hier_block2):
     `amplitude` is the input's rms, to which `esn0_db` and `dc_db` refer. `cfo` is in cycles a
     symbol, `phase_walk` in rad rms a symbol, and `delay` in samples, during which there is noise
     alone. A positive `clock_ppm` makes the symbols come faster.
+
+    A seed repeats the samples to within their last bit, but the resampler drops a varying few
+    dozen at the end of a finite stream.
     """
 
     def __init__(

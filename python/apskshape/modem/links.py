@@ -129,7 +129,11 @@ class _receiver(gr.hier_block2):
         self._decoder = stages.physical_decoder(own_modes, max_iterations, threads, live, board)
         self._deframer = stages.baseband_deframer(board, on_segment)
         self.connect(self, self._synchroniser, self._decoder, self._deframer)
-        expose_output(self, "status", self._synchroniser, self._decoder, self._deframer)
+        self._relay, self._unused = _native.status_relay(), blocks.null_sink(1)
+        self.connect(self._deframer, self._relay, self._unused)
+        for stage in (self._synchroniser, self._decoder, self._deframer):
+            self.msg_connect(stage, "status", self._relay, "in")
+        expose_output(self, "status", self._relay)
 
     def status(self) -> dict[str, Any]:
         """Lock, the latest frame's estimates and the frame counts, as on the port "status"."""
@@ -182,8 +186,6 @@ class pdu_receiver(_receiver):
         outputs = one_stream(_SAMPLE) if symbols else gr.io_signature(0, 0, 0)
         super().__init__("apsk_pdu_receiver", one_stream(_SAMPLE), outputs)
         self._build(sps, rolloff, modes, max_iterations, threads, live, None)
-        self._unused = blocks.null_sink(1)
-        self.connect(self._deframer, self._unused)
         if symbols:
             self.connect(self._synchroniser, self)
         expose_output(self, "pdus", self._deframer)
