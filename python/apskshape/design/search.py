@@ -184,7 +184,7 @@ def refine(
 ) -> Entry:
     """Carries a design on, perhaps to a nearby rate or another shaping code.
 
-    The work grows with `effort`; 1 takes about two minutes on two cores.
+    The work grows with `effort`; 1 takes about three minutes on two cores.
     """
     frame, rng = _frame_like(start.frame, goal), np.random.default_rng(seed)
     lineage = Lineage(
