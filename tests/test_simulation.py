@@ -52,6 +52,26 @@ def test_an_interrupted_campaign_resumes_to_the_same_result(tmp_path, stop):
     assert Results.load(path) == simulation.run(TRIAL, [4.9], frames)
 
 
+def test_campaigns_at_the_same_time_can_share_a_file(tmp_path):
+    path, other = tmp_path / "r.json", Trial(MODE, seed=4)
+    words = [*SIMULATE, "--ebn0", "4.9", "--out", path, "--frames", "1M", "--workers", "1"]
+    with subprocess.Popen([*COMMAND, *words]) as process:
+        try:
+            wait_until(lambda: saved_frames(path))
+            simulation.run([TRIAL, other], [5.5], 10, path=path)
+        finally:
+            process.send_signal(signal.SIGINT)
+    stored, alone = Results.load(path), simulation.run([TRIAL, other], [5.5], 10)
+    assert stored.curve(other) == alone.curve(other)
+    assert stored.curve(TRIAL).points[1:] == alone.curve(TRIAL).points
+
+
+def test_a_shorter_run_never_replaces_a_longer_one(tmp_path):
+    longer = simulation.run(TRIAL, [4.9], 20, path=tmp_path / "r.json")
+    simulation.run(TRIAL, [4.9], 10, path=tmp_path / "r.json", results=Results())
+    assert Results.load(tmp_path / "r.json") == longer
+
+
 def test_a_dask_worker_may_die_midway(tmp_path):
     distributed = pytest.importorskip("distributed")
     path, frames = tmp_path / "r.json", 8000

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import fcntl
 import io
 import json
 import os
@@ -109,7 +110,9 @@ def check_writable(path: PathLike) -> None:
         raise ValueError(f"{path} is a folder; give a file name")
     if not target.parent.is_dir():
         raise ValueError(f"cannot write {path}: its folder does not exist; create it first")
-    if not os.access(target if target.exists() else target.parent, os.W_OK):
+    # A file is replaced by way of a draft beside it.
+    places = [target] if _is_device(path) else [target, target.parent]
+    if not all(os.access(place, os.W_OK) for place in places if place.exists()):
         raise ValueError(f"cannot write {path}: permission denied; choose another place")
 
 
@@ -148,6 +151,17 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def taking_turns(path: PathLike) -> Iterator[None]:
+    """Lets one process at a time read and replace a file. Its folder holds the lock."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):  # some network file systems have no such locks
+            folder = os.open(os.path.dirname(os.path.realpath(path)), os.O_RDONLY)
+            stack.callback(os.close, folder)
+            fcntl.flock(folder, fcntl.LOCK_EX)
+        yield
 
 
 def write_text(path: PathLike, text: str) -> None:

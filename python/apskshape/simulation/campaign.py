@@ -84,6 +84,25 @@ def _extend(
             future.cancel()
 
 
+def _stored(path: files.PathLike | None) -> Results:
+    return Results.load(path) if path is not None and os.path.isfile(path) else Results()
+
+
+def _store(results: Results, path: files.PathLike) -> None:
+    """Adds to the file, which another run may share. Of two counts, the longer holds the other."""
+    with files.taking_turns(path):
+        merged = _stored(path)
+        for curve in results.curves:
+            kept = next((c for c in merged.curves if c.settings == curve.settings), None)
+            if kept is None:
+                merged.curves.append(curve)
+                continue
+            for point in curve.points:
+                if point.frames > (earlier := kept.point(point.ebn0_db)).frames:
+                    vars(earlier).update(vars(point))
+        merged.save(path)
+
+
 def run(
     trials: Trial | Sequence[Trial],
     ebn0_db: Sequence[float],
@@ -109,12 +128,12 @@ def run(
     if path is not None:
         files.check_writable(path)
     if results is None:
-        results = Results.load(path) if path is not None and os.path.isfile(path) else Results()
+        results = _stored(path)
 
     saved_at = time.monotonic()
     with _start_workers(workers, scheduler) as pool, contextlib.ExitStack() as on_exit:
         if path is not None:
-            on_exit.callback(results.save, path)
+            on_exit.callback(_store, results, path)
         for trial in [trials] if isinstance(trials, Trial) else trials:
             curve = results.curve(trial)
             for point in map(curve.point, ebn0_db):
@@ -130,6 +149,6 @@ def run(
                         bar.set_postfix(errors=point.frame_errors, refresh=False)
                         bar.update(point.frames - bar.n)
                         if path is not None and time.monotonic() - saved_at > _SAVE_EVERY_SECONDS:
-                            results.save(path)
+                            _store(results, path)
                             saved_at = time.monotonic()
     return results
