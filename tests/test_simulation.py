@@ -1,16 +1,18 @@
 import csv
+import gc
 import io
 import json
 import signal
 import subprocess
 import sys
+import weakref
 
 import numpy as np
 import pytest
-from gnuradio.apskshape import simulation
+from gnuradio.apskshape import TableInterleaver, simulation
 from gnuradio.apskshape.simulation import Channel, Point, Results, Trial
 from gnuradio.apskshape.simulation.threshold import walk_to_threshold
-from gnuradio.apskshape.simulation.trial import OUTCOME
+from gnuradio.apskshape.simulation.trial import OUTCOME, simulate_frames
 from helpers import COMMAND, command, preset, wait_until
 from scipy import stats
 
@@ -70,6 +72,15 @@ def test_a_shorter_run_never_replaces_a_longer_one(tmp_path):
     longer = simulation.run(TRIAL, [4.9], 20, path=tmp_path / "r.json")
     simulation.run(TRIAL, [4.9], 10, path=tmp_path / "r.json", results=Results())
     assert Results.load(tmp_path / "r.json") == longer
+
+
+def test_a_search_does_not_keep_the_modes_that_it_has_tried():
+    tried = MODE.replace(inner=TableInterleaver(range(len(MODE.inner_indices))))
+    simulate_frames(Trial(tried), 5, range(1))
+    simulate_frames(TRIAL, 5, range(1))
+    tried = weakref.ref(tried)
+    gc.collect()
+    assert tried() is None
 
 
 def test_a_dask_worker_may_die_midway(tmp_path):

@@ -22,13 +22,16 @@ _STANDARD_BCH_ERRORS = {43200: 10, 54000: 10, 57600: 8, 58320: 8}
 _preset = functools.cache(Mode.preset)
 
 
-@functools.cache
-def _air_mode(mode: Mode, name: str) -> Any:
+def _new_air_mode(mode: Mode, name: str) -> Any:
     if name not in _PRESET_IDS or mode != _preset(name):
         number = _FIRST_USER + int(mode.fingerprint[:2], 16) % _USER_NUMBERS
         return _native.AirMode(mode, name, number, 12)
     errors = _STANDARD_BCH_ERRORS.get(mode.k, 12) if name in presets.DVBS2 else 12
     return _native.AirMode(mode, name, _PRESET_IDS[name], errors)
+
+
+# A mode table tells modes apart by identity, so each is kept for good.
+_air_mode = functools.cache(_new_air_mode)
 
 
 def air_mode(mode: Mode) -> Any:
@@ -38,8 +41,8 @@ def air_mode(mode: Mode) -> Any:
 
 def bch_code(mode: Mode) -> Any:
     """The mode's outer code, or None if its frames do not fit the framing."""
-    try:
-        return _native.BchCode(mode.k // 8, air_mode(mode).bch_errors)
+    try:  # past the cache, as a search asks this of thousands of modes
+        return _native.BchCode(mode.k // 8, _new_air_mode(mode, mode.name).bch_errors)
     except ValueError:
         return None
 
