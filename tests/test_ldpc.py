@@ -84,9 +84,11 @@ def test_8_bit_decoder_is_sum_product_within_its_rounding(every_target):
     assert abs(error[-1]) < 0.4  # the last parity bit has one check, not two
 
 
-def test_8_bit_decoder_is_the_same_on_every_instruction_set():
-    code = LdpcCode.dvbs2("5/6", "short")
-    _, llrs = bpsk_llrs(code, mean=7)
+@pytest.mark.parametrize("rate", ["1/2", "5/6"])  # more and fewer than 16 parity groups
+@pytest.mark.parametrize("mean", [7, 30])  # at 30, beliefs saturate
+def test_8_bit_decoder_is_the_same_on_every_instruction_set(rate, mean):
+    code = LdpcCode.dvbs2(rate, "short")
+    _, llrs = bpsk_llrs(code, mean)
     outputs = []
     for target in [*apskshape.simd_targets(), ""]:
         apskshape.set_simd_target(target)

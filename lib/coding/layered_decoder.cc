@@ -6,9 +6,6 @@ namespace gr::apskshape
 namespace
 {
 
-//! An odd number of cache lines, so that rows spread over the cache's sets.
-constexpr size_t belief_row_stride = belief_row_span + vector_bytes;
-
 constexpr int heaviest_neighbour = 14;
 constexpr size_t most_neighbours = 16;
 
@@ -49,6 +46,12 @@ void layered_decoder::belief_row::write(int bit, int8_t belief) const
         lanes[lane] = belief;
 }
 
+rotated_row layered_decoder::belief_row::view(int start) const
+{
+    const int offset = start - first_bit;
+    return { lanes, offset < 0 ? offset + row_lanes : offset };
+}
+
 bool layered_decoder::supports(const ldpc_code& code)
 {
     return code.group_size() == row_lanes && code.parity_groups() >= 2;
@@ -78,22 +81,20 @@ layered_decoder::layered_decoder(const ldpc_code& code)
     d_messages.resize(circulants * row_span);
     d_channel.resize(d_beliefs.size() * row_span);
     d_saved_messages.resize(d_spare_rows.size() * row_span);
-    d_rows.resize((d_beliefs.size() + d_spare_rows.size()) * belief_row_stride);
+    d_rows.resize((d_beliefs.size() + d_spare_rows.size()) * belief_row_span);
     size_t row = 0;
     for (belief_row& beliefs : d_beliefs)
-        beliefs = { &d_rows[belief_row_stride * row++], 0 };
+        beliefs = { &d_rows[belief_row_span * row++], 0 };
     for (int8_t*& spare : d_spare_rows)
-        spare = &d_rows[belief_row_stride * row++];
+        spare = &d_rows[belief_row_span * row++];
 }
 
 rotated_row layered_decoder::view(int group, int start) const
 {
-    const belief_row& row = d_beliefs[group];
-    const int offset = start - row.first_bit;
-    return { row.lanes, offset < 0 ? offset + row_lanes : offset };
+    return d_beliefs[group].view(start);
 }
 
-//! Makes a spare row, just written, the group's beliefs. The old row becomes the spare.
+//! Makes a spare row the group's beliefs. The old row becomes the spare.
 void layered_decoder::adopt(int group, int start, int8_t*& spare)
 {
     std::swap(d_beliefs[group].lanes, spare);
@@ -104,8 +105,7 @@ void layered_decoder::reset()
 {
     std::fill(d_messages.begin(), d_messages.end(), 0);
     std::fill(d_channel.begin(), d_channel.end(), 0);
-    for (const belief_row& row : d_beliefs)
-        std::fill_n(row.lanes, belief_row_span, 0);
+    std::fill(d_rows.begin(), d_rows.end(), 0);
 }
 
 void layered_decoder::set_channel(const llr* channel)
@@ -125,23 +125,31 @@ void layered_decoder::set_channel(const llr* channel)
 // then adds the change in its message to that.
 void layered_decoder::update(const layer& edges, int8_t* messages, const layered_kernels& kernels)
 {
-    std::array<rotated_row, ldpc_code::max_degree> views; // NOLINT(*-member-init)
-    for (size_t e = 0; e < edges.size(); ++e) {
-        views[e] = view(edges[e].group, edges[e].start);
-        if (edges[e].repeated)
+    const size_t degree = edges.size();
+    bool any_repeated = false;
+    belief_row read{};
+    for (size_t e = 0; e < degree; ++e) {
+        const circulant& edge = edges[e];
+        d_updated[e] = d_spare_rows[e];
+        if (edge.repeated) {
+            any_repeated = true;
             std::copy_n(messages + e * row_span, row_span, &d_saved_messages[e * row_span]);
-    }
-    kernels.update_checks(static_cast<int>(edges.size()), views.data(), messages,
-                          d_spare_rows.data());
-    for (size_t e = 0; e < edges.size(); ++e) {
-        const auto [group, start, repeated] = edges[e];
-        if (repeated) {
-            int8_t* const saved = &d_saved_messages[e * row_span];
-            kernels.replace_message(view(group, start), messages + e * row_span, max_fixed_message,
-                                    saved, d_spare_rows[e]);
-            std::copy_n(saved, row_span, messages + e * row_span);
+        } else {
+            read = d_beliefs[edge.group];
+            adopt(edge.group, edge.start, d_spare_rows[e]);
         }
-        adopt(group, start, d_spare_rows[e]);
+        d_views[e] = read.view(edge.start);
+    }
+    kernels.update_checks(static_cast<int>(degree), d_views.data(), messages, d_updated.data());
+    for (size_t e = 0; any_repeated && e < degree; ++e) {
+        const circulant& edge = edges[e];
+        if (!edge.repeated)
+            continue;
+        int8_t* const saved = &d_saved_messages[e * row_span];
+        kernels.replace_message(view(edge.group, edge.start), messages + e * row_span,
+                                max_fixed_message, saved, d_spare_rows[e]);
+        std::copy_n(saved, row_span, messages + e * row_span);
+        adopt(edge.group, edge.start, d_spare_rows[e]);
     }
 }
 
@@ -230,12 +238,8 @@ void layered_decoder::posterior(llr* out) const
 void layered_decoder::decide(uint8_t* information) const
 {
     const layered_kernels& kernels = layered_kernels::get();
-    std::array<int8_t, row_span> beliefs{};
-    for (int group = 0; group < d_information_groups; ++group) {
-        kernels.subtract(view(group, 0), no_messages.data(), beliefs.data());
-        information = std::transform(beliefs.begin(), beliefs.begin() + row_lanes, information,
-                                     [](int8_t belief) { return belief < 0; });
-    }
+    for (int group = 0; group < d_information_groups; ++group, information += row_lanes)
+        kernels.decide(view(group, 0), information);
 }
 
 } // namespace gr::apskshape

@@ -49,6 +49,7 @@ private:
     struct belief_row {
         int8_t read(int bit) const;
         void write(int bit, int8_t belief) const;
+        rotated_row view(int start) const;
 
         int8_t* lanes;
         int first_bit;
@@ -69,6 +70,9 @@ private:
     aligned_vector<int8_t> d_rows, d_messages, d_channel, d_saved_messages;
     std::vector<belief_row> d_beliefs;
     std::array<int8_t*, ldpc_code::max_degree> d_spare_rows{};
+    // What the layer being updated reads and writes.
+    std::array<rotated_row, ldpc_code::max_degree> d_views{};
+    std::array<int8_t*, ldpc_code::max_degree> d_updated{};
 };
 
 } // namespace gr::apskshape

@@ -66,24 +66,13 @@ void decode_shaping_chunk(shaping_plan& plan, const float* codeword_llrs,
     c_out.write(codeword_extrinsic);
 }
 
-void convert(const float* nats, size_t count, int8_t* out)
-{
-    layered_kernels::get().quantise(nats, count, out);
-}
-
-void convert(const float* nats, size_t count, float* out)
-{
-    std::transform(nats, nats + count, out, llr_from_nats<float>);
-}
-
 template <class Ldpc>
 class lone_decoder final : public ldpc_decoder_core
 {
 public:
     lone_decoder(const ldpc_code& code, Ldpc ldpc)
-        : d_k(code.k()), d_positions(code.grouped_positions()),
-          d_parity({ d_positions.begin() + code.k(), d_positions.end() }), d_ldpc(std::move(ldpc)),
-          d_grouped(code.n() + Ldpc::slack), d_parity_llrs(code.n() - code.k())
+        : d_k(code.k()), d_positions(code.grouped_positions()), d_ldpc(std::move(ldpc)),
+          d_grouped(code.n() + Ldpc::slack), d_parity(code.n() - code.k() + Ldpc::slack)
     {
     }
 
@@ -91,9 +80,7 @@ public:
                         float* extrinsic) override
     {
         checked_iterations(max_iterations);
-        convert(llrs, d_k, d_grouped.data());
-        convert(llrs + d_k, d_parity_llrs.size(), d_parity_llrs.data());
-        d_parity.scatter(d_parity_llrs.data(), d_grouped.data());
+        put_in_groups(llrs, d_grouped.data());
         d_ldpc.reset();
         d_ldpc.set_channel(d_grouped.data());
         frame_report report = { false, 0, NAN };
@@ -109,11 +96,26 @@ public:
     }
 
 private:
+    void put_in_groups(const float* nats, float* grouped) const
+    {
+        for (const uint32_t position : d_positions)
+            grouped[position] = llr_from_nats<float>(*nats++);
+    }
+
+    void put_in_groups(const float* nats, int8_t* grouped)
+    {
+        const layered_kernels& kernels = layered_kernels::get();
+        const size_t parity_bits = d_positions.size() - d_k;
+        kernels.quantise(nats, d_k, grouped);
+        kernels.quantise(nats + d_k, parity_bits, d_parity.data());
+        kernels.group_parity(d_parity.data(), static_cast<int>(parity_bits / row_lanes),
+                             grouped + d_k);
+    }
+
     size_t d_k;
     std::vector<uint32_t> d_positions;
-    index_map d_parity;
     Ldpc d_ldpc;
-    aligned_vector<typename Ldpc::llr> d_grouped, d_parity_llrs;
+    aligned_vector<typename Ldpc::llr> d_grouped, d_parity;
 };
 
 } // namespace

@@ -1,7 +1,7 @@
 #include "layered_kernels.h"
 #include "coding/llr.h"
 #include <gnuradio/apskshape/ldpc_code.h>
-#include <cstring>
+#include <array>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "coding/kernels/layered_kernels.cc"
@@ -18,55 +18,60 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::ScalableTag<int8_t> d;
 constexpr hn::ScalableTag<uint8_t> du;
 using llrs = hn::Vec<hn::ScalableTag<int8_t>>;
-using magnitudes = hn::Vec<hn::ScalableTag<uint8_t>>;
+using bytes = hn::Vec<hn::ScalableTag<uint8_t>>;
+//! Each is held as 255 - |LLR|, so that the CPU's average, which rounds up, rounds them down.
+using magnitudes = bytes;
 
-// Two vectors a step: each box-plus waits for the one before, and two chains hide that wait.
+// Three vectors a step: each box-plus waits for the one before, and the chains hide that wait.
 constexpr int lanes = hn::MaxLanes(d);
-constexpr int chains = 2;
+constexpr int chains = 3;
 constexpr int step = chains * lanes;
-static_assert(row_span % step == 0 && row_lanes + step <= belief_row_span);
+static_assert(row_span % step == 0 && row_lanes + lanes <= belief_row_span);
 
-HWY_INLINE const int8_t* at(rotated_row beliefs, int lane)
+//! i mod 360. One load is cheaper than a comparison and a choice.
+constexpr auto wrapped = [] {
+    std::array<uint16_t, row_lanes + row_span> table{};
+    for (size_t i = 0; i < table.size(); ++i)
+        table[i] = i % row_lanes;
+    return table;
+}();
+
+HWY_INLINE const int8_t* at(rotated_row beliefs, ptrdiff_t lane)
 {
-    const int offset = beliefs.start + lane;
-    return beliefs.row + (offset < row_lanes ? offset : offset - row_lanes);
+    return beliefs.row + wrapped[beliefs.start + lane];
 }
 
-HWY_INLINE void repeat_start(int8_t* row)
-{
-    for (int lane = 0; lane < step; lane += lanes)
-        hn::StoreU(hn::Load(d, row + lane), d, row + row_lanes + lane);
-}
+HWY_INLINE void repeat_start(int8_t* row) { hn::StoreU(hn::Load(d, row), d, row + row_lanes); }
 
-//! log(1 + exp(-x)), in quarter bits.
-HWY_INLINE magnitudes correction(magnitudes x)
+// x86's byte shuffle reads an index's low four bits, and gives 0 from 128 up. So an index that
+// starts at 112 runs off the table into zeros, and needs no bound.
+constexpr uint8_t first_index = HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3 ? 112 : 0;
+
+//! log(1 + exp(-x)), in quarter bits, at `index` = first_index + Lead + floor(x / 2).
+template <int Lead>
+HWY_INLINE bytes correction(bytes index)
 {
-    alignas(16) static constexpr uint8_t table[16] = { 4, 4, 3, 3, 2, 2, 2, 2,
-                                                       1, 1, 1, 1, 1, 1, 0, 0 };
-    const magnitudes index = hn::Min(x, hn::Set(du, 15));
+    static constexpr uint8_t padded[17] = { 0, 4, 3, 2, 2, 1, 1, 1 };
+    const uint8_t* const table = padded + 1 - Lead;
+    if (first_index == 0)
+        index = hn::Min(index, hn::Set(du, 15));
 #if HWY_TARGET == HWY_SCALAR
     return hn::Set(du, table[hn::GetLane(index)]);
 #else
-    return hn::TableLookupBytes(hn::LoadDup128(du, table), index);
+    return hn::TableLookupBytesOr0(hn::LoadDup128(du, table), index);
 #endif
 }
 
-//! The sum-product rule for two magnitudes. It is never negative, as the table falls slowly.
+HWY_INLINE magnitudes magnitude_of(llrs input) { return hn::Not(hn::BitCast(du, hn::Abs(input))); }
+
+//! The sum-product rule: min(a, b) + correction(a + b) - correction(|a - b|). It is never
+//! negative, as the table falls slowly.
 HWY_INLINE magnitudes box_plus(magnitudes a, magnitudes b)
 {
-    const magnitudes low = hn::Min(a, b);
-    return hn::Sub(hn::Add(low, correction(hn::SaturatedAdd(a, b))),
-                   correction(hn::Sub(hn::Max(a, b), low)));
-}
-
-HWY_INLINE llrs with_sign(magnitudes magnitude, llrs sign)
-{
-    const llrs value = hn::BitCast(d, magnitude);
-#if HWY_TARGET == HWY_SSSE3 // Highway 1.0.3's IfNegativeThenElse is wrong for bytes here
-    return hn::IfThenElse(hn::Lt(sign, hn::Zero(d)), hn::Neg(value), value);
-#else
-    return hn::IfNegativeThenElse(sign, hn::Neg(value), value);
-#endif
+    const magnitudes least = hn::Max(a, b);
+    const bytes half_sum = hn::Sub(hn::Set(du, first_index), hn::AverageRound(a, b));
+    const bytes half_difference = hn::Add(half_sum, least);
+    return hn::Add(hn::Sub(least, correction<1>(half_sum)), correction<0>(half_difference));
 }
 
 // Stores only as much of the message as the belief had room for. A belief then stays the exact sum
@@ -79,51 +84,60 @@ HWY_INLINE void exchange(llrs belief, llrs fresh, int8_t* stored, int8_t* update
     hn::Store(sum, d, updated);
 }
 
-void update_checks(int degree, const rotated_row* beliefs, int8_t* messages, int8_t* const* updated)
+void update_checks(int degree, const rotated_row* HWY_RESTRICT beliefs, int8_t* messages,
+                   int8_t* const* HWY_RESTRICT updated)
 {
-    llrs old_beliefs[ldpc_code::max_degree][chains], inputs[ldpc_code::max_degree][chains];
-    magnitudes before[ldpc_code::max_degree][chains]; // box-plus of the edges before each
-    const magnitudes limit = hn::Set(du, max_fixed_message);
-    const int last = degree - 1;
+    struct {
+        magnitudes own, before; // the edge's input, and the box-plus of those before it
+        llrs belief;
+    } edges[ldpc_code::max_degree][chains];
+    const magnitudes limit = hn::Set(du, 255 - max_fixed_message);
+    const ptrdiff_t last = degree - 1;
 
-    for (int lane = 0; lane < row_lanes; lane += step) {
-        const auto message = [&](int e, int c) {
-            return messages + static_cast<ptrdiff_t>(e) * row_span + lane + c * lanes;
+    for (ptrdiff_t lane = 0; lane < row_lanes; lane += step) {
+        const auto message = [&](ptrdiff_t e, ptrdiff_t c) {
+            return messages + e * row_span + lane + c * lanes;
         };
         llrs signs[chains];
+        hn::Mask<decltype(d)> odd[chains]; // an odd number of inputs is negative
         magnitudes running[chains];
-        const auto read = [&](int e, int c, const int8_t* source) HWY_ATTR {
-            old_beliefs[e][c] = hn::LoadU(d, source + c * lanes);
-            inputs[e][c] = hn::SaturatedSub(old_beliefs[e][c], hn::Load(d, message(e, c)));
-            signs[c] = hn::Xor(signs[c], inputs[e][c]);
-            return hn::BitCast(du, hn::Abs(inputs[e][c]));
+        const auto read = [&](ptrdiff_t e, ptrdiff_t c) HWY_ATTR {
+            const llrs belief = hn::LoadU(d, at(beliefs[e], lane + c * lanes));
+            const llrs input = hn::SaturatedSub(belief, hn::Load(d, message(e, c)));
+            edges[e][c].belief = belief;
+            signs[c] = hn::Xor(signs[c], input);
+            return edges[e][c].own = magnitude_of(input);
         };
-        const auto write = [&](int e, int c, magnitudes magnitude) HWY_ATTR {
-            const llrs input = inputs[e][c];
-            exchange(old_beliefs[e][c],
-                     with_sign(hn::Min(magnitude, limit), hn::Xor(signs[c], input)), message(e, c),
+        const auto write = [&](ptrdiff_t e, ptrdiff_t c, magnitudes others) HWY_ATTR {
+            const llrs belief = edges[e][c].belief;
+            const llrs size = hn::BitCast(d, hn::Not(hn::Max(others, limit)));
+            const auto negative = hn::Xor(odd[c], hn::Lt(belief, hn::Load(d, message(e, c))));
+            exchange(belief, hn::IfThenElse(negative, hn::Neg(size), size), message(e, c),
                      updated[e] + lane + c * lanes);
-            return hn::BitCast(du, hn::Abs(input));
         };
 
         for (int c = 0; c < chains; ++c) {
             signs[c] = hn::Zero(d);
-            running[c] = read(0, c, at(beliefs[0], lane));
+            running[c] = read(0, c);
         }
-        for (int e = 1; e < last; ++e) {
-            const int8_t* const source = at(beliefs[e], lane);
+        for (ptrdiff_t e = 1; e < last; ++e) {
             for (int c = 0; c < chains; ++c) {
-                before[e][c] = running[c];
-                running[c] = box_plus(running[c], read(e, c, source));
+                edges[e][c].before = running[c];
+                running[c] = box_plus(running[c], read(e, c));
             }
         }
         for (int c = 0; c < chains; ++c) {
-            read(last, c, at(beliefs[last], lane));
-            running[c] = write(last, c, running[c]);
+            const magnitudes own = read(last, c);
+            odd[c] = hn::Lt(signs[c], hn::Zero(d));
+            write(last, c, running[c]);
+            running[c] = own;
         }
-        for (int e = last - 1; e > 0; --e)
-            for (int c = 0; c < chains; ++c)
-                running[c] = box_plus(running[c], write(e, c, box_plus(before[e][c], running[c])));
+        for (ptrdiff_t e = last - 1; e > 0; --e) {
+            for (int c = 0; c < chains; ++c) {
+                write(e, c, box_plus(edges[e][c].before, running[c]));
+                running[c] = box_plus(running[c], edges[e][c].own);
+            }
+        }
         for (int c = 0; c < chains; ++c)
             write(0, c, running[c]);
     }
@@ -153,7 +167,7 @@ bool checks_hold(int degree, const rotated_row* beliefs)
     // Lanes past 359 repeat the first checks, so they need no mask.
     for (int lane = 0; lane < row_lanes; lane += lanes) {
         llrs signs = hn::Zero(d);
-        magnitudes least = hn::Set(du, 1);
+        bytes least = hn::Set(du, 1);
         for (int e = 0; e < degree; ++e) {
             const llrs belief = hn::LoadU(d, at(beliefs[e], lane));
             signs = hn::Xor(signs, belief);
@@ -180,10 +194,48 @@ void quantise(const float* nats, size_t count, int8_t* out)
     std::transform(nats + i, nats + count, out + i, llr_from_nats<int8_t>);
 }
 
+// Four rounds of interleaving vector i with vector i + 8 transpose 16 x 16 bytes.
+void group_parity(const int8_t* parity, int groups, int8_t* out)
+{
+    constexpr hn::CappedTag<int8_t, 16> block;
+    constexpr ptrdiff_t side = hn::MaxLanes(block);
+    for (ptrdiff_t next = 0; next < row_lanes; next += side) {
+        const ptrdiff_t lane = std::min(next, row_lanes - side);
+        for (ptrdiff_t group = 0; group < groups; group += side) {
+            hn::Vec<decltype(block)> square[side];
+            for (ptrdiff_t i = 0; i < side; ++i)
+                square[i] = hn::LoadU(block, parity + (lane + i) * groups + group);
+#if HWY_TARGET != HWY_SCALAR
+            for (int round = 0; round < 4; ++round) {
+                hn::Vec<decltype(block)> mixed[side];
+                for (ptrdiff_t i = 0; i < side / 2; ++i) {
+                    mixed[2 * i] = hn::InterleaveLower(block, square[i], square[i + side / 2]);
+                    mixed[2 * i + 1] = hn::InterleaveUpper(block, square[i], square[i + side / 2]);
+                }
+                for (ptrdiff_t i = 0; i < side; ++i)
+                    square[i] = mixed[i];
+            }
+#endif
+            for (ptrdiff_t i = 0; i < side; ++i)
+                if (group + i < groups)
+                    hn::StoreU(square[i], block, out + (group + i) * row_lanes + lane);
+        }
+    }
+}
+
+void decide(rotated_row beliefs, uint8_t* bits)
+{
+    for (int next = 0; next < row_lanes; next += lanes) {
+        const int lane = std::min(next, row_lanes - lanes);
+        hn::StoreU(hn::ShiftRight<7>(hn::BitCast(du, hn::LoadU(d, at(beliefs, lane)))), du,
+                   bits + lane);
+    }
+}
+
 const layered_kernels* kernel_set()
 {
     static constexpr layered_kernels set = { update_checks, replace_message, subtract, checks_hold,
-                                             quantise };
+                                             quantise,      group_parity,    decide };
     return &set;
 }
 

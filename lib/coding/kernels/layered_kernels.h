@@ -10,10 +10,11 @@ namespace gr::apskshape
 {
 
 constexpr int row_lanes = 360;
-//! Kernels read and write this much of a row: whole pairs of the widest vectors.
+//! Kernels read and write this much of a row: six of the widest vectors.
 constexpr int row_span = 384;
 //! A row of beliefs repeats its start after lane 359, so a rotated read never splits a vector.
-constexpr int belief_row_span = 512;
+//! Its span is an odd number of cache lines, so that rows spread over the cache's sets.
+constexpr int belief_row_span = 448;
 
 //! A row of beliefs seen from `start`: lane j is row[(start + j) mod 360].
 struct rotated_row {
@@ -41,6 +42,12 @@ struct layered_kernels {
 
     //! Nats to 8-bit LLRs; NaN becomes 0.
     void (*quantise)(const float* nats, size_t count, int8_t* out);
+
+    //! Puts parity LLRs in grouped order. It reads up to 15 items past the last.
+    void (*group_parity)(const int8_t* parity, int groups, int8_t* out);
+
+    //! Writes exactly 360 hard decisions.
+    void (*decide)(rotated_row beliefs, uint8_t* bits);
 
     //! The set for the instruction set in use.
     static const layered_kernels& get();
