@@ -87,10 +87,10 @@ HWY_INLINE void exchange(llrs belief, llrs fresh, int8_t* stored, int8_t* update
 void update_checks(int degree, const rotated_row* HWY_RESTRICT beliefs, int8_t* messages,
                    int8_t* const* HWY_RESTRICT updated)
 {
-    struct {
-        magnitudes own, before; // the edge's input, and the box-plus of those before it
-        llrs belief;
-    } edges[ldpc_code::max_degree][chains];
+    // For each edge: its belief, its input's magnitude, and the box-plus of the edges before it.
+    // It is an array because GCC cannot build a struct of NEON vectors here.
+    enum : uint8_t { old_belief, own, before, kept };
+    bytes edges[ldpc_code::max_degree][chains][kept];
     const magnitudes limit = hn::Set(du, 255 - max_fixed_message);
     const ptrdiff_t last = degree - 1;
 
@@ -104,12 +104,12 @@ void update_checks(int degree, const rotated_row* HWY_RESTRICT beliefs, int8_t* 
         const auto read = [&](ptrdiff_t e, ptrdiff_t c) HWY_ATTR {
             const llrs belief = hn::LoadU(d, at(beliefs[e], lane + c * lanes));
             const llrs input = hn::SaturatedSub(belief, hn::Load(d, message(e, c)));
-            edges[e][c].belief = belief;
+            edges[e][c][old_belief] = hn::BitCast(du, belief);
             signs[c] = hn::Xor(signs[c], input);
-            return edges[e][c].own = magnitude_of(input);
+            return edges[e][c][own] = magnitude_of(input);
         };
         const auto write = [&](ptrdiff_t e, ptrdiff_t c, magnitudes others) HWY_ATTR {
-            const llrs belief = edges[e][c].belief;
+            const llrs belief = hn::BitCast(d, edges[e][c][old_belief]);
             const llrs size = hn::BitCast(d, hn::Not(hn::Max(others, limit)));
             const auto negative = hn::Xor(odd[c], hn::Lt(belief, hn::Load(d, message(e, c))));
             exchange(belief, hn::IfThenElse(negative, hn::Neg(size), size), message(e, c),
@@ -122,20 +122,20 @@ void update_checks(int degree, const rotated_row* HWY_RESTRICT beliefs, int8_t* 
         }
         for (ptrdiff_t e = 1; e < last; ++e) {
             for (int c = 0; c < chains; ++c) {
-                edges[e][c].before = running[c];
+                edges[e][c][before] = running[c];
                 running[c] = box_plus(running[c], read(e, c));
             }
         }
         for (int c = 0; c < chains; ++c) {
-            const magnitudes own = read(last, c);
+            const magnitudes input = read(last, c);
             odd[c] = hn::Lt(signs[c], hn::Zero(d));
             write(last, c, running[c]);
-            running[c] = own;
+            running[c] = input;
         }
         for (ptrdiff_t e = last - 1; e > 0; --e) {
             for (int c = 0; c < chains; ++c) {
-                write(e, c, box_plus(edges[e][c].before, running[c]));
-                running[c] = box_plus(running[c], edges[e][c].own);
+                write(e, c, box_plus(edges[e][c][before], running[c]));
+                running[c] = box_plus(running[c], edges[e][c][own]);
             }
         }
         for (int c = 0; c < chains; ++c)
