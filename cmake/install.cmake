@@ -36,6 +36,7 @@ set(CPACK_DEBIAN_PACKAGE_SUGGESTS "soapysdr-module-hackrf, uhd-host, python3-dis
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/prerm)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 file(WRITE ${PROJECT_BINARY_DIR}/prerm "#!/bin/sh
-find '${full_python_dir}/gnuradio/apskshape' -name __pycache__ -prune -exec rm -r {} + || true
+find '${full_python_dir}/apskshape' '${full_python_dir}/gnuradio/apskshape' \\
+    -name __pycache__ -prune -exec rm -r {} + || true
 ")
 include(CPack)

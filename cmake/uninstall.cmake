@@ -16,7 +16,7 @@ endforeach()
 
 # Deepest first. A folder that still holds someone else's file stays.
 list(REMOVE_DUPLICATES folders)
-list(FILTER folders INCLUDE REGEX "(gnuradio|examples|cmake|doc)/(gr-|gnuradio-)?apskshape(/|$)")
+list(FILTER folders INCLUDE REGEX "(gnuradio|examples|cmake|doc|[a-z]+-packages)/(gr-|gnuradio-)?apskshape(/|$)")
 list(SORT folders ORDER DESCENDING)
 foreach(folder IN LISTS folders)
     file(REMOVE_RECURSE "${folder}/__pycache__")

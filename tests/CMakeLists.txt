@@ -11,7 +11,7 @@ endif()
 # The targets of tools/sanitize. They are always declared, so that clang-tidy can read them.
 foreach(name frames samples)
     add_executable(fuzz_${name} EXCLUDE_FROM_ALL fuzz/${name}.cc)
-    target_link_libraries(fuzz_${name} PRIVATE apskshape-core apskshape-modem)
+    target_link_libraries(fuzz_${name} PRIVATE apskshape-core)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
 endforeach()
 add_executable(thread_check EXCLUDE_FROM_ALL cpp/thread_check.cc)

@@ -86,7 +86,7 @@ def wait_until(condition):
         time.sleep(0.005)
 
 
-COMMAND = [sys.executable, "-m", "gnuradio.apskshape"]
+COMMAND = [sys.executable, "-m", "apskshape"]
 
 
 def command(*words, status=0, **options):

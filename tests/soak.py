@@ -10,7 +10,8 @@ import time
 
 import numpy as np
 from gnuradio import apskshape, blocks, gr
-from gnuradio.apskshape.bench.timing import resident_bytes
+
+from apskshape.bench.timing import resident_bytes
 
 SAMPLE_RATE = 4e5
 MODES = [

@@ -77,12 +77,17 @@ quietly() {
     die "this failed: $* (whole output in $build/last-step.log)"
 }
 
+# The build tree has a link to each of these.
+linked_sources() {
+    (cd "$root/python" && ls -I __pycache__ apskshape apskshape/blocks gnuradio/apskshape)
+}
+
 build_is_current() {
     [ "$(head -n 1 "$build/built" 2>/dev/null)" = "$root" ] &&
         [ -z "$(cd "$root" && find CMakeLists.txt cmake include lib python/apskshape/bindings \
-            python/apskshape/CMakeLists.txt tests/CMakeLists.txt tests/cpp tools/setup.sh \
+            python/CMakeLists.txt tests/CMakeLists.txt tests/cpp tools/setup.sh \
             -newer "$build/built" -print -quit)" ] &&
-        [ "$(ls "$root/python/apskshape" -I __pycache__)" = "$(tail -n +3 "$build/built")" ]
+        [ "$(linked_sources)" = "$(tail -n +3 "$build/built")" ]
 }
 
 build_module() {
@@ -90,8 +95,10 @@ build_module() {
         say "building in $build; the first time takes a few minutes"
         rm -rf "$build/CMakeCache.txt" "$venv" # they name the folder that they were made in
     fi
-    { echo "$root"; echo "$python"; ls "$root/python/apskshape" -I __pycache__; } >"$build/building"
-    find "$build/python" -xtype l -delete 2>/dev/null || true # links to sources that have gone
+    { echo "$root"; echo "$python"; linked_sources; } >"$build/building"
+    # Sources may have gone or moved, so CMake makes the links afresh.
+    find "$build/python" -type l -delete 2>/dev/null || true
+    rm -f "$build"/python/gnuradio/apskshape/*.so
     quietly cmake -S "$root" -B "$build" -DPYTHON_EXECUTABLE="$python"
     quietly cmake --build "$build" --parallel "$(nproc)"
     mv "$build/building" "$build/built"

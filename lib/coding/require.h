@@ -1,7 +1,7 @@
 #pragma once
 
+#include <gnuradio/apskshape/api.h>
 #include <sstream>
-#include <stdexcept>
 
 namespace gr::apskshape
 {
@@ -11,7 +11,7 @@ template <class... Parts>
 {
     std::ostringstream message;
     (message << ... << parts);
-    throw std::invalid_argument(message.str());
+    throw input_error(message.str());
 }
 
 template <class... Parts>

@@ -1,5 +1,5 @@
 #include "baseband.h"
-#include <boost/crc.hpp>
+#include <array>
 
 namespace gr::apskshape::baseband
 {
@@ -28,18 +28,41 @@ std::optional<payload> kind_of(const uint8_t* frame)
     return std::nullopt;
 }
 
-} // namespace
-
-uint8_t crc8(const uint8_t* bytes, size_t count)
+//! What eight steps of a CRC's shift register make of each byte.
+template <class Register, class Step>
+constexpr std::array<Register, 256> byte_table(Step step)
 {
-    return boost::crc<8, 0xd5, 0, 0, false, false>(bytes, count);
+    std::array<Register, 256> table{};
+    for (size_t byte = 0; byte < table.size(); ++byte) {
+        table[byte] = static_cast<Register>(byte);
+        for (int bit = 0; bit < 8; ++bit)
+            table[byte] = step(table[byte]);
+    }
+    return table;
 }
 
+} // namespace
+
+// ETSI EN 302 307-1, 5.1.4: x^8 + x^7 + x^6 + x^4 + x^2 + 1, first bit most significant.
+uint8_t crc8(const uint8_t* bytes, size_t count)
+{
+    static constexpr auto table = byte_table<uint8_t>(
+        [](uint8_t crc) { return static_cast<uint8_t>(crc << 1 ^ (crc & 0x80 ? 0xd5 : 0)); });
+    uint8_t crc = 0;
+    for (size_t i = 0; i < count; ++i)
+        crc = table[crc ^ bytes[i]];
+    return crc;
+}
+
+// That of IEEE 802.3 and zlib, first bit least significant.
 uint32_t crc32(const uint8_t* bytes, size_t count)
 {
-    boost::crc_32_type crc;
-    crc.process_bytes(bytes, count);
-    return crc.checksum();
+    static constexpr auto table =
+        byte_table<uint32_t>([](uint32_t crc) { return crc >> 1 ^ (crc & 1 ? 0xedb88320 : 0); });
+    uint32_t crc = UINT32_MAX;
+    for (size_t i = 0; i < count; ++i)
+        crc = crc >> 8 ^ table[(crc ^ bytes[i]) & 0xff];
+    return ~crc;
 }
 
 void put_number(uint64_t value, size_t bytes, uint8_t* out)

@@ -13,9 +13,11 @@ import atheris
 import numpy as np
 
 with atheris.instrument_imports(include=["gnuradio.apskshape"]):
-    from gnuradio.apskshape import Codec, LdpcCode, LdpcDecoder, Mode, alist, files, simulation
-    from gnuradio.apskshape.radios import sigmf, wav
-    from gnuradio.apskshape.radios.samples import Encoding, Recording
+    from apskshape import Codec, LdpcCode, LdpcDecoder, Mode, simulation
+    from apskshape.coding import alist
+    from apskshape.recordings import sigmf, wav
+    from apskshape.recordings.samples import Encoding, Recording
+    from apskshape.support import files
 
 SMALL = LdpcCode(20, [[0, 3], [1, 5], [2, 7]], 4)
 GROUPED = LdpcCode(1440, [[0, 77, 411], [5, 300, 602]])

@@ -7,11 +7,12 @@ from collections.abc import Mapping
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import _native, flowgraphs
-from ..codec import Codec, LdpcDecoder
-from ..coding_blocks import bicm_id_decoder
-from ..ldpc import LdpcCode
-from ..mode import Mode
+from .. import _native
+from ..blocks import flowgraphs
+from ..blocks.coding import bicm_id_decoder
+from ..coding.codec import Codec, LdpcDecoder
+from ..coding.ldpc import LdpcCode
+from ..coding.mode import Mode
 from ..simulation.channels import complex_noise
 from .timing import on_cores, resident_bytes, seconds
 

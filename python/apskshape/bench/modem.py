@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import flowgraphs
-from ..mode import Mode
+from ..blocks import flowgraphs
+from ..blocks.impairments import cheap_channel
+from ..blocks.links import transmitter
+from ..coding.mode import Mode
 from ..modem.air import air_mode
-from ..modem.impairments import cheap_channel
-from ..modem.links import transmitter
 from .timing import on_cores
 
 ESN0_DB = 10.5
@@ -40,7 +40,7 @@ class RxProbe:
         sink.close()
 
     def __call__(self) -> Mapping[str, float]:
-        command = [sys.executable, "-m", "gnuradio.apskshape", "rx", "--quiet"]
+        command = [sys.executable, "-m", "apskshape", "rx", "--quiet"]
         with on_cores(2):
             start = time.perf_counter()
             process = subprocess.Popen([*command, "--in", self._recording, "--out", self._received])

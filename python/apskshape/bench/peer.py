@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 
+from ..support.errors import InputError
 from .timing import on_cores
 
 
@@ -13,7 +14,7 @@ def run_testbench(path: str, esn0_db: float, frames: int) -> dict[str, float]:
     It counts wrong bits and failed batches, not frames, so its bad frames are a lower bound.
     """
     if not os.path.isfile(path) or not os.access(path, os.X_OK):
-        raise ValueError(f"{path} is not a program; give the testbench built from xdsopl/LDPC")
+        raise InputError(f"{path} is not a program; give the testbench built from xdsopl/LDPC")
     command = [os.path.abspath(path), str(esn0_db), "S2", "B6", "QPSK", str(frames)]
     try:
         with on_cores(1):
@@ -26,7 +27,7 @@ def run_testbench(path: str, esn0_db: float, frames: int) -> dict[str, float]:
     def figure(caption: str) -> float:
         match = re.search(rf"^([0-9.]+) {caption}", report, re.M)
         if not match:
-            raise ValueError(f"{path} printed no '{caption}'; give xdsopl/LDPC's testbench")
+            raise InputError(f"{path} printed no '{caption}'; give xdsopl/LDPC's testbench")
         return float(match[1])
 
     return {

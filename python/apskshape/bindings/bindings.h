@@ -36,7 +36,6 @@ auto without_gil(Work work)
 
 void bind_mode(py::module_& module);
 void bind_codec(py::module_& module);
-void bind_coding_blocks(py::module_& module);
 void bind_modem(py::module_& module);
 
 } // namespace gr::apskshape

@@ -1,6 +1,9 @@
-#include "block_class.h"
+#include "bindings.h"
+#include "sync/pulse_filter.h"
 #include <gnuradio/apskshape/bch_code.h>
-#include <gnuradio/apskshape/modem_blocks.h>
+#include <gnuradio/apskshape/air_mode.h>
+#include <gnuradio/apskshape/link_status.h>
+#include <gnuradio/apskshape/payload.h>
 #include <pybind11/functional.h>
 
 namespace gr::apskshape
@@ -80,29 +83,7 @@ void bind_framing(py::module_& module)
 void bind_modem(py::module_& module)
 {
     bind_framing(module);
-
-    block_class<baseband_framer>(module, "baseband_framer")
-        .def(py::init(&baseband_framer::make))
-        .def("_set_modes", &baseband_framer::set_modes)
-        .def("frames", &baseband_framer::frames)
-        .def("skipped_bytes", &baseband_framer::skipped_bytes);
-
-    block_class<physical_framer>(module, "physical_framer").def(py::init(&physical_framer::make));
-
-    block_class<pulse_shaper>(module, "pulse_shaper")
-        .def(py::init(&pulse_shaper::make))
-        .def_static("peak_gain", &pulse_shaper::peak_gain);
-
-    block_class<synchroniser>(module, "synchroniser").def(py::init(&synchroniser::make));
-
-    block_class<physical_decoder>(module, "physical_decoder")
-        .def(py::init(&physical_decoder::make))
-        .def("set_max_iterations", &physical_decoder::set_max_iterations, "max_iterations"_a);
-
-    block_class<status_relay>(module, "status_relay").def(py::init(&status_relay::make));
-
-    block_class<baseband_deframer>(module, "baseband_deframer")
-        .def(py::init(&baseband_deframer::make));
+    module.def("pulse_peak_gain", [](double rolloff) { return pulse_filter(rolloff, 1).peak_gain(); });
 }
 
 } // namespace gr::apskshape

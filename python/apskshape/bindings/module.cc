@@ -1,12 +1,13 @@
 #include "bindings.h"
+#include <gnuradio/apskshape/api.h>
 
 PYBIND11_MODULE(_native, module)
 {
     using namespace gr::apskshape;
-    py::module_::import("gnuradio.gr"); // registers the blocks' base classes
     module.attr("version") = APSKSHAPE_VERSION;
+    py::register_exception<input_error>(module, "InputError", PyExc_ValueError).doc() =
+        "The caller's mistake. The message names the cause and the fix.";
     bind_mode(module);
     bind_codec(module);
-    bind_coding_blocks(module);
     bind_modem(module);
 }

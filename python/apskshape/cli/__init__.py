@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 
 from .. import __version__
+from ..support.errors import Failure, InputError
 
 COMMANDS = {
     "demo": "send a file through a noisy loopback flowgraph, shaped and uniform",
@@ -64,8 +65,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
         return _complain("the program reading the output has closed it", PIPE_CLOSED)
-    except ValueError as error:
+    except InputError as error:
         return _complain(str(error), BAD_INPUT)
+    except Failure as error:
+        return _complain(str(error), FAILED)
     except FileNotFoundError as error:
         return _complain(f"{error.filename} does not exist; check the path", BAD_INPUT)
     except OSError as error:

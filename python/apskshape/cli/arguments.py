@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable
 
-from .. import plotting
+from ..support import plotting
 
 _SI = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "g": 1e9}
 _QUANTITY = re.compile(

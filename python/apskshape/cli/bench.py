@@ -8,7 +8,8 @@ from typing import Any
 
 from .. import _native
 from ..bench import coding, modem, peer, timing
-from ..mode import Mode
+from ..coding.mode import Mode
+from ..support.errors import InputError
 from . import arguments, output
 
 _COLUMNS = {
@@ -89,7 +90,7 @@ def _bad_frames(samples: timing.Samples, esn0_db: float, frames: int) -> dict[st
 
 def run(args: argparse.Namespace) -> int:
     if args.frames > 4096:
-        raise ValueError("--frames is limited to 4096, which are held in memory; raise --rounds")
+        raise InputError("--frames is limited to 4096, which are held in memory; raise --rounds")
     _native.set_simd_target(args.simd)
     mode = Mode.named(args.mode)
 

@@ -3,9 +3,10 @@
 import argparse
 from typing import Any
 
-from .. import plotting
-from ..constellation import PAPER_GAMMAS, Constellation
-from ..shaping import ShapingCode
+from ..coding.constellation import PAPER_GAMMAS, Constellation
+from ..coding.shaping import ShapingCode
+from ..support import plotting
+from ..support.errors import InputError
 from ..theory import capacity, plots
 from . import arguments, output
 
@@ -42,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _search(args: argparse.Namespace, order: int, g: int) -> list[dict[str, Any]]:
     if not args.rate or args.gamma:
-        raise ValueError("--search needs --rate, and chooses the ring ratios itself")
+        raise InputError("--search needs --rate, and chooses the ring ratios itself")
     rows = []
     for rate in arguments.flatten(args.rate):
         results = capacity.best_parameters(order, g, rate, args.max_papr, progress=True)
@@ -59,7 +60,7 @@ def _search(args: argparse.Namespace, order: int, g: int) -> list[dict[str, Any]
 def _evaluate(args: argparse.Namespace, order: int, g: int) -> list[dict[str, Any]]:
     p0 = ShapingCode(*args.shaping).p0 if args.shaping else args.p0
     if (p0 is None) == bool(g) or args.max_papr is not None:
-        raise ValueError(
+        raise InputError(
             "g above 0 goes with --p0, --shaping or --search; --max-papr needs --search"
         )
     points = Constellation(order, args.gamma or PAPER_GAMMAS[order], g, 0.5 if p0 is None else p0)

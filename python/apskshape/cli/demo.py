@@ -12,11 +12,13 @@ from typing import Any
 from gnuradio import analog, blocks, gr
 from tqdm import tqdm
 
-from .. import _native, flowgraphs
-from ..cores import local_cores
-from ..mode import Mode
+from .. import _native
+from ..blocks import flowgraphs
+from ..blocks.links import receiver, transmitter
+from ..coding.mode import Mode
 from ..modem.air import air_mode
-from ..modem.links import receiver, transmitter
+from ..support.cores import local_cores
+from ..support.errors import InputError
 from . import arguments
 
 _MAX_BYTES = 1 << 30
@@ -69,7 +71,7 @@ def _copy(source: str, copy: Path) -> int:
         while chunk := reader.read(1 << 20):
             size += writer.write(chunk)
             if max(size, os.fstat(reader.fileno()).st_size) > _MAX_BYTES:
-                raise ValueError(f"{source} is over the demo's limit of 1 GiB; use tx and rx")
+                raise InputError(f"{source} is over the demo's limit of 1 GiB; use tx and rx")
     return size
 
 

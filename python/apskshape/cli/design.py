@@ -8,12 +8,15 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from .. import alist, design, files, plotting
-from ..constellation import PAPER_GAMMAS
+from .. import design
+from ..coding import alist
+from ..coding.constellation import PAPER_GAMMAS
+from ..coding.ldpc import GROUP, LdpcCode
+from ..coding.mode import Mode
 from ..design import plots
 from ..design.search import LONGEST
-from ..ldpc import GROUP, LdpcCode
-from ..mode import Mode
+from ..support import files, plotting
+from ..support.errors import InputError
 from ..theory import exit
 from ..theory.capacity import shannon_ebn0
 from . import arguments, output
@@ -121,7 +124,7 @@ def _search(args: argparse.Namespace, name: str) -> Mode:
     }
     notes: dict[str, Any] = {"command": _command(args)}
     if args.method != "paper" and (args.check_degree or args.degrees or args.place):
-        raise ValueError("--check-degree, --degrees and --place need --method paper")
+        raise InputError("--check-degree, --degrees and --place need --method paper")
     if args.start:
         start = Mode.named(args.start)
         notes["start"] = start.notes
@@ -182,7 +185,7 @@ def _describe(mode: Mode, path: str) -> dict[str, Any]:
 
 def run(args: argparse.Namespace) -> int:
     if args.start and (args.rate is None or args.method == "paper"):
-        raise ValueError("--start needs --rate, and the multi-edge method")
+        raise InputError("--start needs --rate, and the multi-edge method")
     given = Mode.named(args.rebuild or args.mode) if args.rebuild or args.mode else None
     name = args.name or (
         given.name if given else "custom" if args.rate is None else f"custom-r{args.rate:g}"
@@ -192,7 +195,7 @@ def run(args: argparse.Namespace) -> int:
     for target in filter(None, (path, args.alist)):
         files.check_writable(target)
         if os.path.isfile(target) and not args.force:
-            raise ValueError(f"{target} exists; choose another name, or replace it with --force")
+            raise InputError(f"{target} exists; choose another name, or replace it with --force")
 
     if given and args.rebuild:
         mode = design.Recipe.of(given).build(name, given.notes)

@@ -2,7 +2,7 @@
 
 import argparse
 
-from .. import doctor
+from ..support import doctor
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

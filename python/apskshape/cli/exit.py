@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import plotting
-from ..mode import Mode
+from ..coding.mode import Mode
+from ..support import plotting
 from ..theory import exit, plots
 from . import arguments, output
 

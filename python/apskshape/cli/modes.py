@@ -5,7 +5,7 @@ import contextlib
 from pathlib import Path
 from typing import Any
 
-from ..mode import Mode
+from ..coding.mode import Mode
 from ..modem.air import net_rate
 from ..simulation import Results, Trial
 from . import arguments, output

@@ -5,7 +5,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from .. import tables
+from ..support import tables
 
 
 def show(

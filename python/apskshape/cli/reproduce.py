@@ -3,9 +3,9 @@
 import argparse
 import sys
 
-from .. import tables
 from ..reproduction import coded, ladder, limits
 from ..reproduction.report import Report
+from ..support import tables
 from . import arguments, output
 
 

@@ -13,15 +13,17 @@ from typing import Any, BinaryIO
 
 from gnuradio import blocks, gr
 
-from .. import files, flowgraphs
-from ..cores import local_cores
-from ..mode import Mode
+from ..blocks import flowgraphs
+from ..blocks.links import receiver
+from ..coding.mode import Mode
 from ..modem import status as status_words
-from ..modem.links import receiver
+from ..modem.air import ROLLOFF
 from ..modem.reassembly import Reassembler
-from ..modem.stages import ROLLOFF
-from ..radios import hints, recordings, streams
-from ..radios.samples import RAW
+from ..radios import hints, streams
+from ..recordings import formats as recordings
+from ..recordings.samples import RAW
+from ..support import files
+from ..support.cores import local_cores
 from . import FAILED, INTERRUPTED, arguments, signal_options
 
 _QUIET_SECONDS = 3.0

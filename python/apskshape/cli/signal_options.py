@@ -6,9 +6,10 @@ import shutil
 import sys
 import time
 
-from ..modem.stages import ROLLOFF
-from ..radios import recordings
+from ..modem.air import ROLLOFF
 from ..radios.devices import Radio
+from ..recordings import formats as recordings
+from ..support.errors import InputError
 from . import arguments
 
 DEFAULT_RATE = 2e6
@@ -41,11 +42,11 @@ def add(parser: argparse.ArgumentParser) -> None:
 def radio_of(args: argparse.Namespace, path: str | None, flag: str) -> Radio | None:
     """The radio, or None if the samples are in the file `path`, given by `flag`."""
     if (args.radio is None) == (path is None):
-        raise ValueError(f"give either {flag} FILE or --radio DEVICE")
+        raise InputError(f"give either {flag} FILE or --radio DEVICE")
     if args.radio is None:
         return None
     if args.freq is None:
-        raise ValueError("a radio needs a frequency that you may use, such as --freq 915M")
+        raise InputError("a radio needs a frequency that you may use, such as --freq 915M")
     return Radio(args.radio, args.freq, args.rate or DEFAULT_RATE, args.gain, args.antenna)
 
 
@@ -55,11 +56,11 @@ def sps_of(args: argparse.Namespace, sample_rate: float | None, default: float =
         coercion = sample_rate / (args.rate or DEFAULT_RATE) if args.radio and sample_rate else 1
         sps = (args.sps or default) * coercion
     elif sample_rate is None:
-        raise ValueError("--symbol-rate needs the recording's sample rate too; add --rate")
+        raise InputError("--symbol-rate needs the recording's sample rate too; add --rate")
     else:
         sps = sample_rate / args.symbol_rate
     if not 2 - 1e-6 <= sps <= 256:
-        raise ValueError(
+        raise InputError(
             f"{sample_rate or DEFAULT_RATE:g} samples a second makes {sps:.4g} a symbol; "
             "choose rates that make 2 to 256"
         )
@@ -74,7 +75,7 @@ def refuse_overwriting(inputs: list[str], outputs: list[str]) -> None:
                 and all(map(os.path.isfile, (source, target)))
                 and os.path.samefile(source, target)
             ):
-                raise ValueError(f"{target} is both input and output; choose another output")
+                raise InputError(f"{target} is both input and output; choose another output")
 
 
 class StatusLine:

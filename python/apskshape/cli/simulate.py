@@ -2,10 +2,12 @@
 
 import argparse
 
-from .. import plotting, simulation
-from ..codec import SCHEDULES
-from ..mode import Mode
+from .. import simulation
+from ..coding.codec import SCHEDULES
+from ..coding.mode import Mode
 from ..simulation import channels, plots
+from ..support import plotting
+from ..support.errors import InputError
 from . import arguments, output
 
 _COLUMNS = {
@@ -65,7 +67,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if args.channel != "awgn" and not args.backoff:
-        raise ValueError(f"the {args.channel} channel needs a back-off, such as --backoff 8")
+        raise InputError(f"the {args.channel} channel needs a back-off, such as --backoff 8")
     trials = [
         simulation.Trial(
             mode,

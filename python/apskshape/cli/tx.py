@@ -8,12 +8,15 @@ import time
 
 from gnuradio import gr
 
-from .. import files, flowgraphs
-from ..mode import Mode
-from ..modem.links import transmitter
-from ..modem.stages import ROLLOFF
-from ..radios import recordings, streams
-from ..radios.samples import Recording
+from ..blocks import flowgraphs
+from ..blocks.links import transmitter
+from ..coding.mode import Mode
+from ..modem.air import ROLLOFF
+from ..radios import streams
+from ..recordings import formats as recordings
+from ..recordings.samples import Recording
+from ..support import files
+from ..support.errors import InputError
 from . import arguments, signal_options
 
 DEFAULT_MODE = "shaped-r3.0"
@@ -82,7 +85,7 @@ def run(args: argparse.Namespace) -> int:
         flowgraphs.run(graph, lambda: line.show(f"sending: {progress()}"), guard.stopping.set)
         summary = progress()
         if modem.skipped_bytes() > source.bytes_read / 10 + 187:
-            raise ValueError(
+            raise InputError(
                 f"{args.source} is not a transport stream of 188-byte packets; drop --ts"
             )
     line.finish(f"sent {summary}")

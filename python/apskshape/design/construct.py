@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Indices
-from ..ldpc import GROUP, LdpcCode
-from ..prng import SplitMix64
+from ..coding.ldpc import GROUP, LdpcCode
+from ..coding.prng import SplitMix64
+from ..support.arrays import Indices
+from ..support.errors import InputError
 
 # Bits of this degree or less make the small trapping sets. Two of them may not close a cycle
 # through `_CYCLE_REACH` parity bits or fewer, nor one of them alone through `_OWN_REACH`.
@@ -68,7 +69,7 @@ def construct(
     up for that, so the checks differ in their neighbours but not in their degree.
     """
     if not degrees or min(degrees) < 1 or max(degrees) > parity_groups or parity_groups < 3:
-        raise ValueError(
+        raise InputError(
             f"a code with {parity_groups} parity groups takes degrees from 1 to {parity_groups}, "
             "and needs 3 such groups at least; lower the degrees or lengthen the code"
         )
@@ -82,7 +83,7 @@ def construct(
             shifts = np.flatnonzero(~(banned | unwanted)[layer::q])
             shifts = shifts if shifts.size else np.flatnonzero(~banned[layer::q])
             if not shifts.size:
-                raise ValueError("no code this dense is free of 4-cycles; lower the degrees")
+                raise InputError("no code this dense is free of 4-cycles; lower the degrees")
             row.append(address := layer + q * int(shifts[rng.below(shifts.size)]))
             banned[_closing_checks(address, pairs, 0, q) % checks] = True
             banned[address - 1] = banned[(address + 1) % checks] = True

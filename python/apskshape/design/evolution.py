@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..support.arrays import Floats, Indices
 from .multi_edge import MOST_MEAN_DEGREE
 from .ranking import Entry, Judge
 from .recipe import Frame, Placement, Recipe, Share

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from .. import _native
-from ..arrays import Floats
-from ..constellation import Constellation
-from ..interleavers import GroupInterleaver, outer_slots, rotate_apart
-from ..ldpc import GROUP, LdpcCode
-from ..mode import Mode
-from ..prng import SplitMix64
-from ..shaping import ShapingCode
+from ..coding.constellation import Constellation
+from ..coding.interleavers import GroupInterleaver, outer_slots, rotate_apart
+from ..coding.ldpc import GROUP, LdpcCode
+from ..coding.mode import Mode
+from ..coding.prng import SplitMix64
+from ..coding.shaping import ShapingCode
+from ..support.arrays import Floats
+from ..support.errors import InputError
 
 
 def light_codewords(code: LdpcCode, max_weight: int = 30) -> Floats:
@@ -83,6 +84,6 @@ def slot_reliabilities(mode: Mode, ebn0_db: float) -> Floats:
 def with_lower_floor(mode: Mode, ebn0_db: float, seed: int = 0) -> Mode:
     """`mode` with an outer interleaver that puts its light codewords on strong label bits."""
     if not isinstance(mode.outer, GroupInterleaver) or mode.ldpc.group_size != GROUP:
-        raise ValueError("lowering the floor needs a code and an interleaver with 360-bit groups")
+        raise InputError("lowering the floor needs a code and an interleaver with 360-bit groups")
     order = lower_floor(mode.ldpc, mode.outer.order, slot_reliabilities(mode, ebn0_db))
     return mode.replace(outer=rotate_apart(mode.ldpc, order, mode.sections, SplitMix64(seed)))

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats
-from ..ldpc import GROUP
-from ..shaping import ShapingCode
+from ..coding.ldpc import GROUP
+from ..coding.shaping import ShapingCode
+from ..support.arrays import Floats
 from ..theory.detector import class_shares, extrinsic_llrs
 from ..theory.gaussian import entropy
 from .recipe import Frame

@@ -14,7 +14,7 @@ import itertools
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..support.arrays import Floats, Indices
 from ..theory import capacity
 from ..theory.detector import extrinsic_llrs
 from ..theory.gaussian import entropy, squared_error

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..ldpc import GROUP
+from ..coding.ldpc import GROUP
+from ..support.errors import InputError
 from ..theory import exit
 from ..theory.capacity import constellation_ebn0
 from .evolution import Lineage, genome_of, heavy_in_one_class
@@ -40,7 +41,7 @@ def _best_degrees(
         if max(o[1].variables) <= frame.parity_groups
     ]
     if not options:
-        raise ValueError("this code is too short for any such degrees; lengthen it")
+        raise InputError("this code is too short for any such degrees; lengthen it")
     return options[0]
 
 
@@ -76,7 +77,7 @@ def three_degree(
         found = judge.map("EXIT charts", _best_degrees, options, check_degree, degrees, seed)
         (ebn0_db, best), frame = min(zip(found, options, strict=True), key=lambda pair: pair[0][0])
         if not math.isfinite(ebn0_db):
-            raise ValueError("these degrees do not converge within 3 dB of capacity; choose others")
+            raise InputError("these degrees do not converge within 3 dB of capacity; choose others")
         groups = _group_counts(frame, best)
         seeds = range(seed, seed + math.ceil(8 * effort))
         if not place:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import plotting
-from ..mode import Mode
+from ..coding.mode import Mode
+from ..support import plotting
 
 
 def placement(mode: Mode) -> Any:

@@ -13,8 +13,9 @@ from typing import Any, TypeVar
 import numpy as np
 from tqdm import tqdm
 
-from ..cores import local_cores
 from ..simulation.trial import Trial, simulate_frames
+from ..support.cores import local_cores
+from ..support.errors import InputError
 from .recipe import Recipe
 
 T = TypeVar("T")
@@ -101,7 +102,7 @@ class Judge:
         """The entries that can be built, best first."""
         measured = [e for e in self.measure(stage, entries, frames) if math.isfinite(e.ebn0_db)]
         if not measured:
-            raise ValueError("no such code can be built; lengthen it or lower the degrees")
+            raise InputError("no such code can be built; lengthen it or lower the degrees")
         return sorted(measured, key=lambda entry: entry.ebn0_db)
 
     def choose(self, entries: Sequence[Entry], effort: float) -> Entry:
@@ -117,7 +118,7 @@ class Judge:
 def judging(seed: int, workers: int | None, progress: bool) -> Iterator[Judge]:
     """Processes, not threads, because building a code is Python's work."""
     if not 0 <= seed < 1 << 19:
-        raise ValueError(f"the seed is {seed}; use 0 to {(1 << 19) - 1}")
+        raise InputError(f"the seed is {seed}; use 0 to {(1 << 19) - 1}")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(workers or local_cores(), multiprocessing.get_context("spawn"))

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Indices
-from ..constellation import Constellation
-from ..interleavers import Sections, outer_slots, rotate_apart
-from ..ldpc import GROUP
-from ..mode import Mode, outer_sections
-from ..prng import SplitMix64
-from ..shaping import ShapingCode
+from ..coding.constellation import Constellation
+from ..coding.interleavers import Sections, outer_slots, rotate_apart
+from ..coding.ldpc import GROUP
+from ..coding.mode import Mode, outer_sections
+from ..coding.prng import SplitMix64
+from ..coding.shaping import ShapingCode
+from ..support.arrays import Indices
+from ..support.errors import InputError
 from . import floor
 from .construct import construct
 
@@ -119,7 +120,7 @@ class Recipe:
             {s.bit_class: s.groups for s in parity}, {s.bit_class: s.tilt for s in parity}
         )
         if sorted(classes) != sorted(frame.slot_classes()):
-            raise ValueError("the placement's groups do not fill the frame's label bits")
+            raise InputError("the placement's groups do not fill the frame's label bits")
 
         rng = SplitMix64(self.seed)
         waiting = {
@@ -164,7 +165,7 @@ class Recipe:
             )
             return cls(Frame(**parts), tuple(Share(*share) for share in placement), seed, regular)
         except (KeyError, TypeError, AttributeError):
-            raise ValueError(f"{mode.name} has no recipe; only `design` writes one") from None
+            raise InputError(f"{mode.name} has no recipe; only `design` writes one") from None
 
 
 def even_placement(frame: Frame, degrees: dict[int, int]) -> Placement:

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..constellation import DVBS2_GAMMAS, PAPER_GAMMAS
-from ..ldpc import GROUP, LdpcCode
+from ..coding.constellation import DVBS2_GAMMAS, PAPER_GAMMAS
+from ..coding.ldpc import GROUP, LdpcCode
+from ..support.errors import InputError
 from ..theory.capacity import entropy, shannon_ebn0
 from . import frames
 from .evolution import Lineage, genome_of, genome_of_recipe
@@ -33,16 +34,16 @@ class Goal:
 
     def __post_init__(self) -> None:
         if not 1 <= self.rate <= 4.6:
-            raise ValueError(f"the rate is {self.rate}; use 1 to 4.6 bit/symbol")
+            raise InputError(f"the rate is {self.rate}; use 1 to 4.6 bit/symbol")
         if not 20 * GROUP <= self.max_length <= LdpcCode.max_length:
-            raise ValueError(
+            raise InputError(
                 f"the length is {self.max_length}; use {20 * GROUP} to {LdpcCode.max_length}"
             )
 
     def _shapes(self) -> list[tuple[int, int]]:
         orders = [self.order] if self.order else [16 * len(self.gamma)] if self.gamma else [16, 32]
         if not set(orders) <= {16, 32}:
-            raise ValueError("use order 16 with one ring ratio, or order 32 with two")
+            raise InputError("use order 16 with one ring ratio, or order 32 with two")
         if self.g is not None:
             return [(order, self.g) for order in orders if 0 <= self.g <= order.bit_length() - 3]
         return [
@@ -73,7 +74,7 @@ class Goal:
                     and entropy(f.points) > self.rate + 0.1
                 ][:1]
         if not found:
-            raise ValueError(
+            raise InputError(
                 f"no frame has {self.rate} bit/symbol to within {frames.RATE_TOLERANCE:.1%} under "
                 "these limits; loosen them, or move the rate a little"
             )
@@ -160,12 +161,12 @@ def multi_edge(
 def _frame_like(start: Frame, goal: Goal) -> Frame:
     """The frame that meets the goal, and keeps whatever of `start` the goal leaves open."""
     if goal.order not in (None, start.order) or goal.g not in (None, start.g):
-        raise ValueError(
+        raise InputError(
             f"the start has order {start.order} and g = {start.g}; keep those, or take "
             "another start"
         )
     if goal.shaping and not start.shaping:
-        raise ValueError("the start has no shaping code to replace; take a shaped start")
+        raise InputError("the start has no shaping code to replace; take a shaped start")
     shaping = goal.shaping or start.shaping
     (frame,) = dataclasses.replace(
         goal, order=start.order, g=start.g, shaping=shaping, gamma=goal.gamma or start.gamma

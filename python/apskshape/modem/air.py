@@ -4,10 +4,14 @@ import functools
 from collections.abc import Iterable
 from typing import Any
 
-from .. import _native, presets
-from ..mode import Mode, checked_mode
+from .. import _native
+from ..coding import presets
+from ..coding.mode import Mode, checked_mode
 
 Modes = Mode | Iterable[Mode]
+
+ROLLOFF = 0.2
+AMPLITUDE = 0.25
 
 _FIRST_EXTENDED, _FIRST_USER, _USER_NUMBERS = 128, 224, 32
 
@@ -69,3 +73,9 @@ def mode_table(modes: Modes) -> Any:
     for mode in mode_list(modes):
         table.add(air_mode(mode))
     return table
+
+
+def largest_amplitude(modes: Modes, rolloff: float = ROLLOFF) -> float:
+    """The rms up to which no sequence of symbols takes a sample's magnitude past 1."""
+    papr_db = max((mode.constellation.papr_db for mode in mode_list(modes)), default=0)
+    return 0.999 * 10 ** (-papr_db / 20) / _native.pulse_peak_gain(rolloff)

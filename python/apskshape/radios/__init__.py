@@ -1,1 +1,1 @@
-"""Where samples come from and go to: radios, recordings and pipes."""
+"""Radios, through gr-uhd and gr-soapy."""

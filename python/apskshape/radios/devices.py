@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from ..support.errors import InputError
+
 # A HackRF sends only whole transfers, and its driver discards the 15 or so that it has queued.
 _SOAPY_PADDING = 20 * 131072
 
@@ -25,15 +27,15 @@ class Radio:
     def __post_init__(self) -> None:
         kind, arguments = self._kind_and_arguments()
         if kind not in ("uhd", "soapy") or (kind == "soapy" and "driver=" not in arguments):
-            raise ValueError(
+            raise InputError(
                 f"the radio is {self.device!r}; use uhd, uhd:ARGS, hackrf or soapy:driver=NAME"
             )
         if not 1e4 <= self.frequency_hz <= 1e12:
-            raise ValueError(f"the frequency is {self.frequency_hz:g} Hz; write it like 915M")
+            raise InputError(f"the frequency is {self.frequency_hz:g} Hz; write it like 915M")
         if not 1e3 <= self.sample_rate <= 1e10:
-            raise ValueError(f"the sample rate is {self.sample_rate:g}; write it like 2M")
+            raise InputError(f"the sample rate is {self.sample_rate:g}; write it like 2M")
         if "driver=hackrf" in arguments and self.sample_rate / 1e6 not in range(2, 21):
-            raise ValueError(
+            raise InputError(
                 f"a HackRF cannot run at {self.sample_rate / 1e6:g}M; use a whole rate from 2M to "
                 "20M, and set the symbol rate apart from it"
             )
@@ -58,7 +60,7 @@ class Radio:
         try:
             yield
         except (RuntimeError, ImportError) as error:
-            raise ValueError(
+            raise InputError(
                 f"cannot use the radio {self.device!r}: {str(error).strip()}. Check its cable and "
                 "its driver (`gr-apskshape doctor`), and that no other program has it"
             ) from None
@@ -67,14 +69,14 @@ class Radio:
         if self.gain_db is None:
             return lowest if transmit else round(lowest + 0.4 * (highest - lowest))
         if not lowest <= self.gain_db <= highest:
-            raise ValueError(
+            raise InputError(
                 f"the gain is {self.gain_db:g} dB; this radio has {lowest:g} to {highest:g}"
             )
         return self.gain_db
 
     def _check_tuning(self, lowest: float, highest: float) -> None:
         if not lowest <= self.frequency_hz <= highest:
-            raise ValueError(
+            raise InputError(
                 f"the frequency is {self.frequency_hz / 1e6:g}M; this radio tunes from "
                 f"{lowest / 1e6:g}M to {highest / 1e6:g}M"
             )

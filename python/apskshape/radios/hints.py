@@ -3,10 +3,11 @@
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import _native, flowgraphs
-from ..arrays import Symbols
-from ..modem.stages import synchroniser
-from .samples import RAW, Encoding
+from .. import _native
+from ..blocks import flowgraphs
+from ..blocks.stages import synchroniser
+from ..recordings.samples import RAW, Encoding
+from ..support.arrays import Symbols
 
 _MOST_SAMPLES = 1 << 19
 

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from gnuradio import gr
 
-from .samples import Encoding
+from ..recordings.samples import Encoding
 
 _PATIENCE_SECONDS = 0.1
 _DONE = -1

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import plotting, simulation
-from ..mode import Mode
+from .. import simulation
+from ..coding.mode import Mode
 from ..simulation import plots as error_plots
+from ..support import plotting
 from ..theory import capacity, exit, plots
 from . import printed
 from .report import Report

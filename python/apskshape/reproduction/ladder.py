@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import plotting
-from ..mode import Mode
+from ..coding.mode import Mode
 from ..modem.air import net_rate
 from ..simulation import Channel, Trial
+from ..support import plotting
 from ..theory import capacity, plots
 from . import printed
 from .report import Report

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .. import plotting
-from ..constellation import PAPER_GAMMAS, Constellation
+from ..coding.constellation import PAPER_GAMMAS, Constellation
 from ..simulation.channels import complex_noise
+from ..support import plotting
 from ..theory import capacity, plots
 from ..theory.envelope import envelope
 from . import printed

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .. import files, plotting, simulation, tables
+from .. import simulation
 from ..simulation import Curve, Results, Trial
 from ..simulation.threshold import walk_to_threshold
+from ..support import files, plotting, tables
 
 
 class Report:

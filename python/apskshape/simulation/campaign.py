@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from .. import files
-from ..cores import local_cores
+from ..support import files
+from ..support.cores import local_cores
+from ..support.errors import InputError
 from .results import Point, Results
 from .trial import Trial, simulate_frames
 
@@ -32,25 +33,25 @@ def _start_workers(threads: int | None, scheduler: str | None) -> Iterator[_Work
     if scheduler is None:
         count = local_cores() if threads is None else threads
         if not 1 <= count <= 1024:
-            raise ValueError(f"workers is {count}; use 1 to 1024")
+            raise InputError(f"workers is {count}; use 1 to 1024")
         with ThreadPoolExecutor(count) as executor:
             yield _Workers(executor, count, 8)
         return
     try:
         from distributed import Client
     except ImportError:
-        raise ValueError("a scheduler needs Dask; install python3-distributed") from None
+        raise InputError("a scheduler needs Dask; install python3-distributed") from None
     try:
         client = Client(scheduler, timeout=10, set_as_default=False)
     except OSError:
-        raise ValueError(
+        raise InputError(
             f"no Dask scheduler answers at {scheduler}; start one with `dask scheduler`"
         ) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=60)
         except TimeoutError:
-            raise ValueError(
+            raise InputError(
                 f"{scheduler} has no workers; start `dask worker {scheduler}`"
             ) from None
         count = threads or sum(client.nthreads().values())
@@ -121,10 +122,10 @@ def run(
     Other curves and points there stay as they are.
     """
     if frames < 1 or (frame_errors is not None and frame_errors < 1):
-        raise ValueError("the numbers of frames and of errors must be 1 or more")
+        raise InputError("the numbers of frames and of errors must be 1 or more")
     for value in ebn0_db:
         if not -30 <= value <= 100:
-            raise ValueError(f"Eb/N0 is {value} dB; use -30 to 100")
+            raise InputError(f"Eb/N0 is {value} dB; use -30 to 100")
     if path is not None:
         files.check_writable(path)
     if results is None:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.fft
 
-from ..arrays import Symbols
-from ..constellation import Constellation
+from ..coding.constellation import Constellation
+from ..support.arrays import Symbols
+from ..support.errors import InputError
 
 KINDS = ("awgn", "saleh", "rapp")
 
@@ -30,13 +31,13 @@ class Channel:
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
-            raise ValueError(f"there is no channel {self.kind!r}; use {', '.join(KINDS)}")
+            raise InputError(f"there is no channel {self.kind!r}; use {', '.join(KINDS)}")
         if not -20 <= self.backoff_db <= 60:
-            raise ValueError(f"the back-off is {self.backoff_db} dB; use -20 to 60")
+            raise InputError(f"the back-off is {self.backoff_db} dB; use -20 to 60")
         if self.kind == "awgn" and self.backoff_db:
-            raise ValueError("a back-off needs an amplifier; choose the channel saleh or rapp")
+            raise InputError("a back-off needs an amplifier; choose the channel saleh or rapp")
         if not 0.5 <= self.smoothness <= 10:
-            raise ValueError(f"the smoothness is {self.smoothness}; use 0.5 to 10")
+            raise InputError(f"the smoothness is {self.smoothness}; use 0.5 to 10")
 
     def amplify(self, x: Symbols) -> Symbols:
         """The amplifier's curve, scaled so that it saturates at input 1 and output 1."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import plotting
+from ..support import plotting
 from .results import Curve
 
 _TITLES = {"ber": "Bit error rate", "fer": "Frame error rate", "mean_iterations": "Mean iterations"}

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from .. import files
+from ..support import files
+from ..support.errors import InputError
 from .trial import Trial
 
 FORMAT = "gr-apskshape results"
@@ -192,7 +193,7 @@ class Results:
             for curve in curves:  # whatever cannot be shown is damaged
                 _ = curve.label, curve.rows()
         except (KeyError, TypeError, ArithmeticError, ValueError) as error:
-            raise ValueError(
+            raise InputError(
                 f"these results are damaged ({type(error).__name__}: {error}); "
                 "restore the file, or start a new one"
             ) from None

@@ -3,7 +3,7 @@
 import functools
 import math
 
-from .. import files
+from ..support import files
 from ..theory.capacity import constellation_ebn0
 from .campaign import run
 from .results import TARGET_BER, Curve, Results

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Bits
-from ..codec import Codec, checked_iterations
-from ..mode import Mode
+from ..coding.codec import Codec, checked_iterations
+from ..coding.mode import Mode
 from ..modem.air import bch_code
+from ..support.arrays import Bits
+from ..support.errors import InputError
 from .channels import Channel, Link, complex_noise
 
 OUTCOME = np.dtype(
@@ -37,7 +38,7 @@ class Trial:
     def __post_init__(self) -> None:
         checked_iterations(self.max_iterations)
         if self.seed < 0:
-            raise ValueError(f"the seed is {self.seed}; use 0 or more")
+            raise InputError(f"the seed is {self.seed}; use 0 or more")
 
     def settings(self) -> dict[str, Any]:
         """The trial as JSON data, with the mode's fingerprint for the mode."""

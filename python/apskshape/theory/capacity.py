@@ -13,9 +13,10 @@ import numpy as np
 from scipy import optimize
 from tqdm import tqdm
 
-from ..arrays import Floats
-from ..constellation import DVBS2_GAMMAS, Constellation
-from ..shaping import MAX_K, MAX_N, ShapingCode
+from ..coding.constellation import DVBS2_GAMMAS, Constellation
+from ..coding.shaping import MAX_K, MAX_N, ShapingCode
+from ..support.arrays import Floats
+from ..support.errors import InputError
 
 KINDS = ("cm", "bicm")
 Gamma = Sequence[float] | float
@@ -28,9 +29,9 @@ def constellation_rate(
 ) -> float:
     """Bits a symbol: I(X;Y) for "cm", or the sum of each label bit's I(B;Y) for "bicm"."""
     if kind not in KINDS:
-        raise ValueError(f"kind is {kind!r}; use 'cm' or 'bicm'")
+        raise InputError(f"kind is {kind!r}; use 'cm' or 'bicm'")
     if not -100 <= esn0_db <= 200:
-        raise ValueError(f"Es/N0 is {esn0_db} dB; use -100 to 200")
+        raise InputError(f"Es/N0 is {esn0_db} dB; use -100 to 200")
     offsets, weights = _hermite(nodes)
     x, p = points.points.astype(complex) * 10 ** (esn0_db / 20), points.probabilities
     # [sent, node, candidate] for I and for Q. The Gaussian factors into a matrix product.
@@ -65,7 +66,7 @@ def information_rate(
 def shannon_ebn0(rate: float) -> float:
     """The least Eb/N0, in dB, at which any signal carries `rate` bits a symbol."""
     if not 1e-3 <= rate <= 50:
-        raise ValueError(f"the rate is {rate}; give bits a symbol, from 0.001 up")
+        raise InputError(f"the rate is {rate}; give bits a symbol, from 0.001 up")
     return 10 * math.log10(math.expm1(rate * math.log(2)) / rate)
 
 
@@ -76,7 +77,7 @@ def entropy(points: Constellation) -> float:
 def constellation_ebn0(points: Constellation, rate: float, kind: str = "cm") -> float:
     lowest, to_esn0 = shannon_ebn0(rate) - 0.01, 10 * math.log10(rate)
     if rate >= entropy(points) - 1e-6:
-        raise ValueError(
+        raise InputError(
             f"this constellation carries under {entropy(points):.4f} bit/symbol at any SNR; "
             "lower the rate or p0"
         )
@@ -86,7 +87,7 @@ def constellation_ebn0(points: Constellation, rate: float, kind: str = "cm") -> 
 
     highest = next((lowest + span for span in (2, 10, 40, 160) if surplus(lowest + span) > 0), None)
     if highest is None:
-        raise ValueError("the rings lie too close together for this rate; widen the ring ratios")
+        raise InputError("the rings lie too close together for this rate; widen the ring ratios")
     return float(optimize.brentq(surplus, lowest, highest, xtol=1e-5))
 
 
@@ -114,13 +115,13 @@ def p0_values() -> dict[float, tuple[int, int]]:
 def candidates(order: int, g: int, max_papr_db: float | None = None) -> list[Constellation]:
     """Every pair of a DVB-S2 ring ratio and a shaping code's p0, within the PAPR limit."""
     if order not in DVBS2_GAMMAS:
-        raise ValueError(f"order is {order}; use 16 or 32")
+        raise InputError(f"order is {order}; use 16 or 32")
     p0s: Iterable[float] = p0_values() if g else [0.5]
     every = [Constellation(order, gamma, g, p0) for gamma in DVBS2_GAMMAS[order] for p0 in p0s]
     allowed = [c for c in every if max_papr_db is None or c.papr_db <= max_papr_db]
     if not allowed:
         lowest = min(c.papr_db for c in every)
-        raise ValueError(f"no choice has a PAPR of {max_papr_db} dB; the lowest is {lowest:.2f}")
+        raise InputError(f"no choice has a PAPR of {max_papr_db} dB; the lowest is {lowest:.2f}")
     return allowed
 
 
@@ -144,7 +145,7 @@ def best_parameters(
     """The joint search over p0 and the ring ratios: every pair that reaches `rate`, best first."""
     usable = [c for c in candidates(order, g, max_papr_db) if entropy(c) > rate + 1e-3]
     if not usable:
-        raise ValueError(f"{order}-APSK with g={g} cannot carry {rate} bit/symbol; lower the rate")
+        raise InputError(f"{order}-APSK with g={g} cannot carry {rate} bit/symbol; lower the rate")
     results = [
         Optimum(c.gamma, c.p0, p0_values().get(c.p0), constellation_ebn0(c, rate, kind), c.papr_db)
         for c in tqdm(usable, unit="pair", leave=False, disable=None if progress else True)

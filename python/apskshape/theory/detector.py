@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Bits, Llrs
-from ..constellation import Constellation
-from ..shaping import ShapingCode
+from ..coding.constellation import Constellation
+from ..coding.shaping import ShapingCode
 from ..simulation.channels import complex_noise
+from ..support.arrays import Bits, Llrs
 
 
 def class_shares(points: Constellation, shaping: ShapingCode | None) -> list[float]:

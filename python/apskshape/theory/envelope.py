@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import interpolate
 from tqdm import tqdm
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 from .capacity import candidates, constellation_rate
 
 

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 from tqdm import tqdm
 
-from ..arrays import Floats
-from ..constellation import Constellation
-from ..ldpc import LdpcCode
-from ..shaping import ShapingCode
+from ..coding.constellation import Constellation
+from ..coding.ldpc import LdpcCode
+from ..coding.shaping import ShapingCode
+from ..support.arrays import Floats
+from ..support.errors import InputError
 from .capacity import constellation_ebn0
 from .detector import class_shares, extrinsic_llrs
 from .gaussian import j, j_inverse
@@ -34,9 +35,9 @@ class Degrees:
     def __post_init__(self) -> None:
         shares = list(self.variables.values())
         if not shares or min(self.variables) < 1 or min(shares) < 0 or abs(sum(shares) - 1) > 0.01:
-            raise ValueError("give degrees from 1 up, with shares of the nodes that add up to 1")
+            raise InputError("give degrees from 1 up, with shares of the nodes that add up to 1")
         if not 0 < self.code_rate < 1:
-            raise ValueError(f"check degree {self.check} leaves no code rate; raise it")
+            raise InputError(f"check degree {self.check} leaves no code rate; raise it")
 
     @classmethod
     def of(cls, code: LdpcCode) -> "Degrees":
@@ -69,7 +70,7 @@ class Detector:
         progress: bool = False,
     ) -> None:
         if not 1000 <= symbols <= 10_000_000:
-            raise ValueError(f"symbols is {symbols}; use 1k to 10M")
+            raise InputError(f"symbols is {symbols}; use 1k to 10M")
         self.lowest_db = constellation_ebn0(points, rate)
         self.highest_db = self.lowest_db + _SPAN_DB
         shares, rng = class_shares(points, shaping), np.random.default_rng(seed)
@@ -91,7 +92,7 @@ class Detector:
     def curve(self, prior: ArrayLike, ebn0_db: float) -> Floats:
         """I_E,DET at the a-priori information `prior`."""
         if not self.lowest_db - 0.3 <= ebn0_db <= self.highest_db + 0.3:
-            raise ValueError(
+            raise InputError(
                 f"Eb/N0 {ebn0_db:g} dB is off this chart; use {self.lowest_db:.1f} to "
                 f"{self.highest_db:.1f}"
             )
@@ -136,7 +137,7 @@ def three_degrees(code_rate: float, check: float, low: int, high: int) -> Degree
     parity = 1 - code_rate
     heavy = ((check - 2) * parity - low * code_rate) / (high - low) if high > low > 2 else -1
     if not -1e-9 <= heavy <= code_rate + 1e-9:
-        raise ValueError(
+        raise InputError(
             f"degrees {low} and {high} cannot fill checks of degree {check:g} at rate "
             f"{code_rate:.3f}; they must rise from 3, around {(check - 2) * parity / code_rate:.2f}"
         )
@@ -149,6 +150,6 @@ def search(detector: Detector, code_rate: float, check: float) -> list[tuple[flo
     mean = (check - 2) * (1 - code_rate) / code_rate
     pairs = [(low, high) for low in (3, 4) for high in range(low + 1, 26) if low <= mean <= high]
     if not pairs:
-        raise ValueError(f"no three degrees fill checks of degree {check:g}; choose another")
+        raise InputError(f"no three degrees fill checks of degree {check:g}; choose another")
     options = [three_degrees(code_rate, check, low, high) for low, high in pairs]
     return sorted(((threshold(detector, d), d) for d in options), key=lambda pair: pair[0])

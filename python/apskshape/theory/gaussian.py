@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 _VARIANCES = np.concatenate([[0], np.geomspace(1e-4, 1000, 1500)])
 _STEPS = np.linspace(0, 1, 400)

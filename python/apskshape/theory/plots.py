@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import plotting
-from ..arrays import Floats
-from ..constellation import Constellation
+from ..coding.constellation import Constellation
+from ..support import plotting
+from ..support.arrays import Floats
 from . import capacity, exit
 
 

@@ -1,0 +1,60 @@
+"""The GNU Radio blocks. Flowgraphs reach them as `gnuradio.apskshape`."""
+
+import importlib.util
+
+if importlib.util.find_spec(f"{__name__}._blocks") is None:
+    raise ImportError(
+        "this copy of gr-apskshape has no GNU Radio blocks: it came from pip, or was built for "
+        "another Python. Install GNU Radio 3.10, then this module with CMake or as a Debian package"
+    )
+
+from ._blocks import (
+    apsk_mapper,
+    bit_combiner,
+    bit_separator,
+    error_counter,
+    interleaver,
+    ldpc_encoder,
+    shaping_decoder,
+    shaping_encoder,
+    soft_demapper,
+)
+from .coding import bicm_encoder, bicm_id_decoder, ldpc_decoder
+from .display import status_display
+from .impairments import cheap_channel
+from .links import pdu_receiver, pdu_transmitter, receiver, transmitter
+from .stages import (
+    baseband_deframer,
+    baseband_framer,
+    physical_decoder,
+    physical_framer,
+    pulse_shaper,
+    synchroniser,
+)
+
+__all__ = [
+    "apsk_mapper",
+    "baseband_deframer",
+    "baseband_framer",
+    "bicm_encoder",
+    "bicm_id_decoder",
+    "bit_combiner",
+    "bit_separator",
+    "cheap_channel",
+    "error_counter",
+    "interleaver",
+    "ldpc_decoder",
+    "ldpc_encoder",
+    "pdu_receiver",
+    "pdu_transmitter",
+    "physical_decoder",
+    "physical_framer",
+    "pulse_shaper",
+    "receiver",
+    "shaping_decoder",
+    "shaping_encoder",
+    "soft_demapper",
+    "status_display",
+    "synchroniser",
+    "transmitter",
+]

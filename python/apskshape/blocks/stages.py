@@ -1,0 +1,95 @@
+"""The framing and synchronisation blocks. Frames pass between them as tagged streams."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .. import _native
+from ..coding.codec import checked_iterations
+from ..modem.air import AMPLITUDE, ROLLOFF, Modes, air_mode, mode_list, mode_table
+from ..support.arrays import whole
+from ..support.errors import InputError
+from . import _blocks
+
+PAYLOADS = ("bytes", "ts", "pdus")
+
+
+class baseband_framer(_blocks.baseband_framer):
+    """Bytes, a transport stream ("ts") or PDUs (on the port "pdus") to baseband frames.
+
+    Several modes are used in turn. With `fill`, a pause in the input sends what there is and then
+    idle frames, which keeps a radio fed.
+    """
+
+    def __init__(
+        self, mode: Modes, payload: str = "bytes", rolloff: float = ROLLOFF, fill: bool = False
+    ) -> None:
+        if payload not in PAYLOADS:
+            raise InputError(f"payload is {payload!r}; use 'bytes', 'ts' or 'pdus'")
+        modes = list(map(air_mode, mode_list(mode)))
+        super().__init__(modes, getattr(_native.Payload, payload), rolloff, bool(fill))
+
+    def set_mode(self, mode: Modes) -> None:
+        self._set_modes(list(map(air_mode, mode_list(mode))))
+
+
+class physical_framer(_blocks.physical_framer):
+    """Baseband frames to symbols. It knows every preset; `modes` are the user's own."""
+
+    def __init__(self, modes: Modes = (), lead_in: int = 0) -> None:
+        self._table = mode_table(modes)
+        super().__init__(self._table, whole(lead_in, "lead_in"))
+
+    def add_modes(self, modes: Modes) -> None:
+        for mode in mode_list(modes):
+            self._table.add(air_mode(mode))
+
+
+class pulse_shaper(_blocks.pulse_shaper):
+    """Symbols to root-raised-cosine pulses of rms `amplitude`, with I and Q limited to 1."""
+
+    def __init__(
+        self,
+        sps: float = 2,
+        rolloff: float = ROLLOFF,
+        amplitude: float = AMPLITUDE,
+        padding: int = 0,
+    ) -> None:
+        super().__init__(sps, rolloff, amplitude, whole(padding, "padding"))
+
+
+class synchroniser(_blocks.synchroniser):
+    """Samples to frames of data symbols. It knows every preset; `modes` are the user's own."""
+
+    def __init__(
+        self, sps: float = 2, rolloff: float = ROLLOFF, modes: Modes = (), status: Any = None
+    ) -> None:
+        super().__init__(sps, rolloff, mode_table(modes), status)
+
+
+class physical_decoder(_blocks.physical_decoder):
+    """Frames of data symbols to the baseband frames that pass their checks.
+
+    With `live` it never holds up its source: it cuts iterations, and then drops frames.
+    """
+
+    def __init__(
+        self,
+        modes: Modes = (),
+        max_iterations: int = 100,
+        threads: int = 1,
+        live: bool = False,
+        status: Any = None,
+    ) -> None:
+        limit = checked_iterations(max_iterations)
+        super().__init__(mode_table(modes), limit, whole(threads, "threads"), bool(live), status)
+
+
+class baseband_deframer(_blocks.baseband_deframer):
+    """Baseband frames to bytes or transport packets, and to PDUs on the port "pdus".
+
+    `on_segment` is called on the block's thread with each frame's kind, data, stream, offset and
+    last. It must not raise.
+    """
+
+    def __init__(self, status: Any = None, on_segment: Callable[[Any], None] | None = None) -> None:
+        super().__init__(status, on_segment)

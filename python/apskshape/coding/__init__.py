@@ -1,0 +1,1 @@
+"""Modes, their parts, their files, and the codec."""

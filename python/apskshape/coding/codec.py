@@ -1,0 +1,113 @@
+"""Encoding and decoding of whole frames held in NumPy arrays."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from ..support.arrays import Bits, Llrs, Symbols, bit_rows, rows, whole
+from ..support.errors import InputError
+from .ldpc import LdpcCode
+from .mode import Mode, checked_mode
+
+SCHEDULES = ("layered", "flooding")
+
+
+def decoder_options(
+    schedule: str, exact: bool, feedback: bool = True, demap_interval: int = 0
+) -> Any:
+    if schedule not in SCHEDULES:
+        raise InputError(f"schedule is {schedule!r}; use 'layered' or 'flooding'")
+    return _native.DecoderOptions(
+        getattr(_native.Schedule, schedule),
+        bool(exact),
+        bool(feedback),
+        whole(demap_interval, "demap_interval"),
+    )
+
+
+def checked_iterations(max_iterations: int) -> int:
+    if not 1 <= whole(max_iterations, "max_iterations") <= _native.max_iteration_limit:
+        raise InputError(
+            f"max_iterations is {max_iterations}; use 1 to {_native.max_iteration_limit}"
+        )
+    return int(max_iterations)
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """One row or entry for each frame."""
+
+    bits: Bits
+    converged: NDArray[np.bool_]
+    iterations: NDArray[np.int32]
+    snr_db: NDArray[np.float32]
+    """The estimated Es/N0. It is NaN for a frame with no signal, and from `LdpcDecoder`."""
+    llrs: Llrs | None
+    """With `soft=True`, the n LLRs of each codeword."""
+
+
+def _decoded(bits: Bits, reports: NDArray[Any], llrs: Llrs | None) -> Decoded:
+    columns = (reports[name].copy() for name in ("converged", "iterations", "snr_db"))
+    converged, iterations, snr_db = columns
+    return Decoded(bits, converged, iterations, snr_db, llrs)
+
+
+class Codec:
+    """A mode's transmitter and iterative receiver. Both release the GIL.
+
+    `schedule="flooding"` is the paper's receiver, in floating point. `exact=True` runs the layered
+    schedule in floating point too. `demap_interval` is the number of LDPC iterations for each
+    demapping; 0 chooses 2 when layered and 1 when flooding.
+    """
+
+    def __init__(
+        self,
+        mode: Mode,
+        max_iterations: int = 100,
+        feedback: bool = True,
+        threads: int = 1,
+        *,
+        schedule: str = "layered",
+        exact: bool = False,
+        demap_interval: int = 0,
+    ) -> None:
+        self.mode = checked_mode(mode)
+        self.max_iterations = checked_iterations(max_iterations)
+        options = decoder_options(schedule, exact, feedback, demap_interval)
+        self._core = _native.Codec(mode, options, whole(threads, "threads"))
+
+    def encode(self, bits: ArrayLike) -> Symbols:
+        """Bits [frames, k] to symbols [frames, symbols]. Random bits give mean energy 1."""
+        return self._core.encode(bit_rows(bits, self.mode.k))
+
+    def decode(self, y: ArrayLike, n0: float | None = None, *, soft: bool = False) -> Decoded:
+        """Symbols [frames, symbols] at unit gain to bits. `n0=None` estimates it for each frame.
+
+        With `soft`, the result has each codeword's posterior LLRs.
+        """
+        frames = rows(y, self.mode.symbols, "y", "iufc")
+        return _decoded(*self._core.decode(frames, n0, self.max_iterations, soft))
+
+
+class LdpcDecoder:
+    """The LDPC decoder alone, with the schedules and arithmetics of `Codec`."""
+
+    def __init__(
+        self,
+        code: LdpcCode,
+        max_iterations: int = 100,
+        *,
+        schedule: str = "layered",
+        exact: bool = False,
+    ) -> None:
+        self.code = code
+        self.max_iterations = checked_iterations(max_iterations)
+        self._core = _native.LdpcDecoder(code, decoder_options(schedule, exact))
+
+    def decode(self, llrs: ArrayLike, *, soft: bool = False) -> Decoded:
+        """LLRs [frames, n] to bits. With `soft`, the result has the extrinsic LLRs."""
+        frames = rows(llrs, self.code.n, "llrs")
+        return _decoded(*self._core.decode(frames, self.max_iterations, soft))

@@ -1,0 +1,112 @@
+"""The mode file format: JSON that spells out every table, so that it depends on no generator."""
+
+import dataclasses
+import json
+from typing import Any
+
+from ..support import files
+from ..support.errors import InputError
+from .constellation import Constellation
+from .interleavers import GroupInterleaver, Interleaver, TableInterleaver
+from .ldpc import LdpcCode
+from .shaping import ShapingCode
+
+FORMAT = "gr-apskshape mode"
+VERSION = 1
+
+_KINDS: dict[str, type[Interleaver]] = {"groups": GroupInterleaver, "table": TableInterleaver}
+
+
+def _describe(interleaver: Interleaver) -> dict[str, Any]:
+    kind = next(name for name, cls in _KINDS.items() if isinstance(interleaver, cls))
+    return {"kind": kind} | {key: list(values) for key, values in vars(interleaver).items()}
+
+
+def document(
+    name: str,
+    notes: dict[str, Any],
+    constellation: Constellation,
+    shaping: ShapingCode | None,
+    ldpc: LdpcCode,
+    outer: Interleaver,
+    inner: Interleaver,
+) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "name": name,
+        "notes": notes,
+        "constellation": {
+            "order": constellation.order,
+            "gamma": list(constellation.gamma),
+            "g": constellation.g,
+            "labels": list(constellation.labels),
+        },
+        "shaping": shaping and {"n": shaping.n, "k": shaping.k, "codewords": shaping.codewords},
+        "ldpc": {"n": ldpc.n, "group_size": ldpc.group_size, "table": ldpc.table},
+        "outer": _describe(outer),
+        "inner": _describe(inner),
+    }
+
+
+def dumps(value: Any, indent: str = "") -> str:
+    """JSON with each list of numbers on one line."""
+    deeper = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = [f"{json.dumps(str(key))}: {dumps(item, deeper)}" for key, item in value.items()]
+        opening, closing = "{}"
+    elif isinstance(value, list) and value and isinstance(value[0], list | dict):
+        lines = [dumps(item, deeper) for item in value]
+        opening, closing = "[]"
+    else:
+        return json.dumps(value)
+    body = ",\n".join(deeper + line for line in lines)
+    return f"{opening}\n{body}\n{indent}{closing}" + ("" if indent else "\n")
+
+
+def _section(parent: dict[str, Any], name: str, fields: dict[str, type]) -> dict[str, Any]:
+    """The named object, which must have just these fields."""
+    section = parent.get(name)
+    if not isinstance(section, dict):
+        raise InputError(f'"{name}" is missing or is no object; it needs {", ".join(fields)}')
+    for field, kind in fields.items():
+        if not isinstance(section.get(field), kind):
+            wanted = {int: "a whole number", list: "a list", str: "a string"}[kind]
+            raise InputError(f'"{name}" needs "{field}", {wanted}')
+    for field in section.keys() - fields.keys():
+        raise InputError(f'"{name}" has an unknown field {field!r:.40}; use {", ".join(fields)}')
+    return dict(section)
+
+
+def _interleaver(parent: dict[str, Any], name: str) -> Interleaver:
+    section = parent.get(name)
+    kind = section.get("kind") if isinstance(section, dict) else None
+    if not isinstance(kind, str) or kind not in _KINDS:
+        raise InputError(f'"{name}" needs "kind": "groups" or "table"')
+    names = [field.name for field in dataclasses.fields(_KINDS[kind])]
+    values = _section(parent, name, {"kind": str} | dict.fromkeys(names, list))
+    return _KINDS[kind](*(values[field] for field in names))
+
+
+def parts(source: Any) -> dict[str, Any]:
+    """The arguments of `Mode` that a document describes."""
+    files.check_format(source, FORMAT, VERSION)
+    ldpc = _section(source, "ldpc", {"n": int, "group_size": int, "table": list})
+    if not all(isinstance(row, list) for row in ldpc["table"]):
+        raise InputError('"table" must be a list of rows, each a list of addresses')
+    if not isinstance(source.get("notes", {}), dict):
+        raise InputError('"notes" must be an object, such as {"comment": "..."}')
+    shaping = None
+    if source.get("shaping") is not None:
+        shaping = ShapingCode(
+            **_section(source, "shaping", {"n": int, "k": int, "codewords": list})
+        )
+    fields = {"order": int, "gamma": list, "g": int, "labels": list}
+    return _section(source, "constellation", fields) | {
+        "ldpc": LdpcCode(**ldpc),
+        "shaping": shaping,
+        "outer": _interleaver(source, "outer"),
+        "inner": _interleaver(source, "inner"),
+        "name": source.get("name", "custom"),
+        "notes": source.get("notes"),
+    }

@@ -1,0 +1,92 @@
+"""The built-in modes. A released preset never changes: a better design gets a new name."""
+
+import difflib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..support import files
+from ..support.errors import InputError
+from . import mode_file
+from .constellation import PAPER_GAMMAS
+from .interleavers import TableInterleaver
+from .ldpc import LdpcCode
+
+_STORED = Path(__file__).parents[1] / "data" / "presets"
+
+# A preset's place here is its number in the header extension, so only ever append.
+OURS: tuple[str, ...] = (
+    "uniform32-3_5",
+    "shaped32-2_3",
+    "shaped32-2_3-short",
+    "shaped16-3_4",
+    "uniform32-3_5-opt",
+    "shaped32-2_3-opt",
+    "shaped32-9_14-opt",
+    "shaped-r2.0",
+    "shaped-r2.5",
+    "shaped-r3.0",
+    "shaped-r3.5",
+    "shaped-r4.0",
+)
+
+# Ours with a DVB-S2 code and the default interleavers. The others are stored as mode files.
+_PAPER_32 = {"order": 32, "gamma": PAPER_GAMMAS[32]}
+_FROM_PARTS: dict[str, tuple[str, str, dict[str, Any]]] = {
+    # The best of seeds 0 to 19 without feedback. They span about 0.1 dB.
+    "uniform32-3_5": ("3/5", "normal", _PAPER_32 | {"seed": 15}),
+    "shaped32-2_3-short": ("2/3", "short", _PAPER_32 | {"g": 1, "shaping": (4, 2)}),
+    "shaped16-3_4": ("3/4", "normal", {"order": 16, "gamma": (2.57,), "g": 2, "shaping": (3, 2)}),
+}
+
+# ETSI EN 302 307-1, tables 9, 10 and 12: the order, code rate and ring ratios of each MODCOD.
+_MODCODS: dict[int, tuple[int, str, tuple[float, ...]]] = {
+    18: (16, "2/3", (3.15,)),
+    19: (16, "3/4", (2.85,)),
+    20: (16, "4/5", (2.75,)),
+    21: (16, "5/6", (2.70,)),
+    22: (16, "8/9", (2.60,)),
+    23: (16, "9/10", (2.57,)),
+    24: (32, "3/4", (2.84, 5.27)),
+    25: (32, "4/5", (2.72, 4.87)),
+    26: (32, "5/6", (2.64, 4.64)),
+    27: (32, "8/9", (2.54, 4.33)),
+    28: (32, "9/10", (2.53, 4.30)),
+}
+
+# The MODCOD and frame size of each standard preset.
+DVBS2: dict[str, tuple[int, str]] = {
+    f"dvbs2-{order}apsk-{rate.replace('/', '_')}{suffix}": (modcod, frame)
+    for frame, suffix in (("normal", ""), ("short", "-short"))
+    for modcod, (order, rate, _) in _MODCODS.items()
+    if (rate, frame) != ("9/10", "short")
+}
+
+
+def names() -> list[str]:
+    return [*OURS, *DVBS2]
+
+
+def _standard(modcod: int, frame: str) -> dict[str, Any]:
+    order, rate, gamma = _MODCODS[modcod]
+    code = LdpcCode.dvbs2(rate, frame)
+    columns = np.arange(code.n).reshape(order.bit_length() - 1, -1)
+    outer = TableInterleaver(columns.T.ravel().tolist())
+    return {"order": order, "gamma": gamma, "ldpc": code, "labels": range(order), "outer": outer}
+
+
+def parts(name: str) -> dict[str, Any]:
+    """The arguments of `Mode` for a preset."""
+    if name in DVBS2:
+        return _standard(*DVBS2[name]) | {"name": name}
+    if name in _FROM_PARTS:
+        rate, frame, others = _FROM_PARTS[name]
+        return others | {"ldpc": LdpcCode.dvbs2(rate, frame), "name": name}
+    if name in OURS:
+        return mode_file.parts(files.read_json(_STORED / f"{name}.json"))
+    nearest = difflib.get_close_matches(str(name), names(), n=4, cutoff=0)
+    raise InputError(
+        f"there is no preset {name!r:.80}; the nearest are {', '.join(nearest)}, "
+        "and `gr-apskshape modes` lists all"
+    )

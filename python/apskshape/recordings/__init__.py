@@ -1,0 +1,1 @@
+"""Recordings of samples: raw, WAV and SigMF."""

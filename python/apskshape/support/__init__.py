@@ -1,0 +1,1 @@
+"""Files, arrays, tables and plots, for the other packages."""

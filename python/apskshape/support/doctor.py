@@ -1,0 +1,184 @@
+"""Checks the installation, and names the cause and the fix of whatever is wrong.
+
+This file must run when the package cannot be imported, so it is also a script, and uses nothing
+but the standard library. Each check runs in a new process, as a user's program would.
+"""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+_PACKAGE = Path(os.path.abspath(__file__)).parents[1]
+
+_LIST_BLOCK_PATHS = """
+from gnuradio import gr
+from gnuradio.grc.core.Config import Config
+print(*Config(gr.version(), prefs=gr.prefs()).block_paths, sep="\\n")
+"""
+
+
+class Finding(NamedTuple):
+    level: str  # ok, note or PROBLEM
+    text: str
+
+
+def _python(code: str, python: str = sys.executable) -> tuple[bool, str]:
+    """Whether the code ran, and its output or its last line of error."""
+    done = subprocess.run([python, "-c", code], capture_output=True, text=True, check=False)
+    errors = done.stderr.strip().splitlines() or [f"it crashed with status {done.returncode}"]
+    return (True, done.stdout.strip()) if done.returncode == 0 else (False, errors[-1])
+
+
+def _pybind11_abi(folder: Path, pattern: str) -> str:
+    for library in folder.glob(pattern):
+        if match := re.search(rb"__pybind11_internals_(\w+?)__", library.read_bytes()):
+            return match[1].decode()
+    return "unknown"
+
+
+def _gnuradio() -> Finding:
+    found, text = _python("from gnuradio import gr; print(gr.version())")
+    if found:
+        return Finding("ok", f"GNU Radio {text} under {sys.executable}")
+    return Finding(
+        "PROBLEM",
+        f"{sys.executable} cannot import GNU Radio ({text}). Install gnuradio, or run with "
+        "the Python that it was built for",
+    )
+
+
+def _first_python() -> Finding:
+    first = shutil.which("python3")
+    if first and not _python("from gnuradio import gr", first)[0]:
+        return Finding(
+            "note",
+            f"wrong Python first on PATH: {first} has no GNU Radio. Run your flowgraphs with "
+            f"{sys.executable}",
+        )
+    return Finding("ok", "python3 on PATH has GNU Radio")
+
+
+def explain_import_error(error: str) -> str:
+    """The cause and the fix."""
+    if "unknown base type" in error:
+        runtime = Path(_python("from gnuradio import gr; print(gr.__path__[0])")[1])
+        return (
+            f"pybind11 mismatch: this module has {_pybind11_abi(_PACKAGE, '_native*.so')} and "
+            "GNU Radio "
+            f"{_pybind11_abi(runtime, 'gr_python*.so')}. Remove any pybind11 from pip, "
+            "install pybind11-dev, and build afresh"
+        )
+    if "_native" in error and (built := [path.name for path in _PACKAGE.glob("_native*.so")]):
+        return (
+            f"wrong Python: the module is {built[0]}, and this is {sys.version.split()[0]}. Use "
+            "that version, or build afresh"
+        )
+    if "shared object" in error or "undefined symbol" in error:
+        return (
+            f"a library is missing or has changed ({error}). Run ldconfig; after an upgrade of "
+            "GNU Radio, build afresh"
+        )
+    if "apskshape" in error and "_native" not in error:
+        return (
+            "the module is not on Python's path. Fix: export "
+            f"PYTHONPATH={shlex.quote(str(_PACKAGE.parent))}"
+        )
+    return f"the module does not load ({error}). Build and install it afresh"
+
+
+def _module() -> Finding:
+    found, text = _python(
+        "from gnuradio import apskshape as a; print(a.__version__, 'on', a.simd_target())"
+    )
+    return (
+        Finding("ok", f"gr-apskshape {text}")
+        if found
+        else Finding("PROBLEM", explain_import_error(text))
+    )
+
+
+def _blocks() -> Finding:
+    found, text = _python(_LIST_BLOCK_PATHS)
+    if not found:
+        return Finding(
+            "note",
+            f"GNU Radio Companion is not usable ({text}). Install it to use the blocks there",
+        )
+    for folder in text.splitlines():
+        if any(Path(folder).rglob("apskshape_mode.block.yml")):
+            return Finding("ok", f"GRC finds the blocks in {folder}")
+    places = (
+        parent / tail
+        for parent in _PACKAGE.parents
+        for tail in ("share/gnuradio/grc/blocks", "grc")
+    )
+    home = next((place for place in places if (place / "apskshape_mode.block.yml").exists()), None)
+    fix = f"export GRC_BLOCKS_PATH={shlex.quote(str(home))}" if home else "install the module again"
+    return Finding("PROBLEM", f"the blocks are not on GRC's block path. Fix: {fix}")
+
+
+def _libraries() -> Iterator[Finding]:
+    for module, package, use in (
+        ("scipy", "python3-scipy", "the command line"),
+        ("tqdm", "python3-tqdm", "the command line"),
+        ("matplotlib", "python3-matplotlib", "plots"),
+        ("distributed", "python3-distributed", "simulate --scheduler"),
+        ("gnuradio.uhd", "gnuradio with gr-uhd", "a USRP"),
+        ("gnuradio.soapy", "gnuradio with gr-soapy", "a HackRF"),
+    ):
+        if not _python(f"import {module}")[0]:
+            level = "PROBLEM" if use == "the command line" else "note"
+            yield Finding(level, f"{module} is missing, which {use} needs. Install {package}")
+
+
+def _drivers() -> Iterator[Finding]:
+    """By their files alone: loading a driver can start a discovery on the network."""
+    roots = [
+        Path(root) for root in (os.environ.get("SOAPY_SDR_ROOT", sys.base_prefix), "/usr/local")
+    ]
+    folders = [
+        f
+        for root in roots
+        for pattern in ("lib*", "lib/*")
+        for f in root.glob(f"{pattern}/SoapySDR/modules*")
+    ]
+    folders += map(Path, filter(None, os.environ.get("SOAPY_SDR_PLUGIN_PATH", "").split(":")))
+    if any("hackrf" in path.name.lower() for folder in folders for path in folder.glob("*.so")):
+        yield Finding("ok", "SoapySDR has the HackRF driver")
+    else:
+        yield Finding(
+            "note",
+            "missing radio driver: SoapySDR has none for a HackRF. Install soapysdr-module-hackrf",
+        )
+    if shutil.which("uhd_images_downloader"):
+        yield Finding("ok", "UHD's tools are installed")
+    else:
+        yield Finding(
+            "note",
+            "missing radio driver: a USRP needs uhd-host. Install it, then run "
+            "uhd_images_downloader",
+        )
+
+
+def findings() -> Iterator[Finding]:
+    yield (base := _gnuradio())
+    if base.level == "ok":
+        yield from (_first_python(), _module(), _blocks(), *_libraries(), *_drivers())
+
+
+def main() -> int:
+    levels = []
+    for level, text in findings():
+        print(f"{level:8}{text}")
+        levels.append(level)
+    return int("PROBLEM" in levels)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
