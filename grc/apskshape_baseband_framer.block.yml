@@ -24,6 +24,13 @@ parameters:
     default: "False"
     options: ["False", "True"]
     option_labels: ["No", "Yes"]
+-   id: container
+    label: Container
+    dtype: enum
+    default: "1"
+    options: ["1", "2"]
+    option_labels: [Version 1, Version 2 (verified)]
+    hide: part
 
 inputs:
 -   label: bytes
@@ -46,7 +53,7 @@ asserts:
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.baseband_framer(${mode}, '${payload}', ${rolloff}, ${fill})
+        apskshape.baseband_framer(${mode}, '${payload}', ${rolloff}, ${fill}, container=${container})
     callbacks:
     - set_mode(${mode})
 
@@ -54,5 +61,8 @@ documentation: |-
     Cuts its input into baseband frames, tagged packet_len and mode_id, for an APSK Physical
     Framer. The roll-off only goes into the header. With Fill pauses, it sends idle frames while
     there is no data.
+
+    Container version 2 gives each transmission a number of its own, and ends a byte stream with
+    its SHA-256. Choose it unless the receiver is too old to read it.
 
 file_format: 1

@@ -32,6 +32,13 @@ parameters:
     dtype: int
     default: "0"
     hide: part
+-   id: container
+    label: Container
+    dtype: enum
+    default: "1"
+    options: ["1", "2"]
+    option_labels: [Version 1, Version 2 (verified)]
+    hide: part
 
 inputs:
 -   id: pdus
@@ -52,7 +59,7 @@ asserts:
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.pdu_transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, fill=${fill}, lead_in=${lead_in})
+        apskshape.pdu_transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, fill=${fill}, lead_in=${lead_in}, container=${container})
     callbacks:
     - set_mode(${mode})
 
@@ -64,5 +71,8 @@ documentation: |-
     flowgraph runs.
 
     For a radio, turn on Fill pauses: dummy frames then keep it fed while there is no data.
+
+    Container version 2 gives each transmission a number of its own, and ends a byte stream with
+    its SHA-256. Choose it unless the receiver is too old to read it.
 
 file_format: 1

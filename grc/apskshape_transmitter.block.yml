@@ -43,6 +43,13 @@ parameters:
     dtype: int
     default: "0"
     hide: part
+-   id: container
+    label: Container
+    dtype: enum
+    default: "1"
+    options: ["1", "2"]
+    option_labels: [Version 1, Version 2 (verified)]
+    hide: part
 
 inputs:
 -   label: bytes
@@ -65,7 +72,7 @@ asserts:
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, payload='${payload}', fill=${fill}, lead_in=${lead_in}, padding=${padding})
+        apskshape.transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, payload='${payload}', fill=${fill}, lead_in=${lead_in}, padding=${padding}, container=${container})
     callbacks:
     - set_mode(${mode})
 
@@ -78,5 +85,8 @@ documentation: |-
 
     For a radio, turn on Fill pauses: dummy frames then keep it fed while there is no data. A
     HackRF needs 2621440 samples of padding to send the end of a finite stream.
+
+    Container version 2 gives each transmission a number of its own, and ends a byte stream with
+    its SHA-256. Choose it unless the receiver is too old to read it.
 
 file_format: 1

@@ -1,5 +1,5 @@
 #include "coding/checks.h"
-#include "coding/transmitter.h"
+#include "coding/bicm_encoder.h"
 #include "frame_block.h"
 #include "shaped_mode.h"
 #include <gnuradio/apskshape/coding_blocks.h>
@@ -9,7 +9,7 @@ namespace gr::apskshape
 
 frame_encoder::sptr frame_encoder::make(const mode::sptr& mode)
 {
-    auto encoder = std::make_shared<transmitter>(mode);
+    auto encoder = std::make_shared<bicm_encoder>(mode);
     return make_function_block<frame_encoder>(
         "frame_encoder", { port_of<uint8_t>(mode->k()) }, { port_of<symbol>(mode->symbols()) },
         [encoder](frame& work) { encoder->encode(work.in<uint8_t>(), work.out<symbol>()); });

@@ -1,4 +1,4 @@
-#include "coding/receiver.h"
+#include "coding/bicm_id_loop.h"
 #include "coding/worker_pool.h"
 #include "frame_block.h"
 #include "live_n0.h"
@@ -21,7 +21,7 @@ public:
     {
         register_reports();
         for (size_t thread = 0; thread < threads; ++thread)
-            d_receivers.push_back(receiver::make(mode, options));
+            d_loops.push_back(bicm_id_loop::make(mode, options));
         if (threads > 1)
             d_pool.emplace(threads);
     }
@@ -33,8 +33,8 @@ private:
     void process(frame& work) override
     {
         const auto decode = [this, &work](size_t worker) {
-            work.report = d_receivers[worker]->decode(
-                work.in<symbol>(), d_n0.get(), d_max_iterations, work.out<uint8_t>(), nullptr);
+            work.report = d_loops[worker]->decode(work.in<symbol>(), d_n0.get(), d_max_iterations,
+                                                  work.out<uint8_t>(), nullptr);
         };
         if (d_pool)
             work.pending = d_pool->submit(worker_pool::task(decode));
@@ -44,7 +44,7 @@ private:
 
     live_n0 d_n0;
     std::atomic<int> d_max_iterations;
-    std::vector<std::unique_ptr<receiver>> d_receivers;
+    std::vector<std::unique_ptr<bicm_id_loop>> d_loops;
     std::optional<worker_pool> d_pool; // last, so that its threads end first
 };
 

@@ -1,6 +1,8 @@
 #pragma once
 
+#include "framing/transport_reader.h"
 #include "queue_block.h"
+#include "sync/demodulator.h"
 #include <optional>
 
 namespace gr::apskshape
@@ -13,6 +15,34 @@ struct packet_keys {
     pmt::pmt_t erased = pmt::mp("erased");
     //! Frames that were found but not decoded since the last good one.
     pmt::pmt_t frames_lost = pmt::mp("frames_lost");
+    //! Frames since the last one that were in an unknown mode, and that time shows to be absent.
+    pmt::pmt_t frames_unread = pmt::mp("frames_unread"), frames_absent = pmt::mp("frames_absent");
+
+    template <class Item>
+    void add_frame(output_queue<Item>& out, const std::vector<Item>& items,
+                   const air_mode& mode) const
+    {
+        out.tag(length, pmt::from_long(static_cast<long>(items.size())));
+        out.tag(mode_id, pmt::from_long(mode.id()));
+        out.add(items);
+    }
+
+    void add_symbols(output_queue<symbol>& out, const data_symbols& frame) const
+    {
+        out.tag(n0, pmt::from_double(frame.n0.value_or(0)));
+        out.tag(erased, pmt::from_long(static_cast<long>(frame.erased)));
+        add_frame(out, frame.items, *frame.mode);
+    }
+
+    template <class Item>
+    void tag_gap(output_queue<Item>& out, frame_gap gap) const
+    {
+        out.tag(frames_lost, pmt::from_long(static_cast<long>(gap.lost)));
+        if (gap.unread > 0)
+            out.tag(frames_unread, pmt::from_long(static_cast<long>(gap.unread)));
+        if (gap.absent > 0)
+            out.tag(frames_absent, pmt::from_long(static_cast<long>(gap.absent)));
+    }
 };
 
 template <class Item>
@@ -34,6 +64,17 @@ struct packet {
     {
         const double value = number(key).value_or(0);
         return value >= 0 && value <= static_cast<double>(most) ? static_cast<size_t>(value) : 0;
+    }
+
+    frame_gap gap(const packet_keys& keys) const
+    {
+        return { count(keys.frames_lost, UINT32_MAX), count(keys.frames_unread, UINT32_MAX),
+                 count(keys.frames_absent, UINT32_MAX) };
+    }
+
+    mode_table::entry mode(const packet_keys& keys, mode_table& modes) const
+    {
+        return modes.find(static_cast<int>(count(keys.mode_id, INT16_MAX)));
     }
 };
 

@@ -1,11 +1,19 @@
 #pragma once
 
-#include <gnuradio/block.h>
-#include <gnuradio/block_detail.h>
+#include "output_queue.h"
 #include <gnuradio/buffer_reader.h>
+#include <utility>
 
 namespace gr::apskshape
 {
+
+//! Whether a block's first input is empty and will stay so.
+inline bool has_ended(const gr::block& block)
+{
+    const auto reader = block.detail()->input(0);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return reader->done() && reader->items_available() == 0;
+}
 
 /*!
  * A block with one output and no fixed rate. It queues what it makes, takes no input until the
@@ -15,16 +23,26 @@ template <class In, class Out>
 class queue_block : virtual public gr::block
 {
 public:
+    bool start() override
+    {
+        d_finished = false;
+        return gr::block::start();
+    }
+
     void forecast(int /*noutput_items*/, gr_vector_int& required) final
     {
         if (!required.empty())
-            required[0] = !d_queue.empty() || (!d_finished && (busy() || input_ended())) ? 0 : 1;
+            required[0] =
+                !d_queue.empty() || d_quitting || (!d_finished && (busy() || input_ended())) ? 0
+                                                                                             : 1;
     }
 
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) final
     {
         if (d_queue.empty()) {
+            if (std::exchange(d_quitting, false))
+                return WORK_DONE;
             const size_t count = inputs.empty() ? 0 : available[0];
             if (count > 0) {
                 d_finished = false;
@@ -35,7 +53,7 @@ public:
                 idle();
             }
         }
-        return give(room, static_cast<Out*>(outputs[0]));
+        return d_queue.give(*this, 0, room, outputs[0]);
     }
 
 protected:
@@ -54,55 +72,29 @@ protected:
     virtual bool busy() const { return false; }
     virtual void idle() {}
 
+    output_queue<Out>& output() { return d_queue; }
+
     //! Room for `count` more items, valid until the next call.
     Out* emit(size_t count)
     {
-        d_queue.resize(d_queue.size() + count);
-        return d_queue.data() + d_queue.size() - count;
+        std::vector<Out>& items = d_queue.items();
+        items.resize(items.size() + count);
+        return items.data() + items.size() - count;
     }
 
-    void emit(const std::vector<Out>& items)
-    {
-        d_queue.insert(d_queue.end(), items.begin(), items.end());
-    }
+    void emit(const std::vector<Out>& items) { d_queue.add(items); }
 
     //! Tags the next item to be emitted.
-    void tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
-    {
-        gr::tag_t& added = d_tags.emplace_back();
-        added.offset = d_queue.size();
-        added.key = key;
-        added.value = value;
-    }
+    void tag(const pmt::pmt_t& key, const pmt::pmt_t& value) { d_queue.tag(key, value); }
+
+    //! Ends the block once its queue is out, whatever its input does.
+    void quit() { d_quitting = true; }
 
 private:
-    bool input_ended()
-    {
-        const auto reader = detail()->input(0);
-        const gr::thread::scoped_lock lock(*reader->mutex());
-        return reader->done() && reader->items_available() == 0;
-    }
+    bool input_ended() const { return has_ended(*this); }
 
-    int give(size_t room, Out* out)
-    {
-        const size_t count = std::min(room, d_queue.size() - d_given);
-        std::copy_n(d_queue.data() + d_given, count, out);
-        for (const gr::tag_t& queued : d_tags)
-            if (queued.offset >= d_given && queued.offset < d_given + count)
-                add_item_tag(0, nitems_written(0) + queued.offset - d_given, queued.key,
-                             queued.value, alias_pmt());
-        d_given += count;
-        if (d_given == d_queue.size()) {
-            d_queue.clear();
-            d_tags.clear();
-            d_given = 0;
-        }
-        return static_cast<int>(count);
-    }
-
-    std::vector<Out> d_queue;
-    std::vector<gr::tag_t> d_tags;
-    size_t d_given = 0;
+    output_queue<Out> d_queue;
+    bool d_quitting = false;
     bool d_finished = false;
 };
 

@@ -22,6 +22,7 @@ public:
         return d_board->update(change);
     }
 
+    const status_board::sptr& board() const { return d_board; }
     void publish(const link_status& status);
 
 private:

@@ -1,6 +1,6 @@
 #include "checks.h"
-#include "receiver.h"
-#include "transmitter.h"
+#include "bicm_id_loop.h"
+#include "bicm_encoder.h"
 #include <gnuradio/apskshape/codec.h>
 #include <atomic>
 #include <future>
@@ -14,15 +14,15 @@ struct codec::state {
 
     apskshape::mode::sptr mode;
     std::mutex encoding, decoding;
-    transmitter encoder;
-    std::vector<std::unique_ptr<receiver>> receivers;
+    bicm_encoder encoder;
+    std::vector<std::unique_ptr<bicm_id_loop>> loops;
 };
 
 codec::codec(const mode::sptr& mode, decoder_options options, int threads)
     : d_state(std::make_unique<state>(mode))
 {
     for (int thread = 0; thread < checked_threads(threads); ++thread)
-        d_state->receivers.push_back(receiver::make(*mode, options));
+        d_state->loops.push_back(bicm_id_loop::make(*mode, options));
 }
 
 codec::~codec() = default;
@@ -47,12 +47,12 @@ void codec::decode(const symbol* received, size_t frames, std::optional<float> n
     std::atomic<size_t> next = 0;
     const auto take_frames = [&](size_t thread) {
         for (size_t frame = next++; frame < frames; frame = next++)
-            reports[frame] = d_state->receivers[thread]->decode(
+            reports[frame] = d_state->loops[thread]->decode(
                 received + frame * mode.symbols(), n0, max_iterations, bits + frame * mode.k(),
                 llrs ? llrs + frame * mode.n() : nullptr);
     };
     std::vector<std::future<void>> helpers;
-    for (size_t thread = 1; thread < std::min(frames, d_state->receivers.size()); ++thread)
+    for (size_t thread = 1; thread < std::min(frames, d_state->loops.size()); ++thread)
         helpers.push_back(std::async(std::launch::async, take_frames, thread));
     take_frames(0);
     for (auto& helper : helpers)

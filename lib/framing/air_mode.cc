@@ -5,9 +5,25 @@
 
 namespace gr::apskshape
 {
+namespace
+{
+
+air_id tagged(int id)
+{
+    if (const auto identity = air_id::from_tag(id))
+        return *identity;
+    refuse("mode id ", id, " is reserved; use 128 to 255, or a DVB-S2 PLS value");
+}
+
+} // namespace
 
 air_mode::air_mode(mode::sptr coding, std::string name, int id, int bch_errors)
-    : d_coding(checked_mode(std::move(coding))), d_name(std::move(name)), d_id(id),
+    : air_mode(std::move(coding), std::move(name), tagged(id), bch_errors)
+{
+}
+
+air_mode::air_mode(mode::sptr coding, std::string name, air_id identity, int bch_errors)
+    : d_coding(checked_mode(std::move(coding))), d_name(std::move(name)), d_identity(identity),
       d_bch_errors(bch_errors)
 {
     constexpr int fewest_bits = 720, most_bits = 8 * bch_code::max_bytes + 7, most_symbols = 65536;
@@ -16,7 +32,7 @@ air_mode::air_mode(mode::sptr coding, std::string name, int id, int bch_errors)
             "mode ", d_name, " has ", d_coding->k(), " bits in ", d_coding->symbols(),
             " symbols; over the air, a frame holds ", fewest_bits, " to ", most_bits,
             " bits in at most ", most_symbols, " symbols");
-    require(id > 3 && id < 2 * first_extended_id && id != physical::extension_pls, "mode id ", id,
+    require(physical::can_name(identity), "mode id ", id(),
             " is reserved; use 128 to 255, or a DVB-S2 PLS value");
     baseband_bytes(); // checks bch_errors
 }
@@ -39,24 +55,28 @@ mode_table::mode_table(std::function<entry(int id)> resolve) : d_resolve(std::mo
 void mode_table::add(const entry& mode)
 {
     const std::lock_guard lock(d_mutex);
-    entry& place = d_modes[checked_mode(mode)->id()];
+    entry& place = d_modes[checked_mode(mode)->identity()];
     if (place && place != mode)
         refuse("modes ", place->name(), " and ", mode->name(), " share the header number ",
                mode->id(), "; use one at a time, or rebuild one with another seed");
     place = mode;
 }
 
-mode_table::entry mode_table::find(int id)
+mode_table::entry mode_table::find(air_id identity)
 {
     std::unique_lock lock(d_mutex);
-    if (const auto known = d_modes.find(id); known != d_modes.end())
+    if (const auto known = d_modes.find(identity); known != d_modes.end())
         return known->second;
-    if (id < 0 || id >= 2 * air_mode::first_extended_id)
-        return nullptr;
     lock.unlock(); // the resolver may wait for Python's lock, whose holder may want this one
-    entry found = d_resolve ? d_resolve(id) : nullptr;
+    entry found = d_resolve ? d_resolve(identity.tag()) : nullptr;
     lock.lock();
-    return d_modes.emplace(id, std::move(found)).first->second;
+    return d_modes.emplace(identity, std::move(found)).first->second;
+}
+
+mode_table::entry mode_table::find(int id)
+{
+    const auto identity = air_id::from_tag(id);
+    return identity ? find(*identity) : nullptr;
 }
 
 } // namespace gr::apskshape

@@ -12,7 +12,10 @@ constexpr uint8_t transport_type = 0xc0, continuous_type = 0x40, single_stream =
 constexpr uint8_t format_bits = 0xec;
 
 // The standard leaves SYNC values from 0xb9 to private use. A new container layout gets new ones.
-constexpr uint8_t bytes_sync = 0xc1, pdus_sync = 0xc2;
+// Each version has two: for bytes, then for PDUs.
+constexpr uint8_t first_sync = 0xc1;
+//! In version 2, the flag for the last frame is the top bit of the offset's field.
+constexpr uint64_t last_flag = uint64_t{ 1 } << 47;
 constexpr size_t no_start = 0xffff;
 
 uint8_t rolloff_bits(double rolloff) { return rolloff > 0.3 ? 0 : rolloff > 0.225 ? 1 : 2; }
@@ -23,8 +26,9 @@ std::optional<payload> kind_of(const uint8_t* frame)
     const uint8_t format = frame[0] & format_bits, sync = frame[6];
     if (format == (transport_type | single_stream) && packet_bits == 8 * transport_packet_bytes)
         return payload::transport_stream;
-    if (format == (continuous_type | single_stream) && (sync == bytes_sync || sync == pdus_sync))
-        return sync == bytes_sync ? payload::bytes : payload::pdus;
+    if (format == (continuous_type | single_stream) && sync >= first_sync &&
+        sync < first_sync + 2 * latest_container_version)
+        return (sync - first_sync) % 2 == 0 ? payload::bytes : payload::pdus;
     return std::nullopt;
 }
 
@@ -87,7 +91,9 @@ void write_header(const header& fields, double rolloff, uint8_t* frame)
     frame[1] = 0;
     put_number(transport ? 8 * transport_packet_bytes : 0, 2, frame + 2);
     put_number(8 * fields.data_bytes, 2, frame + 4);
-    frame[6] = transport ? transport_sync : fields.kind == payload::bytes ? bytes_sync : pdus_sync;
+    frame[6] = transport ? transport_sync
+                         : first_sync + 2 * (fields.container_version - 1) +
+                               (fields.kind == payload::pdus ? 1 : 0);
     put_number(fields.first_start ? 8 * *fields.first_start : no_start, 2, frame + 7);
     frame[9] = crc8(frame, 9);
 }
@@ -105,6 +111,8 @@ std::optional<header> read_header(const uint8_t* frame, size_t size)
     if (!fields.kind || data_bits == 0)
         return fields;
 
+    if (fields.kind != payload::transport_stream)
+        fields.container_version = 1 + (frame[6] - first_sync) / 2;
     const size_t overhead = fields.kind == payload::transport_stream ? 0 : container_overhead;
     if (start_bits != no_start)
         fields.first_start = start_bits / 8;
@@ -115,19 +123,32 @@ std::optional<header> read_header(const uint8_t* frame, size_t size)
 
 void write_container(const container& fields, size_t payload_bytes, uint8_t* data_field)
 {
-    put_number(fields.stream, 4, data_field);
-    put_number(fields.sequence, 4, data_field + 4);
-    put_number(fields.offset, 6, data_field + 8);
-    data_field[14] = fields.last ? 1 : 0;
+    put_number(fields.stream, fields.stream_bytes(), data_field);
+    put_number(fields.sequence, fields.sequence_bytes(), data_field + fields.stream_bytes());
+    if (fields.version == 1) {
+        put_number(fields.offset, 6, data_field + 8);
+        data_field[14] = fields.last ? 1 : 0;
+    } else {
+        put_number(fields.offset % last_flag + (fields.last ? last_flag : 0), 6, data_field + 9);
+    }
     const size_t covered = container_header_bytes + payload_bytes;
     put_number(crc32(data_field, covered), 4, data_field + covered);
 }
 
-container read_container(const uint8_t* data_field)
+container read_container(int version, const uint8_t* data_field)
 {
-    return { static_cast<uint32_t>(get_number(data_field, 4)),
-             static_cast<uint32_t>(get_number(data_field + 4, 4)), get_number(data_field + 8, 6),
-             (data_field[14] & 1) != 0 };
+    container fields = { version };
+    fields.stream = get_number(data_field, fields.stream_bytes());
+    fields.sequence = static_cast<uint32_t>(
+        get_number(data_field + fields.stream_bytes(), fields.sequence_bytes()));
+    if (version == 1) {
+        fields.offset = get_number(data_field + 8, 6);
+        fields.last = (data_field[14] & 1) != 0;
+    } else {
+        fields.offset = get_number(data_field + 9, 6) % last_flag;
+        fields.last = get_number(data_field + 9, 6) >= last_flag;
+    }
+    return fields;
 }
 
 bool is_intact(const uint8_t* frame, size_t size)

@@ -21,6 +21,7 @@ struct header {
     size_t data_bytes = 0;
     //! Where the first packet or PDU to start in this frame does so.
     std::optional<size_t> first_start;
+    int container_version = 1;
 };
 
 void write_header(const header& fields, double rolloff, uint8_t* frame);
@@ -28,15 +29,22 @@ void write_header(const header& fields, double rolloff, uint8_t* frame);
 //! None if the CRC fails or the lengths do not fit the frame.
 std::optional<header> read_header(const uint8_t* frame, size_t size);
 
+constexpr int latest_container_version = 2;
+
 struct container {
-    uint32_t stream = 0, sequence = 0;
+    int version = 1;
+    uint64_t stream = 0;
+    uint32_t sequence = 0;
     uint64_t offset = 0;
     bool last = false;
+
+    size_t stream_bytes() const { return version == 1 ? 4 : 7; }
+    size_t sequence_bytes() const { return version == 1 ? 4 : 2; }
 };
 
 //! Writes the fields before, and the CRC after, a payload that is in place.
 void write_container(const container& fields, size_t payload_bytes, uint8_t* data_field);
-container read_container(const uint8_t* data_field);
+container read_container(int version, const uint8_t* data_field);
 
 //! Whether the header and every CRC that lies wholly in the frame hold.
 bool is_intact(const uint8_t* frame, size_t size);

@@ -1,92 +1,137 @@
 #include "deframer.h"
+#include <algorithm>
+#include <utility>
 
 namespace gr::apskshape
 {
+namespace
+{
 
-std::optional<segment> deframer::parse(const uint8_t* frame, size_t size, bool after_loss)
+constexpr size_t most_streams = 64;
+constexpr ptrdiff_t prefix = baseband::pdu_length_bytes;
+
+//! The frames between two of one stream. A repeat, which may be cut otherwise, shows none.
+uint32_t frames_between(const baseband::container& last, uint64_t end,
+                        const baseband::container& next)
+{
+    const uint64_t modulus = uint64_t{ 1 } << 8 * next.sequence_bytes();
+    const uint64_t skipped = (uint64_t{ next.sequence } - last.sequence - 1) % modulus;
+    // Each frame has a byte at least, and a number that has gone back belongs to a repeat.
+    const bool fits = next.offset >= end + skipped && skipped < modulus / 2;
+    return fits && !last.last ? static_cast<uint32_t>(skipped) : 0;
+}
+
+} // namespace
+
+void deframer::skip(frame_gap gap)
+{
+    d_transport_gap += gap;
+    d_lost += gap.lost;
+    d_unclaimed += gap.lost;
+}
+
+std::optional<segment> deframer::parse(const uint8_t* frame, size_t size, link_status& counts)
 {
     const auto header = baseband::read_header(frame, size);
-    if (!header || !header->kind || header->data_bytes == 0)
+    if (!header || !header->kind) {
+        ++counts.foreign_frames;
+        ++d_transport_gap.unread;
+        return std::nullopt;
+    }
+    if (header->data_bytes == 0)
         return std::nullopt;
     segment out;
     out.kind = *header->kind;
-    const bool transport = out.kind == payload::transport_stream;
-    if (d_kind != out.kind || (transport && after_loss))
-        d_aligned = false;
-    d_kind = out.kind;
-    if (transport)
-        parse_transport(*header, frame + baseband::header_bytes, out);
-    else
-        parse_container(*header, frame + baseband::header_bytes, out);
+    const uint8_t* const field = frame + baseband::header_bytes;
+    counts.missed_frames +=
+        out.kind == payload::transport_stream
+            ? d_transport.read(*header, field, std::exchange(d_transport_gap, {}), out)
+            : read_container(*header, field, out);
     return out;
 }
 
-void deframer::parse_transport(const baseband::header& header, const uint8_t* data, segment& out)
+//! A stream that is new starts where it is joined.
+deframer::stream& deframer::stream_of(payload kind, const baseband::container& fields)
 {
-    constexpr size_t packet = transport_packet_bytes;
-    const size_t count = header.data_bytes, start = header.first_start.value_or(count);
-    if (d_aligned) {
-        // The frames carry no number. The packet that spans them must have its length and its CRC.
-        const size_t owed = (packet - d_partial.size()) % packet;
-        d_partial.insert(d_partial.end(), data, data + std::min(owed, count));
-        d_aligned = start == std::min(owed, count) &&
-                    (d_partial.empty() || start == count ||
-                     baseband::crc8(&d_partial[1], packet - 1) == data[start]);
-        out.frames_missing = d_aligned ? 0 : 1;
-    }
-    if (!d_aligned)
-        d_partial.clear();
-    d_aligned |= header.first_start.has_value();
-
-    d_partial.insert(d_partial.end(), data + start, data + count);
-    const auto rest = d_partial.end() - static_cast<ptrdiff_t>(d_partial.size() % packet);
-    out.data.assign(d_partial.begin(), rest);
-    d_partial.erase(d_partial.begin(), rest);
-    for (size_t i = 0; i < out.data.size(); i += packet)
-        out.data[i] = baseband::transport_sync;
+    const auto known = std::find_if(d_streams.begin(), d_streams.end(), [&](const stream& each) {
+        return each.kind == kind && each.last_frame.version == fields.version &&
+               each.last_frame.stream == fields.stream;
+    });
+    if (known != d_streams.end())
+        d_streams.splice(d_streams.begin(), d_streams, known);
+    else
+        d_streams.push_front({ kind, fields, fields.offset, d_lost, false, {} });
+    if (d_streams.size() > most_streams)
+        d_streams.pop_back();
+    return d_streams.front();
 }
 
-void deframer::parse_container(const baseband::header& header, const uint8_t* field, segment& out)
+//! Returns how many missing frames had not been counted as lost.
+size_t deframer::read_container(const baseband::header& header, const uint8_t* field, segment& out)
 {
-    const baseband::container fields = baseband::read_container(field);
+    const auto fields = baseband::read_container(header.container_version, field);
     const uint8_t* const data = field + baseband::container_header_bytes;
-    const uint8_t* const end = data + header.data_bytes - baseband::container_overhead;
-    const bool same_stream = d_previous && d_previous->stream == fields.stream &&
-                             d_previous->offset <= fields.offset && !d_previous->last &&
-                             d_previous->sequence != fields.sequence;
-    out.frames_missing = fields.sequence - (same_stream ? d_previous->sequence + 1 : 0);
+    const uint8_t* end = data + header.data_bytes - baseband::container_overhead;
+    constexpr ptrdiff_t digest_bytes = sizeof(sha256_digest);
+    if (out.kind == payload::bytes && fields.version >= 2 && fields.last &&
+        end - data >= digest_bytes) {
+        end -= digest_bytes;
+        std::copy_n(end, digest_bytes, out.digest.emplace().begin());
+    }
+    stream& from = stream_of(out.kind, fields);
+    out.frames_missing = frames_between(from.last_frame, from.end, fields);
+    out.container = fields.version;
     out.stream = fields.stream;
     out.offset = fields.offset;
     out.last = fields.last;
-    d_previous = fields;
+    from.aligned = from.aligned && fields.offset == from.end;
     if (out.kind == payload::bytes)
-        return out.data.assign(data, end);
+        out.data.assign(data, end);
+    else
+        read_pdus(from, header, data, end, out);
 
-    if (d_aligned && same_stream && out.frames_missing == 0) {
-        d_partial.insert(d_partial.end(), data, end);
-    } else {
-        d_aligned = header.first_start.has_value();
-        d_partial.assign(header.first_start ? data + *header.first_start : end, end);
-    }
-    split_pdus(out);
+    const uint64_t claimed =
+        std::min({ uint64_t{ out.frames_missing }, d_lost - from.lost_before, d_unclaimed });
+    d_unclaimed -= claimed;
+    from.last_frame = fields;
+    from.end = fields.offset + (end - data);
+    from.lost_before = d_lost;
+    return out.frames_missing - claimed;
 }
 
-void deframer::split_pdus(segment& out)
+void deframer::read_pdus(stream& from, const baseband::header& header, const uint8_t* data,
+                         const uint8_t* end, segment& out)
 {
-    constexpr ptrdiff_t prefix = baseband::pdu_length_bytes;
-    auto next = d_partial.begin();
-    while (d_partial.end() - next >= prefix) {
-        const auto length = static_cast<ptrdiff_t>(baseband::get_number(&*next, prefix));
+    std::vector<uint8_t>& bytes = from.partial;
+    const uint8_t* const start = header.first_start ? data + *header.first_start : end;
+    const auto length_at = [](const uint8_t* place) {
+        return static_cast<ptrdiff_t>(baseband::get_number(place, prefix));
+    };
+    // The PDU that spans frames must end just where this frame says that the next one starts.
+    if (from.aligned) {
+        bytes.insert(bytes.end(), data, start);
+        const auto size = static_cast<ptrdiff_t>(bytes.size());
+        const ptrdiff_t owed = size < prefix ? size : prefix + length_at(bytes.data()) - size;
+        from.aligned = header.first_start ? owed == 0 : owed >= 0;
+    }
+    if (!from.aligned)
+        bytes.clear();
+    from.aligned = from.aligned || header.first_start;
+    bytes.insert(bytes.end(), start, end);
+
+    auto next = bytes.begin();
+    while (bytes.end() - next >= prefix) {
+        const ptrdiff_t length = length_at(&*next);
         if (static_cast<size_t>(length) > max_pdu_bytes) {
-            d_aligned = false;
+            from.aligned = false;
             return;
         }
-        if (d_partial.end() - next < prefix + length)
+        if (bytes.end() - next < prefix + length)
             break;
         out.pdus.emplace_back(next + prefix, next + prefix + length);
         next += prefix + length;
     }
-    d_partial.erase(d_partial.begin(), next);
+    bytes.erase(bytes.begin(), next);
 }
 
 } // namespace gr::apskshape

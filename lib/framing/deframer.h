@@ -1,30 +1,47 @@
 #pragma once
 
-#include "baseband.h"
+#include "transport_reader.h"
+#include <gnuradio/apskshape/link_status.h>
+#include <list>
 
 namespace gr::apskshape
 {
 
-//! Takes the payload out of baseband frames, and joins packets and PDUs that span frames.
+//! Takes the payload out of baseband frames, joins what spans frames, and counts what is missing.
 class deframer
 {
 public:
+    //! Tells of frames that will not come to `parse`.
+    void skip(frame_gap gap);
+
     /*!
-     * None for a frame that is malformed, empty or of an unknown kind.
-     * \param after_loss  a frame before this one is known to be lost
+     * None for a frame that is malformed, empty or of an unknown kind. It adds to the missed and
+     * the foreign frames of `counts`.
      */
-    std::optional<segment> parse(const uint8_t* frame, size_t size, bool after_loss);
+    std::optional<segment> parse(const uint8_t* frame, size_t size, link_status& counts);
 
 private:
-    void parse_transport(const baseband::header& header, const uint8_t* data, segment& out);
-    void parse_container(const baseband::header& header, const uint8_t* field, segment& out);
-    void split_pdus(segment& out);
+    //! One transmission in containers. Several stations may take turns.
+    struct stream {
+        payload kind;
+        baseband::container last_frame;
+        uint64_t end = 0;         //!< the offset that the next frame should have
+        uint64_t lost_before = 0; //!< d_lost when the last frame came
+        //! Whether `partial` starts on a PDU and runs up to `end`.
+        bool aligned = false;
+        std::vector<uint8_t> partial;
+    };
 
-    std::optional<payload> d_kind;
-    //! Whether d_partial starts on a packet or PDU and runs up to the next frame's data.
-    bool d_aligned = false;
-    std::vector<uint8_t> d_partial;
-    std::optional<baseband::container> d_previous;
+    stream& stream_of(payload kind, const baseband::container& fields);
+    size_t read_container(const baseband::header& header, const uint8_t* field, segment& out);
+    static void read_pdus(stream& from, const baseband::header& header, const uint8_t* data,
+                          const uint8_t* end, segment& out);
+
+    transport_reader d_transport;
+    frame_gap d_transport_gap;
+    std::list<stream> d_streams; //!< the latest first
+    //! Frames that were counted as lost, and those of them that no stream's gap has claimed.
+    uint64_t d_lost = 0, d_unclaimed = 0;
 };
 
 } // namespace gr::apskshape

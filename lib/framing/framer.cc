@@ -1,92 +1,158 @@
 #include "framer.h"
+#include "coding/checks.h"
+#include "sync/pulse_filter.h"
 #include <algorithm>
+#include <random>
+#include <utility>
 
 namespace gr::apskshape
 {
 
-void framer::add(const uint8_t* bytes, size_t count)
+framer::framer(const std::vector<mode_table::entry>& modes, const framer_options& options)
+    : d_options(options), d_container{ options.container_version }
 {
-    if (d_taken > waiting()) {
-        d_waiting.erase(d_waiting.begin(), d_waiting.begin() + static_cast<ptrdiff_t>(d_taken));
-        d_taken = 0;
-    }
-    if (d_kind == payload::transport_stream)
-        return add_transport_bytes(bytes, count);
-    if (d_kind == payload::pdus) {
-        mark_start();
-        d_waiting.resize(d_waiting.size() + baseband::pdu_length_bytes);
-        baseband::put_number(count, baseband::pdu_length_bytes,
-                             &*(d_waiting.end() - baseband::pdu_length_bytes));
-    }
-    d_waiting.insert(d_waiting.end(), bytes, bytes + count);
+    checked_rolloff(options.rolloff);
+    require(d_container.version >= 1 && d_container.version <= baseband::latest_container_version,
+            "container is ", d_container.version, "; use 1 or 2");
+    set_modes(modes);
 }
 
-void framer::add_transport_bytes(const uint8_t* bytes, size_t count)
+void framer::set_modes(const std::vector<mode_table::entry>& modes)
 {
-    for (const uint8_t* const end = bytes + count; bytes != end;) {
-        if (d_packet.empty()) {
-            const uint8_t* const sync = std::find(bytes, end, baseband::transport_sync);
-            d_skipped += sync - bytes;
-            bytes = sync;
-        }
-        const size_t part = std::min<size_t>(end - bytes, transport_packet_bytes - d_packet.size());
-        d_packet.insert(d_packet.end(), bytes, bytes + part);
-        bytes += part;
-        if (d_packet.size() == transport_packet_bytes) {
-            d_packet[0] = d_packet_crc;
-            d_packet_crc = baseband::crc8(&d_packet[1], transport_packet_bytes - 1);
-            mark_start();
-            d_waiting.insert(d_waiting.end(), d_packet.begin(), d_packet.end());
-            d_packet.clear();
-        }
-    }
+    require(!modes.empty(), "the list of modes is empty; give at least one");
+    std::for_each(modes.begin(), modes.end(), checked_mode<mode_table::entry>);
+    const std::lock_guard lock(d_modes_mutex);
+    d_modes = modes;
+}
+
+mode_table::entry framer::next_mode()
+{
+    const std::lock_guard lock(d_modes_mutex);
+    return d_modes[d_frames % d_modes.size()];
 }
 
 size_t framer::capacity(const air_mode& mode) const
 {
     return mode.payload_bytes() +
-           (d_kind == payload::transport_stream ? baseband::container_overhead : 0);
+           (d_options.kind == payload::transport_stream ? baseband::container_overhead : 0);
 }
 
-std::vector<uint8_t> framer::next_frame(const air_mode& mode, bool ended)
+void framer::append(const uint8_t* bytes, size_t count)
 {
+    if (d_taken > waiting()) {
+        d_waiting.erase(d_waiting.begin(), d_waiting.begin() + static_cast<ptrdiff_t>(d_taken));
+        d_taken = 0;
+    }
+    d_waiting.insert(d_waiting.end(), bytes, bytes + count);
+}
+
+size_t framer::add(const uint8_t* bytes, size_t count)
+{
+    require(d_options.kind != payload::pdus, "this transmitter takes PDUs, not a stream");
+    // A full frame waits for one more byte, so that the last frame can say that it is.
+    const size_t wanted = capacity(*next_mode()) + 1;
+    count = std::min(count, wanted - std::min(waiting(), wanted));
+    d_closed = d_closed && count == 0;
+    if (d_options.kind == payload::bytes) {
+        append(bytes, count);
+    } else {
+        d_packets.add(bytes, count);
+        take_packets(input_state::flowing);
+    }
+    return count;
+}
+
+void framer::add_pdu(const uint8_t* bytes, size_t count)
+{
+    constexpr size_t most_waiting_bytes = size_t{ 64 } << 20;
+    require(d_options.kind == payload::pdus, "this transmitter takes a stream, not PDUs");
+    require(count <= max_pdu_bytes, "it has ", count, " bytes, and the limit is ", max_pdu_bytes);
+    require(waiting() <= most_waiting_bytes, "64 MiB of PDUs are waiting; send them more slowly");
+    std::array<uint8_t, baseband::pdu_length_bytes> length{};
+    baseband::put_number(count, length.size(), length.data());
+    d_closed = false;
+    mark_start();
+    append(length.data(), length.size());
+    append(bytes, count);
+}
+
+// ETSI EN 302 307-1, 5.1.4: a packet's CRC takes the place of the next one's sync byte.
+void framer::take_packets(input_state input)
+{
+    while (const uint8_t* const packet = d_packets.next(input)) {
+        mark_start();
+        append(&d_packet_crc, 1);
+        append(packet + 1, transport_packet_bytes - 1);
+        d_packet_crc = baseband::crc8(packet + 1, transport_packet_bytes - 1);
+    }
+    d_skipped = d_packets.skipped_bytes();
+}
+
+uint64_t framer::new_stream_id(const air_mode& mode, const uint8_t* first_bytes, size_t count)
+{
+    if (d_container.version == 1)
+        return baseband::crc32(first_bytes, count) + mode.id();
+    std::random_device entropy;
+    const uint64_t drawn = uint64_t{ entropy() } << 32 | entropy();
+    return std::exchange(d_options.stream_id, std::nullopt).value_or(drawn);
+}
+
+std::vector<uint8_t> framer::data_frame(const air_mode& mode, bool ended)
+{
+    const bool contained = d_options.kind != payload::transport_stream;
+    const bool hashed = d_options.kind == payload::bytes && d_container.version >= 2;
     const size_t count = std::min(waiting(), capacity(mode));
-    const bool contained = d_kind != payload::transport_stream;
-    baseband::header header = { d_kind,
-                                count + (contained ? baseband::container_overhead : 0),
-                                {} };
-    for (; !d_starts.empty() && d_starts.front() < d_container.offset + count; d_starts.pop_front())
-        header.first_start = header.first_start.value_or(d_starts.front() - d_container.offset);
+    d_container.last = ended && waiting() + (hashed ? sizeof(sha256_digest) : 0) <= capacity(mode);
 
     std::vector<uint8_t> frame(mode.baseband_bytes());
     uint8_t* const field = &frame[baseband::header_bytes];
     uint8_t* const data = field + (contained ? baseband::container_header_bytes : 0);
-    baseband::write_header(header, d_rolloff, frame.data());
-    std::copy_n(d_waiting.data() + d_taken, count, data);
+    uint8_t* end = std::copy_n(d_waiting.data() + d_taken, count, data);
     d_taken += count;
-    d_container.last = ended && waiting() == 0;
-    if (contained) {
-        // From the content, so that the same input always makes the same waveform.
-        if (d_container.offset == 0)
-            d_container.stream = baseband::crc32(data, count) + mode.id();
-        baseband::write_container(d_container, count, field);
-    }
+    if (hashed)
+        d_hash.add(data, count);
+    if (hashed && d_container.last)
+        end = std::copy_n(std::exchange(d_hash, {}).digest().data(), sizeof(sha256_digest), end);
+    if (contained && d_container.offset == 0)
+        d_container.stream = new_stream_id(mode, data, count);
+    if (contained)
+        baseband::write_container(d_container, end - data, field);
 
+    baseband::header header = { d_options.kind,
+                                end - data + (contained ? baseband::container_overhead : 0),
+                                {},
+                                d_container.version };
+    for (; !d_starts.empty() && d_starts.front() < d_container.offset + count; d_starts.pop_front())
+        header.first_start = header.first_start.value_or(d_starts.front() - d_container.offset);
+    baseband::write_header(header, d_options.rolloff, frame.data());
+
+    ++d_frames;
     ++d_container.sequence;
     d_container.offset += count;
-    if (d_container.last) {
-        d_container = {};
-        d_skipped += d_packet.size();
-        d_packet.clear();
+    d_closed = d_container.last;
+    d_needs_push = !d_closed;
+    if (d_closed) {
+        d_container = { d_container.version };
+        d_packet_crc = 0;
     }
     return frame;
 }
 
-std::vector<uint8_t> framer::idle_frame(const air_mode& mode) const
+std::optional<baseband_frame> framer::next(input_state input)
 {
-    std::vector<uint8_t> frame(mode.baseband_bytes());
-    baseband::write_header({ d_kind, 0, {} }, d_rolloff, frame.data());
-    return frame;
+    if (d_options.kind == payload::transport_stream)
+        take_packets(input);
+    const auto mode = next_mode();
+    const bool paused = input == input_state::paused, ended = input == input_state::ended;
+    if (waiting() > (paused ? 0 : capacity(*mode)) || (ended && !d_closed))
+        return baseband_frame{ mode, data_frame(*mode, ended) };
+    if (!paused || !(std::exchange(d_needs_push, false) || d_options.fill))
+        return std::nullopt;
+    // It has full length, so that few fit in a buffer ahead of real data.
+    std::vector<uint8_t> empty(mode->baseband_bytes());
+    baseband::write_header({ d_options.kind, 0, {}, d_container.version }, d_options.rolloff,
+                           empty.data());
+    return baseband_frame{ mode, std::move(empty) };
 }
 
 } // namespace gr::apskshape

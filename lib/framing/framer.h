@@ -1,47 +1,89 @@
 #pragma once
 
 #include "baseband.h"
+#include "packet_finder.h"
+#include "sha256.h"
 #include <gnuradio/apskshape/air_mode.h>
+#include <atomic>
 #include <deque>
 
 namespace gr::apskshape
 {
 
-//! Cuts a byte stream, a transport stream or PDUs into baseband frames.
+struct framer_options {
+    payload kind = payload::bytes;
+    double rolloff = 0.2; //!< for the header
+    //! Keep making frames, with no data, while the input pauses.
+    bool fill = false;
+    int container_version = 1;
+    //! For version 2: a hash of the whole content, if that is known. Or else one is drawn at
+    //! random.
+    std::optional<uint64_t> stream_id;
+};
+
+struct baseband_frame {
+    mode_table::entry mode;
+    std::vector<uint8_t> bytes;
+};
+
+/*!
+ * Cuts a byte stream, a transport stream or PDUs into baseband frames. Any thread may set the modes
+ * and read the counts; one thread does the rest.
+ */
 class framer
 {
 public:
-    framer(payload kind, double rolloff) : d_kind(kind), d_rolloff(rolloff) {}
+    //! \param modes  used in turn, a frame each
+    framer(const std::vector<mode_table::entry>& modes, const framer_options& options);
 
-    //! More of the stream, or one whole PDU.
-    void add(const uint8_t* bytes, size_t count);
+    void set_modes(const std::vector<mode_table::entry>& modes);
+    const framer_options& options() const { return d_options; }
 
-    size_t waiting() const { return d_waiting.size() - d_taken; }
-    size_t capacity(const air_mode& mode) const;
-    uint64_t skipped_bytes() const { return d_skipped; }
+    //! More of the stream. Returns how much it took, which is no more than the next frame needs.
+    size_t add(const uint8_t* bytes, size_t count);
+    //! Refuses a PDU that is too long, or for which too many bytes are waiting already.
+    void add_pdu(const uint8_t* bytes, size_t count);
 
     /*!
-     * A frame of as much as fits. If that is all there is and `ended` is set, the frame closes the
-     * stream, and what is added later starts a new one.
+     * While the input flows, only full frames. In a pause, what there is and then a frame with no
+     * data. At the end, frames up to the one that closes the stream; later bytes start a new
+     * stream.
      */
-    std::vector<uint8_t> next_frame(const air_mode& mode, bool ended);
+    std::optional<baseband_frame> next(input_state input);
 
-    //! A frame with no data. It has full length, so that few fit in a buffer ahead of real data.
-    std::vector<uint8_t> idle_frame(const air_mode& mode) const;
+    //! Whether all the data has gone into frames, and been pushed out by another.
+    bool is_drained() const { return waiting() == 0 && !d_needs_push; }
+
+    //! Frames with data, so far.
+    uint64_t frames() const { return d_frames; }
+    uint64_t skipped_bytes() const { return d_skipped; }
 
 private:
-    void add_transport_bytes(const uint8_t* bytes, size_t count);
+    size_t waiting() const { return d_waiting.size() - d_taken; }
+    size_t capacity(const air_mode& mode) const;
+    mode_table::entry next_mode();
+    void append(const uint8_t* bytes, size_t count);
     void mark_start() { d_starts.push_back(d_container.offset + waiting()); }
+    void take_packets(input_state input);
+    uint64_t new_stream_id(const air_mode& mode, const uint8_t* first_bytes, size_t count);
+    std::vector<uint8_t> data_frame(const air_mode& mode, bool ended);
 
-    payload d_kind;
-    double d_rolloff;
-    baseband::container d_container;
-    std::vector<uint8_t> d_waiting, d_packet;
+    framer_options d_options;
+    std::mutex d_modes_mutex;
+    std::vector<mode_table::entry> d_modes;
+    std::atomic<uint64_t> d_frames = 0, d_skipped = 0;
+
+    std::vector<uint8_t> d_waiting;
     size_t d_taken = 0;
     //! The stream offsets at which waiting packets or PDUs start.
     std::deque<uint64_t> d_starts;
+    baseband::container d_container;
+    sha256 d_hash;
+    packet_finder d_packets;
     uint8_t d_packet_crc = 0;
-    uint64_t d_skipped = 0;
+    bool d_closed = false;
+    //! Whether the end of the last frame with data is still in the pulse filters.
+    bool d_needs_push = false;
 };
 
 } // namespace gr::apskshape

@@ -59,25 +59,32 @@ void append_pilots(size_t count, std::vector<symbol>& out)
 
 } // namespace
 
-std::vector<symbol> header(int id)
+bool can_name(air_id id)
 {
-    const bool extended = id >= air_mode::first_extended_id;
+    const bool reserved =
+        id.is_dummy() || (id.family == mode_family::dvbs2 && id.number == extension_pls);
+    return id.number >= 0 && id.number < 128 && !reserved;
+}
+
+std::vector<symbol> header(air_id id)
+{
+    const bool extended = id.family == mode_family::own;
     std::vector<symbol> symbols;
     append_pi2_bpsk(sof_bits, sof_symbols, symbols);
-    append_pi2_bpsk(pls_code(extended ? extension_pls : id), pls_symbols, symbols);
+    append_pi2_bpsk(pls_code(extended ? extension_pls : id.number), pls_symbols, symbols);
     if (extended)
-        append_pi2_bpsk(pls_code(id - air_mode::first_extended_id), pls_symbols, symbols);
+        append_pi2_bpsk(pls_code(id.number), pls_symbols, symbols);
     return symbols;
 }
 
 std::vector<symbol> dummy_frame()
 {
-    auto symbols = header(0);
+    auto symbols = header({});
     append_pilots(dummy_symbols, symbols);
     return symbols;
 }
 
-frame_format::frame_format(const air_mode& mode) : d_known_symbols(header(mode.id()))
+frame_format::frame_format(const air_mode& mode) : d_known_symbols(header(mode.identity()))
 {
     d_known.push_back({ 0, length() });
     for (size_t left = mode.coding()->symbols(); left > 0;) {
@@ -85,7 +92,7 @@ frame_format::frame_format(const air_mode& mode) : d_known_symbols(header(mode.i
         d_known_symbols.resize(d_data.back().end());
         left -= d_data.back().length;
         // An extended frame also ends on pilots, so that no data lies beyond the last known phase.
-        if (left > 0 || mode.id() >= air_mode::first_extended_id) {
+        if (left > 0 || mode.identity().family == mode_family::own) {
             d_known.push_back({ length(), pilot_symbols });
             append_pilots(pilot_symbols, d_known_symbols);
         }

@@ -14,10 +14,12 @@ constexpr size_t pilot_symbols = 36, symbols_between_pilots = 1440;
 
 //! The reserved MODCOD 29, with pilots: another 64 symbols name the mode.
 constexpr int extension_pls = 29 << 2 | 1;
-constexpr bool is_dummy(int id) { return id >> 2 == 0; }
 
-//! The header's symbols: 90 of them or, for an extended id, 154.
-std::vector<symbol> header(int id);
+//! Whether a header can name this mode.
+bool can_name(air_id id);
+
+//! The header's symbols: 90 of them or, for our own modes, 154.
+std::vector<symbol> header(air_id id);
 
 std::vector<symbol> dummy_frame();
 

@@ -30,48 +30,26 @@ front_end::front_end(double sps, double rolloff) : d_sps(checked_sps(sps)), d_fi
 {
 }
 
-void front_end::append(const symbol* samples, size_t count)
+int64_t front_end::first_sample(double time) const
 {
-    constexpr float largest = 1e12F; // sums of squares must fit a float
-    d_samples.insert(d_samples.end(), samples, samples + count);
-    auto* const parts = reinterpret_cast<float*>(d_samples.data() + d_samples.size() - count);
-    for (size_t i = 0; i < 2 * count; ++i)
-        parts[i] = std::abs(parts[i]) < largest ? parts[i] : 0;
+    return static_cast<int64_t>(std::floor(time * d_sps)) - d_filter.reach() - 1;
 }
 
-void front_end::forget_before(double time)
+int64_t front_end::end_sample(double time) const
 {
-    const auto size = static_cast<int64_t>(d_samples.size());
-    const int64_t old =
-        std::min(size, static_cast<int64_t>(time * d_sps) - d_filter.reach() - 2 - d_first_sample);
-    if (old > 2 * (size - old)) { // seldom enough that each sample moves less than once
-        d_samples.erase(d_samples.begin(), d_samples.begin() + old);
-        d_first_sample += old;
-    }
-}
-
-double front_end::end_time() const
-{
-    return static_cast<double>(d_first_sample + static_cast<int64_t>(d_samples.size())) / d_sps;
-}
-
-bool front_end::covers(double time) const
-{
-    return time + static_cast<double>(d_filter.reach() + 3) / d_sps <= end_time();
+    return static_cast<int64_t>(std::floor(time * d_sps)) + d_filter.reach() + 3;
 }
 
 void front_end::tune(double from, double to, carrier_guess carrier)
 {
-    d_first_tuned = static_cast<int64_t>(std::floor(from * d_sps)) - d_filter.reach() - 1;
-    const int64_t end = static_cast<int64_t>(std::floor(to * d_sps)) + d_filter.reach() + 3;
-    d_tuned.assign(end - d_first_tuned, 0);
+    d_first_tuned = first_sample(from);
+    d_tuned.assign(end_sample(to) - d_first_tuned, 0);
 
-    const int64_t first = std::max(d_first_tuned, d_first_sample);
-    const int64_t count =
-        std::min(end, d_first_sample + static_cast<int64_t>(d_samples.size())) - first;
+    const int64_t first = std::max(d_first_tuned, d_samples->first());
+    const int64_t count = std::min(end_sample(to), d_samples->end()) - first;
     if (count <= 0)
         return;
-    const symbol* const in = &d_samples[first - d_first_sample];
+    const symbol* const in = d_samples->at(first);
     symbol* const out = &d_tuned[first - d_first_tuned];
     const symbol dc = mean_of(in, count);
     const float sign = carrier.inverted ? -1 : 1;

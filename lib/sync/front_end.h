@@ -1,6 +1,7 @@
 #pragma once
 
 #include "pulse_filter.h"
+#include "sample_buffer.h"
 
 namespace gr::apskshape
 {
@@ -11,23 +12,20 @@ struct carrier_guess {
     bool inverted = false;
 };
 
-/*!
- * Keeps the recent samples, so that any stretch can be tuned and filtered again with what was
- * learnt from it. Times are in nominal symbols since the first sample.
- */
+//! Tunes and filters stretches of a buffer. Times are in nominal symbols since sample 0.
 class front_end
 {
 public:
     front_end(double sps, double rolloff);
 
-    //! A sample that is not finite or is absurdly large reads as 0.
-    void append(const symbol* samples, size_t count);
-    void forget_before(double time);
+    //! The buffer must outlive its use.
+    void attach(const sample_buffer& samples) { d_samples = &samples; }
 
-    //! The time of the sample after the last.
-    double end_time() const;
-    //! Whether every sample that a symbol at this time needs has come.
-    bool covers(double time) const;
+    //! The samples that a symbol at this time needs: the first, and the one after the last.
+    int64_t first_sample(double time) const;
+    int64_t end_sample(double time) const;
+    //! The time of the sample after the buffer's last.
+    double end_time() const { return static_cast<double>(d_samples->end()) / d_sps; }
 
     //! Takes a stretch, and removes its DC and the carrier. Samples that are not there read as 0.
     void tune(double from, double to, carrier_guess carrier);
@@ -38,8 +36,9 @@ public:
 private:
     double d_sps;
     pulse_filter d_filter;
-    std::vector<symbol> d_samples, d_tuned;
-    int64_t d_first_sample = 0, d_first_tuned = 0;
+    const sample_buffer* d_samples = nullptr;
+    std::vector<symbol> d_tuned;
+    int64_t d_first_tuned = 0;
 };
 
 } // namespace gr::apskshape

@@ -20,7 +20,7 @@ constexpr double time_margin = 3;
 constexpr double carrier_step = 0.004; // under half the header's resolution
 constexpr int carrier_steps = 15;
 //! The share of the energy that the header must explain: Es/N0 of about -2 dB.
-constexpr double least_share = 0.4;
+constexpr double least_share = 0.4, least_tail_share = 0.3;
 
 struct decision {
     int value = 0;
@@ -108,8 +108,8 @@ double end_of_header(const header_guess& guess)
 
 std::optional<frame_header> read_header(front_end& input, const header_guess& first_guess)
 {
-    static const auto standard = physical::header(0);
-    static const auto extended = physical::header(air_mode::first_extended_id);
+    static const auto standard = physical::header({});
+    static const auto extended = physical::header({ mode_family::own, 0 });
 
     header_guess guess = first_guess;
     readings y = take(input, guess);
@@ -129,17 +129,21 @@ std::optional<frame_header> read_header(front_end& input, const header_guess& fi
     if (best.strength <= least_share * header_symbols * energy)
         return std::nullopt;
 
-    int id = best.value;
+    air_id id = { mode_family::dvbs2, best.value };
     auto known = physical::header(id);
     refine(input, guess, known);
-    if (id == physical::extension_pls) {
+    if (id.number == physical::extension_pls) {
         const readings soft = strip(take(input, guess), extended, 0);
-        id = air_mode::first_extended_id +
-             decode_pls(&soft[header_symbols], sum_of(soft, header_symbols)).value;
+        id = { mode_family::own,
+               decode_pls(&soft[header_symbols], sum_of(soft, header_symbols)).value };
         known = physical::header(id);
         refine(input, guess, known);
     }
     y = take(input, guess);
+    // The last 64 symbols must pass alone, or else the first 90 could carry a wrong extension.
+    const size_t tail = known.size() - physical::pls_symbols;
+    if (fit_known(&y[tail], &known[tail], physical::pls_symbols).n0() > 1 / least_tail_share - 1)
+        return std::nullopt;
     return frame_header{ guess.time, guess.carrier, id,
                          fit_known(y.data(), known.data(), known.size()).n0() };
 }

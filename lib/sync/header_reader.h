@@ -1,7 +1,7 @@
 #pragma once
 
 #include "header_search.h"
-#include <optional>
+#include <gnuradio/apskshape/air_id.h>
 
 namespace gr::apskshape
 {
@@ -9,7 +9,7 @@ namespace gr::apskshape
 struct frame_header {
     double time;
     carrier_guess carrier;
-    int id;
+    air_id id;
     double n0; //!< at unit gain
 };
 

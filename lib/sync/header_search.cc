@@ -21,7 +21,7 @@ float dot(symbol a, symbol b) { return a.real() * b.real() + a.imag() * b.imag()
 header_search::header_search()
     : d_steps(readings), d_sof_sums(positions), d_pls_sums(positions), d_strengths(positions)
 {
-    const auto header = physical::header(0);
+    const auto header = physical::header({});
     for (size_t i = 0; i + 1 < header.size(); ++i) {
         const signed_tap tap = { 2 * i, (header[i + 1] * std::conj(header[i])).imag() };
         if (i + 1 < physical::sof_symbols)

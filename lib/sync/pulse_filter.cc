@@ -27,7 +27,7 @@ double root_raised_cosine(double symbols, double rolloff)
 
 double checked_sps(double sps)
 {
-    require(sps >= 2 && sps <= 256, "sps is ", sps,
+    require(sps >= min_sps && sps <= 256, "sps is ", sps,
             "; use 2 to 256 samples a symbol (it need not be whole), and decimate beyond that");
     return sps;
 }

@@ -6,6 +6,8 @@
 namespace gr::apskshape
 {
 
+constexpr double min_sps = 2;
+
 //! Each refuses a value out of range, and returns it.
 double checked_sps(double sps);
 double checked_rolloff(double rolloff);

@@ -1,6 +1,8 @@
-// Fuzzes the baseband header, the deframer and the BCH decoder with a run of arbitrary frames.
+// Fuzzes the baseband header, the deframer, the packet finder and the BCH decoder with a run of
+// arbitrary frames.
 
 #include "framing/deframer.h"
+#include "framing/packet_finder.h"
 #include <gnuradio/apskshape/bch_code.h>
 #include <algorithm>
 #include <cstdlib>
@@ -41,17 +43,25 @@ void check_bch(std::vector<uint8_t> word)
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {
     deframer reader;
+    link_status counts;
+    packet_finder packets;
     for (const uint8_t* const end = data + size; end - data >= 2;) {
         const uint8_t flags = *data++;
         const size_t wanted = 2 * size_t{ *data++ };
         std::vector<uint8_t> frame(data, data + std::min<size_t>(wanted, end - data));
         data += frame.size();
+        packets.add(frame.data(), frame.size());
+        while (const uint8_t* const packet =
+                   packets.next(static_cast<input_state>((flags >> 5) % 3)))
+            if (packet[0] != baseband::transport_sync)
+                std::abort();
         if (flags & 1)
             mend_crcs(frame);
         if (flags & 2)
             check_bch(frame);
         baseband::is_intact(frame.data(), frame.size());
-        const auto part = reader.parse(frame.data(), frame.size(), (flags & 4) != 0);
+        reader.skip({ flags >> 2 & 1U, flags >> 3 & 1U, flags >> 4 & 1U });
+        const auto part = reader.parse(frame.data(), frame.size(), counts);
         if (part && part->kind == payload::transport_stream &&
             part->data.size() % transport_packet_bytes != 0)
             std::abort();

@@ -1,11 +1,10 @@
 // Fuzzes the physical-layer header and the receiver's sample input. The input is a list of things
 // to do to a true signal. Whatever comes out as good must be the frame that was sent.
 
-#include "coding/receiver.h"
-#include "coding/transmitter.h"
 #include "framing/framer.h"
-#include "framing/outer_code.h"
-#include "sync/frame_synchroniser.h"
+#include "modem/frame_builder.h"
+#include "modem/receiver.h"
+#include "sync/kernels.h"
 #include <cstdlib>
 #include <cstring>
 #include <numeric>
@@ -30,23 +29,17 @@ mode_table::entry small_mode(int id)
 struct fixture {
     fixture()
     {
-        framer frames(payload::bytes, 0.2);
-        sent = frames.next_frame(*mode, true);
-        std::vector<symbol> data(mode->coding()->symbols());
-        outer.encode(sent.data(), bits.data());
-        transmitter(mode->coding()).encode(bits.data(), data.data());
-        const physical::frame_format format(*mode);
-        frame.resize(format.length());
-        format.assemble(data.data(), frame.data());
+        framer frames({ mode }, {});
+        frames.add(sent.data(), sent.size());
+        if (const auto only = frames.next(input_state::ended))
+            frame_builder(0).build(mode, only->bytes, frame);
     }
 
     mode_table::entry mode = small_mode(200);
     // 77 is numbered like a standard mode, so its frames end without pilots.
     mode_table::sptr modes = std::make_shared<mode_table>(
         [](int id) { return id == 200 || id == 77 ? small_mode(id) : nullptr; });
-    outer_code outer{ *mode };
-    std::unique_ptr<receiver> decoder = receiver::make(*mode->coding(), {});
-    std::vector<uint8_t> sent, bits = std::vector<uint8_t>(mode->coding()->k());
+    std::vector<uint8_t> sent = { 3, 1, 4, 1, 5, 9, 2, 6 };
     std::vector<symbol> frame;
 };
 
@@ -72,7 +65,8 @@ void apply(const uint8_t* step, const fixture& link, double sps, std::vector<sym
     case 0:
         return append_pulses(link.frame, sps * (1 + (step[1] - 128) * 1e-5), samples);
     case 1:
-        return append_pulses(physical::header(step[1]), sps, samples);
+        return append_pulses(physical::header(air_id::from_tag(step[1]).value_or(air_id())), sps,
+                             samples);
     case 2:
         samples.erase(first, first + static_cast<ptrdiff_t>(count));
         return;
@@ -103,21 +97,21 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     for (size_t i = 2; i + step_bytes <= size && i < most_steps * step_bytes; i += step_bytes)
         apply(data + i, link, sps, samples);
 
-    frame_synchroniser synchroniser(sps, 0.2, link.modes);
+    receiver modem({ sps, 0.2, 20 }, link.modes);
+    const auto check = [&] {
+        while (!modem.queue().empty())
+            if (const auto next = modem.pull(std::chrono::seconds(1)))
+                if (next->payload && next->payload->data != link.sent)
+                    std::abort();
+    };
     const size_t chunk = 1 + 37 * size_t{ data[1] };
-    for (size_t start = 0; start < samples.size() + chunk; start += chunk) {
-        if (start < samples.size())
-            synchroniser.append(&samples[start], std::min(chunk, samples.size() - start));
-        else
-            synchroniser.end();
-        while (const synchronised_frame* frame = synchroniser.next()) {
-            if (!frame->mode)
-                continue;
-            link.decoder->decode(frame->data.data(), static_cast<float>(frame->header.n0), 5,
-                                 link.bits.data(), nullptr, frame->erased);
-            if (link.outer.decode(link.bits.data()).value_or(link.sent) != link.sent)
-                std::abort();
-        }
+    for (size_t start = 0; start < samples.size(); check()) {
+        start += modem.push(&samples[start], std::min(chunk, samples.size() - start));
+        if (data[1] % 4 == 3)
+            modem.flush(input_state::paused);
     }
+    while (!modem.flush(input_state::ended))
+        check();
+    check();
     return 0;
 }

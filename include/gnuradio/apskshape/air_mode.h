@@ -1,5 +1,6 @@
 #pragma once
 
+#include <gnuradio/apskshape/air_id.h>
 #include <gnuradio/apskshape/mode.h>
 #include <functional>
 #include <map>
@@ -13,15 +14,19 @@ namespace gr::apskshape
 class APSKSHAPE_API air_mode
 {
 public:
-    //! Below this, an id is a DVB-S2 PLS value. From it on, id - 128 goes in the header extension.
+    //! The tag of our own mode 0.
     static constexpr int first_extended_id = 128;
 
     //! Refuses a mode whose frames are too short or too long for the framing.
+    air_mode(mode::sptr coding, std::string name, air_id identity, int bch_errors);
+    //! The same, by the identity's tag.
     air_mode(mode::sptr coding, std::string name, int id, int bch_errors);
 
     const mode::sptr& coding() const { return d_coding; }
     const std::string& name() const { return d_name; }
-    int id() const { return d_id; }
+    air_id identity() const { return d_identity; }
+    //! The value of the stream tag mode_id.
+    int id() const { return d_identity.tag(); }
     int bch_errors() const { return d_bch_errors; }
 
     //! The baseband frame, with its header.
@@ -34,7 +39,8 @@ public:
 private:
     mode::sptr d_coding;
     std::string d_name;
-    int d_id, d_bch_errors;
+    air_id d_identity;
+    int d_bch_errors;
 };
 
 //! The modes that a link knows. Threads may share it.
@@ -44,17 +50,19 @@ public:
     using sptr = std::shared_ptr<mode_table>;
     using entry = std::shared_ptr<air_mode>;
 
-    //! \param resolve  asked once about each id that was not added; null means unknown
+    //! \param resolve  asked once about the tag of each mode that was not added; null means unknown
     explicit mode_table(std::function<entry(int id)> resolve = nullptr);
 
     //! Refuses a second mode with the same id.
     void add(const entry& mode);
+    entry find(air_id identity);
+    //! The same, by the identity's tag.
     entry find(int id);
 
 private:
     std::function<entry(int id)> d_resolve;
     std::mutex d_mutex;
-    std::map<int, entry> d_modes;
+    std::map<air_id, entry> d_modes;
 };
 
 } // namespace gr::apskshape

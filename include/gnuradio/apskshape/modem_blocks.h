@@ -21,9 +21,10 @@ public:
     /*!
      * \param modes  used in turn, a frame each
      * \param fill   when the input pauses, send what there is and then idle frames
+     * \param container  its version: 1, or 2 to let the receiver verify a whole stream
      */
     static sptr make(const std::vector<mode_table::entry>& modes, payload kind, double rolloff,
-                     bool fill);
+                     bool fill, int container = 1);
 
     virtual void set_modes(const std::vector<mode_table::entry>& modes) = 0;
     virtual uint64_t frames() const = 0;
@@ -80,14 +81,16 @@ public:
 
 /*!
  * Baseband frames to bytes or transport packets, and to PDUs on the port "pdus". Where a byte
- * stream starts or resumes after a loss, the tag stream_offset gives the byte's place in it.
+ * stream starts or resumes after a loss, the tags stream_id and stream_offset give the stream and
+ * the byte's place in it.
  */
 class APSKSHAPE_API baseband_deframer : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<baseband_deframer>;
 
-    //! \param on_segment  if not null, called with each segment on the block's thread
+    //! \param on_segment  if not null, called with each segment on the block's thread. If it
+    //!                    throws, the block logs that and ends.
     static sptr make(const status_board::sptr& status, std::function<void(segment)> on_segment);
 };
 

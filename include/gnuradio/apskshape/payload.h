@@ -1,8 +1,10 @@
 #pragma once
 
 #include <gnuradio/apskshape/api.h>
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace gr::apskshape
@@ -13,6 +15,8 @@ enum class payload : uint8_t { bytes, transport_stream, pdus };
 constexpr size_t max_pdu_bytes = size_t{ 1 } << 20;
 constexpr size_t transport_packet_bytes = 188;
 
+using sha256_digest = std::array<uint8_t, 32>;
+
 //! What one good frame delivered.
 struct segment {
     payload kind = payload::bytes;
@@ -20,13 +24,16 @@ struct segment {
     std::vector<uint8_t> data;
     std::vector<std::vector<uint8_t>> pdus;
 
-    //! Frames known to be missing just before this one. For a transport stream it is 0 or 1.
+    //! Frames of this stream that are known to be missing just before this one.
     uint32_t frames_missing = 0;
 
     // Not for transport streams:
-    uint32_t stream = 0; //!< tells one transmission from another
+    uint64_t stream = 0; //!< tells one transmission from another
     uint64_t offset = 0; //!< of the first byte, in the stream
     bool last = false;   //!< the stream ends with this segment
+    int container = 1;   //!< the version of the container
+    //! Of the whole stream. The last segment of a byte stream has it, from version 2 on.
+    std::optional<sha256_digest> digest;
 };
 
 } // namespace gr::apskshape

@@ -7,10 +7,7 @@
 namespace gr::apskshape
 {
 
-/*!
- * For benchmarks: the mean seconds that one call of each stage of the 8-bit receiver takes. The
- * stages run in the receiver's order, so that they compete for the caches as they do there.
- */
+//! For benchmarks: the mean seconds that one pass of each stage of the 8-bit BICM-ID loop takes.
 APSKSHAPE_API std::map<std::string, double> time_stages(const mode& mode, const symbol* received,
                                                         size_t frames, float n0);
 

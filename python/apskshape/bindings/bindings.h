@@ -19,6 +19,12 @@ array<T> to_array(const std::vector<T>& items)
     return array<T>(static_cast<py::ssize_t>(items.size()), items.data());
 }
 
+template <class Bytes>
+py::bytes to_bytes(const Bytes& bytes)
+{
+    return { reinterpret_cast<const char*>(bytes.data()), bytes.size() };
+}
+
 //! The rows of a [rows, width] array. The Python layer shapes its arguments; this guards memory.
 inline py::ssize_t rows_of(const py::array& items, py::ssize_t width)
 {
@@ -36,6 +42,8 @@ auto without_gil(Work work)
 
 void bind_mode(py::module_& module);
 void bind_codec(py::module_& module);
+void bind_framing(py::module_& module);
+void bind_sync(py::module_& module);
 void bind_modem(py::module_& module);
 
 } // namespace gr::apskshape

@@ -1,89 +1,93 @@
 #include "bindings.h"
-#include "sync/pulse_filter.h"
-#include <gnuradio/apskshape/bch_code.h>
-#include <gnuradio/apskshape/air_mode.h>
-#include <gnuradio/apskshape/link_status.h>
-#include <gnuradio/apskshape/payload.h>
-#include <pybind11/functional.h>
+#include "modem/receiver.h"
+#include "modem/transmitter.h"
+#include <utility>
 
 namespace gr::apskshape
 {
 namespace
 {
 
-py::bytes to_bytes(const std::vector<uint8_t>& bytes)
+void bind_transmitter(py::module_& module)
 {
-    return { reinterpret_cast<const char*>(bytes.data()), bytes.size() };
-}
-
-std::vector<uint8_t> sized(const std::string& bytes, size_t expected)
-{
-    if (bytes.size() != expected)
-        throw py::value_error("expected " + std::to_string(expected) + " bytes");
-    return { bytes.begin(), bytes.end() };
-}
-
-void bind_framing(py::module_& module)
-{
-    py::class_<bch_code>(module, "BchCode")
-        .def(py::init<size_t, int>())
-        .def_property_readonly("message_bytes", &bch_code::message_bytes)
-        .def("encode",
-             [](const bch_code& self, const py::bytes& message) {
-                 auto word = sized(message, self.message_bytes());
-                 word.resize(self.codeword_bytes());
-                 self.encode(word.data());
-                 return to_bytes(word);
+    py::class_<transmitter, std::shared_ptr<transmitter>>(module, "Transmitter")
+        .def(py::init([](const std::vector<mode_table::entry>& modes, payload kind, double sps,
+                         double rolloff, double amplitude, bool fill, int lead_in, int64_t padding,
+                         int container, std::optional<uint64_t> stream_id) {
+            return std::make_shared<transmitter>(
+                modes, transmitter_options{ { kind, rolloff, fill, container, stream_id },
+                                            sps,
+                                            amplitude,
+                                            lead_in,
+                                            padding });
+        }))
+        .def("set_modes",
+             [](transmitter& self, const std::vector<mode_table::entry>& modes) {
+                 self.input().set_modes(modes);
              })
-        .def("decode", [](const bch_code& self, const py::bytes& received) -> py::object {
-            auto word = sized(received, self.codeword_bytes());
-            if (!without_gil([&] { return self.decode(word.data()); }))
-                return py::none();
-            word.resize(self.message_bytes());
-            return to_bytes(word);
+        .def("frames", [](transmitter& self) { return self.input().frames(); })
+        .def("skipped_bytes", [](transmitter& self) { return self.input().skipped_bytes(); })
+        .def("is_drained", [](transmitter& self) { return self.input().is_drained(); })
+        .def("add",
+             [](transmitter& self, const array<uint8_t>& bytes) {
+                 return self.input().add(bytes.data(), bytes.size());
+             })
+        .def("add_pdu",
+             [](transmitter& self, const array<uint8_t>& bytes) {
+                 self.input().add_pdu(bytes.data(), bytes.size());
+             })
+        .def("next", [](transmitter& self, input_state input) {
+            std::vector<symbol> samples;
+            const bool made = without_gil([&] { return self.next(input, samples); });
+            return made ? std::optional(to_array(samples)) : std::nullopt;
         });
+}
 
-    py::class_<air_mode, mode_table::entry>(module, "AirMode")
-        .def(py::init<mode::sptr, std::string, int, int>())
-        .def_property_readonly("id", &air_mode::id)
-        .def_property_readonly("bch_errors", &air_mode::bch_errors)
-        .def_property_readonly("payload_bytes", &air_mode::payload_bytes)
-        .def_property_readonly("frame_symbols", &air_mode::frame_symbols);
-
-    py::class_<mode_table, mode_table::sptr>(module, "ModeTable")
-        .def(py::init<std::function<mode_table::entry(int)>>())
-        .def("add", &mode_table::add);
-
-    py::enum_<payload>(module, "Payload")
-        .value("bytes", payload::bytes)
-        .value("ts", payload::transport_stream)
-        .value("pdus", payload::pdus);
-
-    py::class_<segment>(module, "Segment")
-        .def_property_readonly(
-            "kind", [](const segment& self) { return py::str(py::cast(self.kind).attr("name")); })
-        .def_property_readonly("data", [](const segment& self) { return to_bytes(self.data); })
-        .def_readonly("stream", &segment::stream)
-        .def_readonly("offset", &segment::offset)
-        .def_readonly("last", &segment::last);
-
-    py::class_<status_board, status_board::sptr>(module, "StatusBoard",
-                                                 "The status that a receiver's blocks share.")
-        .def(py::init<>())
-        .def("read", [](status_board& self) {
-            py::dict entries;
-            self.read().for_each(
-                [&](const char* name, const auto& value) { entries[name] = value; });
-            return entries;
-        });
+void bind_receiver(py::module_& module)
+{
+    using milliseconds = receiver::milliseconds;
+    // A worker never takes Python's lock, so it may be held while the workers are joined.
+    py::class_<receiver, std::shared_ptr<receiver>>(module, "Receiver")
+        .def(py::init([](double sps, double rolloff, const mode_table::sptr& modes,
+                         int max_iterations, int threads, bool live, bool symbols) {
+            return std::make_shared<receiver>(
+                receiver_options{ sps, rolloff, max_iterations, threads, live, symbols }, modes);
+        }))
+        .def("push",
+             [](receiver& self, const array<symbol>& samples) {
+                 return without_gil([&] { return self.push(samples.data(), samples.size()); });
+             })
+        .def("flush",
+             [](receiver& self, input_state input) {
+                 return without_gil([&] { return self.flush(input); });
+             })
+        .def("pull",
+             [](receiver& self, int patience_ms) {
+                 std::vector<segment> segments;
+                 const py::gil_scoped_release release;
+                 milliseconds patience(patience_ms);
+                 while (auto next = self.pull(std::exchange(patience, {})))
+                     if (next->payload)
+                         segments.push_back(std::move(*next->payload));
+                 return segments;
+             })
+        .def("is_idle", [](receiver& self) { return self.queue().empty(); })
+        .def("new_warning", [](receiver& self) { return self.queue().new_warning(); })
+        .def("set_max_iterations",
+             [](receiver& self, int limit) { self.queue().set_max_iterations(limit); })
+        .def_property_readonly("board", &receiver::board);
 }
 
 } // namespace
 
 void bind_modem(py::module_& module)
 {
-    bind_framing(module);
-    module.def("pulse_peak_gain", [](double rolloff) { return pulse_filter(rolloff, 1).peak_gain(); });
+    py::enum_<input_state>(module, "Input")
+        .value("flowing", input_state::flowing)
+        .value("paused", input_state::paused)
+        .value("ended", input_state::ended);
+    bind_transmitter(module);
+    bind_receiver(module);
 }
 
 } // namespace gr::apskshape

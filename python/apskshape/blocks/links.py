@@ -5,55 +5,32 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from .. import _native
-from ..modem.air import AMPLITUDE, ROLLOFF, Modes, largest_amplitude, mode_list
+from ..coding.codec import checked_iterations
+from ..modem.air import ROLLOFF, Modes
+from ..modem.air import largest_amplitude as largest_amplitude
+from ..modem.receiver import new_core
+from ..modem.transmitter import Transmitter
 from ..support.errors import InputError
-from . import _blocks, stages
+from . import _blocks
 from .coding import expose_output, one_stream
+from .stages import reporting
 
 _SAMPLE = gr.sizeof_gr_complex
 
 
 class _transmitter(gr.hier_block2):
-    def _build(
-        self,
-        mode: Modes,
-        payload: str,
-        sps: float,
-        rolloff: float,
-        amplitude: float | None,
-        fill: bool,
-        lead_in: int,
-        padding: int,
-    ) -> None:
-        modes = mode_list(mode)
-        self._rolloff = rolloff
-        if amplitude is None:
-            amplitude = min(AMPLITUDE, largest_amplitude(modes, rolloff))
-        self.amplitude = amplitude
-        self._check_headroom(modes)
-        self._baseband = stages.baseband_framer(modes, payload, rolloff, fill)
-        self._physical = stages.physical_framer(modes, lead_in)
-        self._pulses = stages.pulse_shaper(sps, rolloff, amplitude, padding)
-        self.connect(self._baseband, self._physical, self._pulses, self)
-
-    def _check_headroom(self, modes: Modes) -> None:
-        if self.amplitude > (limit := largest_amplitude(modes, self._rolloff)):
-            raise InputError(
-                f"at amplitude {self.amplitude:g} this mode's peaks could clip; use at most "
-                f"{limit - 5e-4:.3f}, and raise the radio's gain instead"
-            )
+    def _build(self, modem: Transmitter) -> None:
+        self._modem, self.amplitude = modem, modem.amplitude
+        self._block = _blocks.transmitter_block(modem._core)
+        self.connect(self._block, self)
 
     def set_mode(self, mode: Modes) -> None:
         """Takes effect from the next frame."""
-        modes = mode_list(mode)
-        self._check_headroom(modes)
-        self._physical.add_modes(modes)
-        self._baseband.set_mode(modes)
+        self._modem.set_mode(mode)
 
     def frames(self) -> int:
         """How many frames of data have been made."""
-        return self._baseband.frames()
+        return self._modem.frames()
 
 
 class transmitter(_transmitter):
@@ -61,7 +38,8 @@ class transmitter(_transmitter):
 
     `amplitude` is the rms: by default 0.25, or less if the mode's peaks need it. For a radio,
     `fill` sends dummy frames while the input pauses, `lead_in` sends that many first, and
-    `padding` adds that many samples of silence at the end.
+    `padding` adds that many samples of silence at the end. With `container=2`, `rx` can verify
+    the whole stream, and never mixes it with another that begins alike.
     """
 
     def __init__(
@@ -75,16 +53,29 @@ class transmitter(_transmitter):
         fill: bool = False,
         lead_in: int = 0,
         padding: int = 0,
+        container: int = 1,
     ) -> None:
         super().__init__("apsk_transmitter", one_stream(1), one_stream(_SAMPLE))
         if payload == "pdus":
             raise InputError("this block takes a stream; use pdu_transmitter for PDUs")
-        self._build(mode, payload, sps, rolloff, amplitude, fill, lead_in, padding)
-        self.connect(self, self._baseband)
+        self._build(
+            Transmitter(
+                mode,
+                sps,
+                rolloff,
+                amplitude,
+                payload=payload,
+                fill=fill,
+                lead_in=lead_in,
+                padding=padding,
+                container=container,
+            )
+        )
+        self.connect(self, self._block)
 
     def skipped_bytes(self) -> int:
         """Bytes of a transport stream that were left out, as no part of a whole packet."""
-        return self._baseband.skipped_bytes()
+        return self._modem.skipped_bytes()
 
 
 class pdu_transmitter(_transmitter):
@@ -99,48 +90,48 @@ class pdu_transmitter(_transmitter):
         *,
         fill: bool = False,
         lead_in: int = 0,
+        container: int = 1,
     ) -> None:
         super().__init__("apsk_pdu_transmitter", gr.io_signature(0, 0, 0), one_stream(_SAMPLE))
-        self._build(mode, "pdus", sps, rolloff, amplitude, fill, lead_in, 0)
+        self._build(
+            Transmitter(
+                mode,
+                sps,
+                rolloff,
+                amplitude,
+                payload="pdus",
+                fill=fill,
+                lead_in=lead_in,
+                container=container,
+            )
+        )
         self.message_port_register_hier_in("pdus")
-        _blocks.expose_port(self.to_basic_block(), self._baseband, "pdus", False)
+        _blocks.expose_port(self.to_basic_block(), self._block, "pdus", False)
 
 
 class _receiver(gr.hier_block2):
-    def _build(
-        self,
-        sps: float,
-        rolloff: float,
-        modes: Modes,
-        max_iterations: int,
-        threads: int,
-        live: bool,
-        on_segment: Callable[[Any], None] | None,
-    ) -> None:
-        own_modes = mode_list(modes)
-        self._board = board = _native.StatusBoard()
-        self._synchroniser = stages.synchroniser(sps, rolloff, own_modes, board)
-        self._decoder = stages.physical_decoder(own_modes, max_iterations, threads, live, board)
-        self._deframer = stages.baseband_deframer(board, on_segment)
-        self.connect(self, self._synchroniser, self._decoder, self._deframer)
-        self._relay, self._unused = _blocks.status_relay(), blocks.null_sink(1)
-        self.connect(self._deframer, self._relay, self._unused)
-        for stage in (self._synchroniser, self._decoder, self._deframer):
-            self.msg_connect(stage, "status", self._relay, "in")
-        expose_output(self, "status", self._relay)
+    def _build(self, core: Any, on_segment: Callable[[Any], None] | None) -> None:
+        self._core = core
+        self._input = _blocks.receiver_input(core)
+        self._output = _blocks.receiver_output(core, reporting(on_segment))
+        # A block's outputs must all be connected, but a hierarchical block's need not be.
+        self._unused = blocks.null_sink(1)
+        self.connect(self, self._input, self._output, self._unused)
+        expose_output(self, "status", self._output)
 
     def status(self) -> dict[str, Any]:
         """Lock, the latest frame's estimates and the frame counts, as on the port "status"."""
-        return self._board.read()
+        return self._core.board.read()
 
     def set_max_iterations(self, max_iterations: int) -> None:
-        self._decoder.set_max_iterations(max_iterations)
+        self._core.set_max_iterations(checked_iterations(max_iterations))
 
 
 class receiver(_receiver):
     """Samples to bytes or a transport stream. With `symbols`, a second output has those.
 
     It knows every preset; `modes` are the user's own. With `live` it never holds up its source.
+    `on_segment` is as for `baseband_deframer`.
     """
 
     def __init__(
@@ -157,10 +148,12 @@ class receiver(_receiver):
     ) -> None:
         outputs = gr.io_signaturev(2, 2, [1, _SAMPLE]) if symbols else one_stream(1)
         super().__init__("apsk_receiver", one_stream(_SAMPLE), outputs)
-        self._build(sps, rolloff, modes, max_iterations, threads, live, on_segment)
-        self.connect(self._deframer, (self, 0))
+        self._build(
+            new_core(sps, rolloff, modes, max_iterations, threads, live, symbols), on_segment
+        )
+        self.connect(self._output, (self, 0))
         if symbols:
-            self.connect(self._synchroniser, (self, 1))
+            self.connect((self._output, 1), (self, 1))
 
 
 class pdu_receiver(_receiver):
@@ -179,7 +172,7 @@ class pdu_receiver(_receiver):
     ) -> None:
         outputs = one_stream(_SAMPLE) if symbols else gr.io_signature(0, 0, 0)
         super().__init__("apsk_pdu_receiver", one_stream(_SAMPLE), outputs)
-        self._build(sps, rolloff, modes, max_iterations, threads, live, None)
+        self._build(new_core(sps, rolloff, modes, max_iterations, threads, live, symbols), None)
         if symbols:
-            self.connect(self._synchroniser, self)
-        expose_output(self, "pdus", self._deframer)
+            self.connect((self._output, 1), self)
+        expose_output(self, "pdus", self._output)

@@ -1,32 +1,51 @@
 """The framing and synchronisation blocks. Frames pass between them as tagged streams."""
 
+import traceback
 from collections.abc import Callable
 from typing import Any
 
-from .. import _native
 from ..coding.codec import checked_iterations
 from ..modem.air import AMPLITUDE, ROLLOFF, Modes, air_mode, mode_list, mode_table
+from ..modem.receiver import check_not_a_mode
+from ..modem.transmitter import payload_kind
 from ..support.arrays import whole
-from ..support.errors import InputError
 from . import _blocks
 
-PAYLOADS = ("bytes", "ts", "pdus")
+
+def reporting(on_segment: Callable[[Any], None] | None) -> Callable[[Any], None] | None:
+    """The callback, with the traceback printed if it raises. Its block then ends."""
+
+    def call(segment: Any) -> None:
+        assert on_segment is not None
+        try:
+            on_segment(segment)
+        except BaseException:
+            traceback.print_exc()
+            raise
+
+    if on_segment is not None and not callable(on_segment):
+        raise TypeError(f"on_segment is {on_segment!r:.40}; give a function of one argument")
+    return on_segment and call
 
 
 class baseband_framer(_blocks.baseband_framer):
     """Bytes, a transport stream ("ts") or PDUs (on the port "pdus") to baseband frames.
 
     Several modes are used in turn. With `fill`, a pause in the input sends what there is and then
-    idle frames, which keeps a radio fed.
+    idle frames, which keeps a radio fed. `container` is as for `transmitter`.
     """
 
     def __init__(
-        self, mode: Modes, payload: str = "bytes", rolloff: float = ROLLOFF, fill: bool = False
+        self,
+        mode: Modes,
+        payload: str = "bytes",
+        rolloff: float = ROLLOFF,
+        fill: bool = False,
+        *,
+        container: int = 1,
     ) -> None:
-        if payload not in PAYLOADS:
-            raise InputError(f"payload is {payload!r}; use 'bytes', 'ts' or 'pdus'")
-        modes = list(map(air_mode, mode_list(mode)))
-        super().__init__(modes, getattr(_native.Payload, payload), rolloff, bool(fill))
+        modes, version = list(map(air_mode, mode_list(mode))), whole(container, "container")
+        super().__init__(modes, payload_kind(payload), rolloff, bool(fill), version)
 
     def set_mode(self, mode: Modes) -> None:
         self._set_modes(list(map(air_mode, mode_list(mode))))
@@ -63,6 +82,7 @@ class synchroniser(_blocks.synchroniser):
     def __init__(
         self, sps: float = 2, rolloff: float = ROLLOFF, modes: Modes = (), status: Any = None
     ) -> None:
+        check_not_a_mode(sps)
         super().__init__(sps, rolloff, mode_table(modes), status)
 
 
@@ -87,9 +107,9 @@ class physical_decoder(_blocks.physical_decoder):
 class baseband_deframer(_blocks.baseband_deframer):
     """Baseband frames to bytes or transport packets, and to PDUs on the port "pdus".
 
-    `on_segment` is called on the block's thread with each frame's kind, data, stream, offset and
-    last. It must not raise.
+    `on_segment` is called on the block's thread with each good frame's segment, as
+    `modem.Receiver` returns them. If it raises, the traceback is printed and the block ends.
     """
 
     def __init__(self, status: Any = None, on_segment: Callable[[Any], None] | None = None) -> None:
-        super().__init__(status, on_segment)
+        super().__init__(status, reporting(on_segment))

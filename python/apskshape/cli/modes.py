@@ -50,6 +50,13 @@ def _row(mode: Mode, measured: Results) -> dict[str, Any]:
     }
 
 
+def needed_esn0_db(name: str) -> float | None:
+    """A preset's threshold, or None for any other name."""
+    if name not in Mode.presets():
+        return None
+    return _row(Mode.preset(name), Results.load(MEASUREMENTS))["esn0_db"]
+
+
 def run(args: argparse.Namespace) -> int:
     measured = Results.load(MEASUREMENTS)
     rows = [_row(Mode.named(name), measured) for name in args.mode or Mode.presets()]

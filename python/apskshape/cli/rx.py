@@ -1,32 +1,22 @@
 """gr-apskshape rx"""
 
 import argparse
-import contextlib
 import itertools
 import json
 import math
 import os
 import sys
-import time
-from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, BinaryIO
 
-from gnuradio import blocks, gr
-
-from ..blocks import flowgraphs
-from ..blocks.links import receiver
-from ..coding.mode import Mode
-from ..modem import status as status_words
-from ..modem.air import ROLLOFF
-from ..modem.reassembly import Reassembler
-from ..radios import hints, streams
-from ..recordings import formats as recordings
-from ..recordings.samples import RAW
+from ..modem import Reassembler
+from ..radios.devices import Radio
+from ..recordings import formats
 from ..support import files
-from ..support.cores import local_cores
-from . import FAILED, INTERRUPTED, arguments, signal_options
+from ..support.errors import Failure, InputError
+from . import FAILED, INTERRUPTED, arguments, radio_options, signal_options
+from .reception import Reception
 
-_QUIET_SECONDS = 3.0
 _MOST_GAPS_LISTED = 50
 
 
@@ -48,157 +38,143 @@ def configure(parser: argparse.ArgumentParser) -> None:
     signal_options.add(parser)
 
 
-class _Reception:
-    """One run of the receiver into an open file."""
+@dataclass(frozen=True)
+class _Result:
+    data: Reassembler
+    status: dict[str, Any]
+    # Why the output is not all that was sent. It is empty if all went well.
+    problems: list[str]
+    interrupted: bool
 
-    def __init__(self, args: argparse.Namespace, stack: contextlib.ExitStack) -> None:
-        self._args, self._guard = args, streams.Guard()
-        self._line = signal_options.StatusLine(args.quiet)
-        self._radio = signal_options.radio_of(args, args.source, "--in")
-        self._modes = [Mode.named(name) for name in args.mode]
-        self._rolloff = args.rolloff or ROLLOFF
-        self._hint: Callable[[], str] = lambda: (
-            "check the frequency, the rates, the gains and the cables"
-        )
-        rate: float | None
-        if self._radio:
-            self._source, rate = self._radio.open(transmit=False)
-            self._sps = signal_options.sps_of(args, rate)
-        else:
-            signal_options.refuse_overwriting(
-                recordings.paths_of(args.source, args.format), [args.out]
-            )
-            recording = stack.enter_context(recordings.open_recording(args.source, args.format))
-            self._source = streams.Source(
-                recording.file, self._guard, recording.encoding, recording.size
-            )
-            rate = args.rate or recording.sample_rate
-            self._sps = signal_options.sps_of(args, rate, recording.sps or 2)
-            self._rolloff = args.rolloff or recording.rolloff or ROLLOFF
-            is_raw = recordings.format_of(args.source, args.format) in RAW
-            self._hint = lambda: hints.hint(
-                bytes(self._source.first_bytes), recording.encoding, self._sps, is_raw
-            )
-        self._symbol_rate = rate / self._sps if rate else None
-        self.interrupted = False
+    @property
+    def has_data(self) -> bool:
+        return bool(self.data.kinds - {"pdus"})
 
-    def run(self, out: BinaryIO) -> None:
-        args, guard = self._args, self._guard
-        self.data = Reassembler(streams.Writer(out, guard))
-        self._modem = receiver(
-            self._sps,
-            self._rolloff,
-            self._modes,
-            max_iterations=args.iterations,
-            threads=args.threads or min(local_cores(), 16),
-            live=args.live or self._radio is not None,
-            on_segment=lambda segment: guard.attempt(self.data.add, segment),
-        )
-        graph = gr.top_block()
-        graph.connect(self._source, self._modem, blocks.null_sink(1))
-        self._heard_at, self._last_snr_db = time.monotonic(), math.nan
-        try:
-            flowgraphs.run(graph, self._tick, guard.stopping.set)
-        except KeyboardInterrupt:
-            self.interrupted = True
-        guard.check()
-        self.status: dict[str, Any] = self._modem.status()
-        heard = not math.isnan(self.status["snr_db"])
-        self._line.finish(self._words(self.status | {"locked": heard}))
 
-    def _words(self, status: dict[str, Any]) -> str:
-        phrases = status_words.describe(status, self._symbol_rate)
-        return ", ".join([*phrases, f"{self.data.bytes_written:,} bytes"])
-
-    def _tick(self) -> bool:
-        """Returns whether to stop."""
-        self._guard.check()
-        status = self._modem.status()
-        self._line.show(self._words(status))
-        if status["snr_db"] != self._last_snr_db and not math.isnan(status["snr_db"]):
-            self._heard_at, self._last_snr_db = time.monotonic(), status["snr_db"]
-        timeout = self._args.timeout or (
-            _QUIET_SECONDS if self._radio and self.data.kinds else math.inf
-        )
-        return time.monotonic() - self._heard_at > timeout or bool(
-            self._radio and self.data.complete
-        )
-
-    def why_nothing(self) -> str:
-        status = self.status
-        if self.data.kinds:
-            return "the signal carries PDUs; receive it with the PDU receiver block"
+def _why_nothing(data: Reassembler, status: dict[str, Any], hint: str) -> str:
+    if data.kinds:
+        return "the signal carries PDUs; receive it with the PDU receiver block"
+    if math.isnan(status["snr_db"]):
         if status["failed_frames"]:
             return (
-                f"found {status['mode']} at Es/N0 {status['snr_db']:.1f} dB, but no frame passed "
-                "its checks; `gr-apskshape modes` lists what each mode needs"
+                "found something like a header, but no frame behind it; the cause is not known: "
+                f"{hint}"
             )
-        if status["mode"].startswith("unknown mode"):
-            return "the signal is in a mode that is no preset here; give its file with --mode"
-        if status["foreign_frames"]:
-            return (
-                f"found {status['mode']}, which this receiver cannot read; it takes single-stream "
-                "APSK with pilots"
-            )
-        if not math.isnan(status["snr_db"]):
-            return "found dummy frames only; the transmitter has nothing to send"
-        return f"found no frame: {self._hint()}"
-
-    def losses(self) -> list[str]:
-        gaps = self.data.gaps()
-        lines = [
-            f"lost bytes {start} to {end - 1}" if end else f"lost the end, from byte {start} on"
-            for start, end in gaps[:_MOST_GAPS_LISTED]
-        ]
-        if len(gaps) > _MOST_GAPS_LISTED:
-            lines.append(f"and {len(gaps) - _MOST_GAPS_LISTED} more ranges; --json lists all")
-        if self.data.has_twins:
-            lines.append("left out a second file that begins like the first; receive it by itself")
-        if "ts" in self.data.kinds and self.status["lost_frames"]:
-            lines.append(
-                f"lost the transport packets of at least {self.status['lost_frames']} frames"
-            )
-        return lines
+        return f"found no frame: {hint}"
+    if status["mode"].startswith("unknown mode"):
+        return "the signal is in a mode that is no preset here; give its file with --mode"
+    if status["mode"].startswith("unsupported"):
+        return f"found {status['mode']}; this receiver takes APSK with pilots"
+    if status["foreign_frames"]:
+        return (
+            f"decoded {status['mode']}, but its payload is neither a single transport stream nor "
+            "a container that this release knows"
+        )
+    if status["failed_frames"]:
+        return _why_failed(status)
+    return "found dummy frames only; the transmitter has nothing to send"
 
 
-def _receive_to_file(reception: _Reception, path: str) -> None:
+def _why_failed(status: dict[str, Any]) -> str:
+    from .modes import needed_esn0_db  # it brings in SciPy
+
+    found = (
+        f"found {status['mode']} at Es/N0 {status['snr_db']:.1f} dB, but no frame passed its checks"
+    )
+    needed = needed_esn0_db(status["mode"])
+    if needed is None:
+        return f"{found}; `gr-apskshape simulate` tells what the mode needs"
+    if status["snr_db"] < needed + 0.5:
+        return f"{found}: the signal is too weak, as the mode needs {needed:.1f} dB"
+    return f"{found}, though {needed:.1f} dB should do; the cause is not known"
+
+
+def _losses(data: Reassembler, status: dict[str, Any]) -> list[str]:
+    gaps = data.gaps()
+    lines = [
+        f"lost the end, from byte {start} on" if end is None else f"lost bytes {start} to {end - 1}"
+        for start, end in gaps[:_MOST_GAPS_LISTED]
+    ]
+    if len(gaps) > _MOST_GAPS_LISTED:
+        lines.append(f"and {len(gaps) - _MOST_GAPS_LISTED} more ranges; --json lists all")
+    if data.is_corrupt:
+        lines.append("a file did not match the transmitter's SHA-256, so all of it counts as lost")
+    if data.has_twins:
+        lines.append("left out a second file that begins like the first; receive it by itself")
+    if "ts" in data.kinds and status["lost_frames"]:
+        lines.append(f"lost the transport packets of at least {status['lost_frames']} frames")
+    if "ts" in data.kinds and status["foreign_frames"]:
+        lines.append(
+            f"could not read {status['foreign_frames']} frames beside the transport stream, whose "
+            "mode or payload is unknown; if the mode is your own, give its file with --mode"
+        )
+    return lines
+
+
+def _receive(args: argparse.Namespace, radio: Radio | None, out: BinaryIO) -> _Result:
+    data = Reassembler(out, os.path.dirname(os.path.realpath(args.out)))
+    reception, causes, interrupted = Reception(args, data), [], False
+    try:
+        reception.from_radio(radio) if radio else reception.from_file()
+    except KeyboardInterrupt:
+        interrupted = True
+    except (Failure, InputError) as error:
+        reception.drain()
+        if isinstance(error, InputError) and not data.kinds:
+            raise
+        causes = [str(error)]
+    data.finish()
+    reception.show_summary()
+    status = reception.status()
+    if data.kinds - {"pdus"}:
+        if "pdus" in data.kinds:
+            signal_options.say("the signal also carried PDUs, which need the PDU receiver block")
+        causes += _losses(data, status)
+    elif not causes:
+        causes = ["interrupted" if interrupted else _why_nothing(data, status, reception.hint)]
+    return _Result(data, status, causes, interrupted)
+
+
+def _receive_to_file(args: argparse.Namespace, radio: Radio | None) -> _Result:
     """An incomplete result never takes the place of an earlier file."""
-    target = os.path.realpath(path)
+    files.check_writable(args.out)
+    target = os.path.realpath(args.out)
     names = (f"{target}.partial{number or ''}" for number in itertools.count())
     partial = next(name for name in names if not os.path.lexists(name))
     with files.replacing(partial) as out:
-        reception.run(out)
-    if not reception.data.kinds - {"pdus"}:
+        result = _receive(args, radio, out)
+    incomplete = result.problems or (result.interrupted and not result.data.complete)
+    if not result.has_data:
         os.remove(partial)
-    elif (
-        reception.losses() or (reception.interrupted and not reception.data.complete)
-    ) and os.path.exists(target):
-        print(f"kept the earlier {path}; what was received is in {partial}", file=sys.stderr)
+    elif incomplete and os.path.exists(target):
+        print(f"kept the earlier {args.out}; what was received is in {partial}", file=sys.stderr)
     else:
         os.replace(partial, target)
+    return result
 
 
 def run(args: argparse.Namespace) -> int:
-    to_stream = files.is_stream(args.out)
-    if not to_stream:
-        files.check_writable(args.out)
-    with contextlib.ExitStack() as stack:
-        reception = _Reception(args, stack)
-        if to_stream:
-            reception.run(stack.enter_context(files.writing(args.out)))
-        else:
-            _receive_to_file(reception, args.out)
+    radio = radio_options.radio_of(args, args.source, "--in")
+    if radio:
+        signal_options.warn_of_ignored(["--format"] * bool(args.format), "it is for recordings")
+    else:
+        signal_options.refuse_overwriting(formats.paths_of(args.source, args.format), [args.out])
+        signal_options.warn_of_ignored(
+            radio_options.given(args), "that is for a radio, and a recording is tuned already"
+        )
+    if files.is_stream(args.out):
+        with files.writing(args.out) as out:
+            result = _receive(args, radio, out)
+    else:
+        result = _receive_to_file(args, radio)
 
-    problems = reception.losses()
-    if not reception.data.kinds - {"pdus"}:
-        problems = ["interrupted" if reception.interrupted else reception.why_nothing()]
-    for problem in problems:
-        print(f"gr-apskshape: {problem}", file=sys.stderr)
+    for problem in result.problems:
+        signal_options.say(problem)
     if args.json:
-        known = {key: value for key, value in reception.status.items() if value == value}
-        report = known | {
-            "bytes": reception.data.bytes_written,
-            "lost_ranges": reception.data.gaps(),
+        report = {key: value for key, value in result.status.items() if value == value} | {
+            "bytes": result.data.bytes_written,
+            "lost_ranges": result.data.gaps(),
+            "verified": result.data.verified,
         }
         print(json.dumps(report), file=sys.stderr if args.out == "-" else sys.stdout)
-    return INTERRUPTED if reception.interrupted else FAILED if problems else 0
+    return INTERRUPTED if result.interrupted else FAILED if result.problems else 0

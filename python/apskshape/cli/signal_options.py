@@ -6,20 +6,20 @@ import shutil
 import sys
 import time
 
-from ..modem.air import ROLLOFF
-from ..radios.devices import Radio
-from ..recordings import formats as recordings
+from ..modem.air import MIN_SPS, ROLLOFF
+from ..recordings import formats
 from ..support.errors import InputError
-from . import arguments
-
-DEFAULT_RATE = 2e6
+from . import arguments, radio_options
+from .radio_options import DEFAULT_RATE
 
 
 def add(parser: argparse.ArgumentParser) -> None:
     signal = parser.add_argument_group("signal")
     rates = signal.add_mutually_exclusive_group()
     rates.add_argument(
-        "--sps", type=arguments.between(2, 256), help="samples a symbol, whole or not (default 2)"
+        "--sps",
+        type=arguments.between(MIN_SPS, 256),
+        help="samples per symbol, whole or not (default 2)",
     )
     rates.add_argument("--symbol-rate", type=arguments.rate, metavar="BAUD", help="such as 800k")
     signal.add_argument(
@@ -27,27 +27,21 @@ def add(parser: argparse.ArgumentParser) -> None:
     )
     signal.add_argument("--rolloff", type=arguments.between(0.1, 0.5), help=f"(default {ROLLOFF})")
     signal.add_argument(
-        "--format", choices=recordings.FORMATS, help="(default: from the file's name, or else cf32)"
+        "--format", choices=formats.FORMATS, help="(default: from the file's name, or else cf32)"
     )
-    radio = parser.add_argument_group("radio").add_argument
-    radio("--radio", metavar="DEVICE", help="uhd, uhd:ARGS, hackrf or soapy:driver=NAME,...")
-    radio("--freq", type=arguments.rate, metavar="HZ", help="centre frequency, such as 915M")
-    radio(
-        "--gain", type=arguments.number, metavar="DB", help="(default: lowest for tx, 40%% for rx)"
-    )
-    radio("--antenna", help="such as TX/RX")
+    radio_options.add(parser)
     parser.add_argument("--quiet", action="store_true", help="no status line")
 
 
-def radio_of(args: argparse.Namespace, path: str | None, flag: str) -> Radio | None:
-    """The radio, or None if the samples are in the file `path`, given by `flag`."""
-    if (args.radio is None) == (path is None):
-        raise InputError(f"give either {flag} FILE or --radio DEVICE")
-    if args.radio is None:
-        return None
-    if args.freq is None:
-        raise InputError("a radio needs a frequency that you may use, such as --freq 915M")
-    return Radio(args.radio, args.freq, args.rate or DEFAULT_RATE, args.gain, args.antenna)
+def say(text: str) -> None:
+    """A line on stderr, in place of any status line."""
+    start = "\r\033[K" if sys.stderr.isatty() else ""
+    print(f"{start}gr-apskshape: {text}", file=sys.stderr)
+
+
+def warn_of_ignored(flags: list[str], reason: str) -> None:
+    if flags:
+        say(f"ignoring {', '.join(flags)}: {reason}")
 
 
 def sps_of(args: argparse.Namespace, sample_rate: float | None, default: float = 2) -> float:
@@ -59,12 +53,12 @@ def sps_of(args: argparse.Namespace, sample_rate: float | None, default: float =
         raise InputError("--symbol-rate needs the recording's sample rate too; add --rate")
     else:
         sps = sample_rate / args.symbol_rate
-    if not 2 - 1e-6 <= sps <= 256:
+    if not MIN_SPS - 1e-6 <= sps <= 256:
         raise InputError(
             f"{sample_rate or DEFAULT_RATE:g} samples a second makes {sps:.4g} a symbol; "
-            "choose rates that make 2 to 256"
+            f"choose rates that make {MIN_SPS:g} to 256"
         )
-    return max(2.0, sps)
+    return max(MIN_SPS, sps)
 
 
 def refuse_overwriting(inputs: list[str], outputs: list[str]) -> None:
@@ -83,7 +77,14 @@ class StatusLine:
 
     def __init__(self, quiet: bool) -> None:
         self._quiet = quiet
-        self._logged_at = time.monotonic()
+        self._logged_at = self._due_at = time.monotonic()
+
+    def is_due(self) -> bool:
+        """True a few times a second."""
+        if (now := time.monotonic()) < self._due_at + 0.25:
+            return False
+        self._due_at = now
+        return True
 
     def show(self, text: str) -> None:
         if self._quiet:

@@ -3,26 +3,35 @@
 import argparse
 import contextlib
 import functools
+import hashlib
 import math
+import os
+import stat
 import time
+from collections.abc import Callable, Generator, Iterator
 
-from gnuradio import gr
-
-from ..blocks import flowgraphs
-from ..blocks.links import transmitter
 from ..coding.mode import Mode
+from ..modem import Transmitter
 from ..modem.air import ROLLOFF
-from ..radios import streams
-from ..recordings import formats as recordings
+from ..radios.devices import Radio
+from ..recordings import formats
 from ..recordings.samples import Recording
 from ..support import files
+from ..support.arrays import Symbols
+from ..support.background import Prefetch
 from ..support.errors import InputError
-from . import arguments, signal_options
+from . import arguments, radio_options, signal_options
 
 DEFAULT_MODE = "shaped-r3.0"
 
 _LEAD_IN_SECONDS = 0.05
 _DUMMY_FRAME_SYMBOLS = 3330
+_READ_BYTES = 1 << 16
+# A gap in the input this long is a pause, which a radio needs filled.
+_PAUSE_SECONDS = 0.005
+
+_Build = Callable[..., Transmitter]
+_Output = tuple[Transmitter, Callable[[Symbols], object]]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,60 +46,104 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--ts", action="store_true", help="send an MPEG transport stream as DVB-S2 does")
     add("--amplitude", type=arguments.between(1e-6, 1), help="rms, of full scale (default 0.25)")
+    add(
+        "--container",
+        type=int,
+        choices=(1, 2),
+        help="2 (the default) lets rx verify the whole file; 1 is for receivers that lack version 2",
+    )
     signal_options.add(parser)
 
 
-def run(args: argparse.Namespace) -> int:
-    radio = signal_options.radio_of(args, args.out, "--out")
-    modes, rolloff = [Mode.named(name) for name in args.mode], args.rolloff or ROLLOFF
-    guard, line = streams.Guard(), signal_options.StatusLine(args.quiet)
-    build = functools.partial(
-        transmitter,
-        modes,
-        rolloff=rolloff,
-        amplitude=args.amplitude,
-        payload="ts" if args.ts else "bytes",
-    )
-    with contextlib.ExitStack() as stack:
-        source = streams.Source(stack.enter_context(files.reading(args.source)), guard)
-        if radio:
-            build()  # find any mistake before the radio is keyed
-            sink, rate = radio.open(transmit=True)
-            sps = signal_options.sps_of(args, rate)
-            lead_in = min(1000, math.ceil(_LEAD_IN_SECONDS * rate / sps / _DUMMY_FRAME_SYMBOLS))
-            modem = build(sps, fill=True, lead_in=lead_in, padding=radio.padding())
+def _read(path: str, hashed: bool) -> Generator[bytes, None, None]:
+    """First a hash of the whole content, or b"" if it cannot be read twice. Then the content."""
+    with files.reading(path) as file:
+        if hashed and stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+            start = file.tell()
+            yield hashlib.file_digest(file, "sha256").digest()  # type: ignore[arg-type]
+            file.seek(start)
         else:
-            rate = args.rate or signal_options.DEFAULT_RATE
-            sps = signal_options.sps_of(args, rate)
-            modem = build(sps)
-            signal_options.refuse_overwriting(
-                [args.source], recordings.paths_of(args.out, args.format)
-            )
-            describe = functools.partial(
-                Recording, sample_rate=rate, sps=sps, rolloff=rolloff, frequency_hz=args.freq
-            )
-            out = stack.enter_context(recordings.create_recording(args.out, args.format, describe))
-            sink = streams.Sink(out.file, guard, out.encoding)
+            yield b""
+        while data := file.read1(_READ_BYTES):  # type: ignore[attr-defined]
+            yield data
 
-        graph, start = gr.top_block(), time.monotonic()
-        graph.connect(source, modem, sink)
+
+@contextlib.contextmanager
+def _to_radio(args: argparse.Namespace, radio: Radio, build: _Build) -> Iterator[_Output]:
+    signal_options.warn_of_ignored(["--format"] * bool(args.format), "it is for recordings")
+    build()  # find any mistake before the radio is opened
+    with radio.transmitting() as stream:
+        sps = signal_options.sps_of(args, stream.sample_rate)
+        lead_in = math.ceil(_LEAD_IN_SECONDS * stream.sample_rate / sps / _DUMMY_FRAME_SYMBOLS)
+        yield build(sps, fill=True, lead_in=min(1000, lead_in)), stream.write
+        stream.finish()
+
+
+@contextlib.contextmanager
+def _to_recording(args: argparse.Namespace, build: _Build) -> Iterator[_Output]:
+    rate = args.rate or radio_options.DEFAULT_RATE
+    sps = signal_options.sps_of(args, rate)
+    modem, kind = build(sps), formats.format_of(args.out, args.format)
+    signal_options.refuse_overwriting([args.source], formats.paths_of(args.out, args.format))
+    ignored = [flag for flag in radio_options.given(args) if (flag, kind) != ("--freq", "sigmf")]
+    signal_options.warn_of_ignored(ignored, "there is no radio; to use one, give --radio for --out")
+    if args.rate and not args.symbol_rate and kind not in ("wav", "sigmf"):
+        signal_options.warn_of_ignored(["--rate"], "raw samples keep no rate; see --symbol-rate")
+    describe = functools.partial(
+        Recording,
+        sample_rate=rate,
+        sps=sps,
+        rolloff=args.rolloff or ROLLOFF,
+        frequency_hz=args.freq,
+    )
+    with formats.create_recording(args.out, args.format, describe) as out:
+        if note := formats.naming_note(args.out, args.format):
+            signal_options.say(note)
+        yield modem, lambda samples: out.file.write(out.encoding.encode(samples))
+
+
+def run(args: argparse.Namespace) -> int:
+    radio, line = (
+        radio_options.radio_of(args, args.out, "--out"),
+        signal_options.StatusLine(args.quiet),
+    )
+    modes = [Mode.named(name) for name in args.mode]
+    if args.ts and args.container:
+        signal_options.warn_of_ignored(["--container"], "a transport stream has none")
+    with contextlib.ExitStack() as stack:
+        source = Prefetch(_read(args.source, not args.ts and args.container != 1))
+        stack.callback(source.close)
+        digest = source.get(None)
+        build = functools.partial(
+            Transmitter,
+            modes,
+            rolloff=args.rolloff or ROLLOFF,
+            amplitude=args.amplitude,
+            payload="ts" if args.ts else "bytes",
+            container=args.container or 2,
+            stream_id=int.from_bytes(digest[:7]) if digest else None,
+        )
+        output = _to_radio(args, radio, build) if radio else _to_recording(args, build)
+        modem, write = stack.enter_context(output)
+        size, start, data = 0, time.monotonic(), digest
 
         def progress() -> str:
-            guard.check()
-            return (
-                f"{source.bytes_read:,} bytes, {modem.frames()} frames, "
-                f"{time.monotonic() - start:.1f} s"
-            )
+            return f"{size:,} bytes, {modem.frames()} frames, {time.monotonic() - start:.1f} s"
 
-        flowgraphs.run(graph, lambda: line.show(f"sending: {progress()}"), guard.stopping.set)
-        summary = progress()
-        if modem.skipped_bytes() > source.bytes_read / 10 + 187:
+        while not source.ended:
+            data = source.get((0 if data is None else _PAUSE_SECONDS) if radio else 0.25)
+            size += len(data or b"")
+            idle = modem.finish() if source.ended else modem.pause() if radio else iter(())
+            for samples in modem.send(data) if data else idle:
+                write(samples)
+                if line.is_due():
+                    line.show(f"sending: {progress()}")
+        if modem.skipped_bytes() > size / 10 + 187:
             raise InputError(
-                f"{args.source} is not a transport stream of 188-byte packets; drop --ts"
+                f"{args.source} is not a transport stream of 188-, 192- or 204-byte packets; "
+                "drop --ts"
             )
-    line.finish(f"sent {summary}")
-    if modem.skipped_bytes():
-        line.finish(
-            f"left out {modem.skipped_bytes()} bytes that were in no whole transport packet"
-        )
+    line.finish(f"sent {progress()}")
+    if skipped := modem.skipped_bytes():
+        signal_options.say(f"left out {skipped} bytes that were in no whole transport packet")
     return 0

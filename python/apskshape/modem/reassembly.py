@@ -1,114 +1,205 @@
 """Puts received segments in their places in a file, and keeps account of what is missing."""
 
 import bisect
-from dataclasses import dataclass, field
-from typing import Any, Protocol
+import hashlib
+from collections.abc import Iterator
+from typing import Any
+
+from .spool import File, Region, Spool
+
+Gap = tuple[int, int | None]
+
+_TRANSPORT = (0, 0)
+_CHUNK_BYTES = 1 << 20
 
 
-class Output(Protocol):
-    def seekable(self) -> bool: ...
-    def seek(self, offset: int, /) -> int: ...
-    def write(self, data: bytes, /) -> int: ...
-    def read(self, count: int, /) -> bytes: ...
-
-
-@dataclass
 class _Stream:
-    """One transmission, which starts at `base` in the output."""
+    """One transmission, or one run of transport packets. In a pipe it has no `store`."""
 
-    base: int
-    length: int | None = None
-    # Another transmission has come with the same number, which is taken from the first frame.
-    has_twin: bool = False
-    # The starts and ends of the ranges received, in one rising list.
-    bounds: list[int] = field(default_factory=list)
+    def __init__(self, key: tuple[int, int], store: Region | None) -> None:
+        self.key, self.store = key, store
+        self.length: int | None = 0 if key == _TRANSPORT else None
+        self.digest: bytes | None = None
+        # Another transmission with other bytes has come under the same number.
+        self.has_twin = False
+        # The starts and ends of the ranges received, in one rising list.
+        self.bounds: list[int] = []
+        self._hash, self._hashed = hashlib.sha256(), 0
 
     @property
     def extent(self) -> int:
         return self.bounds[-1] if self.bounds else 0
 
-    def add(self, start: int, end: int) -> None:
-        first, last = bisect.bisect_left(self.bounds, start), bisect.bisect_right(self.bounds, end)
-        self.bounds[first:last] = [start] * (first % 2 == 0) + [end] * (last % 2 == 0)
+    @property
+    def size(self) -> int:
+        return sum(self.bounds[1::2]) - sum(self.bounds[::2])
 
-    def received_within(self, start: int, end: int) -> list[tuple[int, int]]:
+    def _received_within(self, start: int, end: int) -> list[tuple[int, int]]:
         first = bisect.bisect_right(self.bounds, start) // 2 * 2
         near = self.bounds[first : (bisect.bisect_left(self.bounds, end) + 1) // 2 * 2]
         return [(max(a, start), min(b, end)) for a, b in zip(near[::2], near[1::2], strict=True)]
 
-    def gaps(self) -> list[tuple[int, int | None]]:
+    def chunks(self, start: int = 0) -> Iterator[tuple[int, bytes]]:
+        """The offsets and bytes of all that is stored from `start` on."""
+        if not self.store:
+            return
+        for low, high in self._received_within(start, self.extent):
+            for offset in range(low, high, _CHUNK_BYTES):
+                yield offset, self.store.read(offset, min(_CHUNK_BYTES, high - offset))
+
+    def leads_to(self, segment: Any) -> bool:
+        return self.length is None and segment.offset >= self.extent
+
+    def contradicts(self, start: int, data: bytes, last: bool) -> bool:
+        end = start + len(data)
+        if self.length is not None and (end > self.length or (last and end < self.length)):
+            return True
+        # A repeat may be cut into frames differently, so compare it range by range.
+        return (last and end < self.extent) or any(
+            self.store and self.store.read(low, high - low) != data[low - start : high - start]
+            for low, high in self._received_within(start, end)
+        )
+
+    def add(self, start: int, data: bytes) -> None:
+        end = start + len(data)
+        if self.store:
+            self.store.write(start, data)
+        first, last = bisect.bisect_left(self.bounds, start), bisect.bisect_right(self.bounds, end)
+        self.bounds[first:last] = [start] * (first % 2 == 0) + [end] * (last % 2 == 0)
+        if start == self._hashed and self.key[0] > 1:
+            self._add_to_hash(data)
+
+    def _add_to_hash(self, data: bytes) -> None:
+        self._hash.update(data)
+        self._hashed += len(data)
+
+    def _holes(self) -> list[Gap]:
         edges = [0, *self.bounds]
         pairs = zip(edges[:-1:2], edges[1::2], strict=True)
-        inner: list[tuple[int, int | None]] = [
-            (self.base + a, self.base + b) for a, b in pairs if a < b
-        ]
-        return inner + ([(self.base + self.extent, None)] if self.length is None else [])
+        inner: list[Gap] = [(a, b) for a, b in pairs if a < b]
+        return inner + ([(self.extent, None)] if self.length is None else [])
+
+    @property
+    def is_corrupt(self) -> bool:
+        """Whether every byte has come, and yet they are not what the transmitter hashed."""
+        if self.key[0] < 2 or self._holes():
+            return False
+        for _, data in self.chunks(self._hashed):
+            self._add_to_hash(data)
+        return self._hash.digest() != self.digest
+
+    def gaps(self) -> list[Gap]:
+        return [(0, self.extent)] if self.is_corrupt else self._holes()
 
 
 class Reassembler:
-    """Writes transmissions one after another. Transport packets are written as they come.
+    """Writes transmissions one after another, in the order in which they were first heard.
 
-    In a file, lost bytes are zeros, and a repeat of the transmission fills them in. In a pipe they
-    are left out, and a repeat is another transmission.
+    In a file, lost bytes are zeros, and a repeat of the transmission fills them in. The first
+    transmission is written as it comes. Later ones wait in a temporary file in `spool_folder` until
+    `finish`, because an earlier one may still grow.
+
+    In a pipe, everything is written as it comes. Lost bytes are left out, and a repeat is another
+    transmission.
     """
 
-    def __init__(self, output: Output) -> None:
-        self._output = output
+    def __init__(self, output: File, spool_folder: str | None = None) -> None:
+        self._output, self._spool = output, Spool(spool_folder)
         self._streams: list[_Stream] = []
-        self._by_number: dict[int, _Stream] = {}
-        self._end = 0
+        self._by_key: dict[tuple[int, int], _Stream] = {}
+        self._by_digest: dict[bytes, _Stream] = {}
         self.kinds: set[str] = set()
-        self.bytes_written = 0
 
     def add(self, segment: Any) -> None:
         self.kinds.add(segment.kind)
-        data = segment.data
-        if segment.kind == "ts":
-            self._write(self._end, data)
-        elif segment.kind == "bytes":
-            self._place(self._stream_of(segment), segment.offset, data, segment.last)
+        if segment.kind == "pdus":
+            return
+        data, transport = segment.data, segment.kind == "ts"
+        key = _TRANSPORT if transport else (getattr(segment, "container", 1), segment.stream)
+        stream = self._stream_of(key, segment)
+        if not stream.store:
+            self._output.write(data)
+        if transport:
+            stream.add(stream.extent, data)
+            return
+        stream.has_twin |= stream.contradicts(segment.offset, data, segment.last)
+        if stream.has_twin:
+            return
+        stream.add(segment.offset, data)
+        if segment.last:
+            stream.length, stream.digest = stream.extent, getattr(segment, "digest", None)
+            self._join_repeat(stream)
 
-    def _stream_of(self, segment: Any) -> _Stream:
-        stream = self._by_number.get(segment.stream)
-        if stream is None or (not self._output.seekable() and segment.offset < stream.extent):
-            stream = self._by_number[segment.stream] = _Stream(self._end)
-            self._streams.append(stream)
+    def _stream_of(self, key: tuple[int, int], segment: Any) -> _Stream:
+        latest = self._streams[-1] if self._streams else None
+        if key != _TRANSPORT and self._output.seekable():
+            if key in self._by_key:
+                return self._by_key[key]
+        elif latest and latest.key == key and (key == _TRANSPORT or latest.leads_to(segment)):
+            return latest
+        store = None
+        if self._output.seekable():
+            store = self._spool.new_region() if latest else Region(self._output)
+        self._streams.append(stream := _Stream(key, store))
+        self._by_key[key] = stream
         return stream
 
-    def _place(self, stream: _Stream, start: int, data: bytes, last: bool) -> None:
-        end = start + len(data)
-        if stream.length is not None and (end > stream.length or (last and end < stream.length)):
-            stream.has_twin = True
-        # A repeat may be cut into frames differently, so compare it piece by piece.
-        repeated = stream.received_within(start, end)
-        for low, high in repeated:
-            self._output.seek(stream.base + low)
-            stream.has_twin |= self._output.read(high - low) != data[low - start : high - start]
-        if stream.has_twin or (end > stream.extent and stream.base + stream.extent != self._end):
-            return  # or a later transmission lies where this would go
-        self.bytes_written -= sum(high - low for low, high in repeated)
-        self._write(stream.base + start, data)
-        stream.add(start, end)
-        if last:
-            stream.length = end
+    def _join_repeat(self, stream: _Stream) -> None:
+        """From a pipe, each repeat has its own number. Only its hash shows that it is one."""
+        if not stream.store or stream.digest is None:
+            return
+        other = self._by_digest.setdefault(stream.digest, stream)
+        if other is stream:
+            return
+        first, second = sorted((stream, other), key=self._streams.index)
+        for offset, data in second.chunks():
+            first.add(offset, data)
+        self._streams.remove(second)
+        self._by_digest[stream.digest] = first
+        self._by_key |= {key: first for key, known in self._by_key.items() if known is second}
 
-    def _write(self, position: int, data: bytes) -> None:
-        if self._output.seekable():
-            self._output.seek(position)
-        self._output.write(data)
-        self._end = max(self._end, position + len(data))
-        self.bytes_written += len(data)
+    def _placed(self) -> Iterator[tuple[int, _Stream]]:
+        base = 0
+        for stream in self._streams:
+            yield base, stream
+            base += stream.extent
 
-    def gaps(self) -> list[tuple[int, int | None]]:
+    def finish(self) -> None:
+        """Writes the transmissions after the first. Add nothing after this."""
+        for base, stream in list(self._placed())[1:]:
+            for offset, data in stream.chunks():
+                Region(self._output).write(base + offset, data)
+        self.gaps()  # the hashes need the spool
+        self._spool.close()
+
+    @property
+    def bytes_written(self) -> int:
+        return sum(stream.size for stream in self._streams)
+
+    def gaps(self) -> list[Gap]:
         """The missing (start, end) ranges. An end is None where the last frame never came."""
-        return [gap for stream in self._streams for gap in stream.gaps()]
+        return [
+            (base + start, None if end is None else base + end)
+            for base, stream in self._placed()
+            for start, end in stream.gaps()
+        ]
 
     @property
     def complete(self) -> bool:
         """Whether there is a byte stream, and each one is whole."""
-        return bool(self._streams) and not self.gaps()
+        return "bytes" in self.kinds and not self.gaps()
+
+    @property
+    def verified(self) -> bool:
+        """Whether all of it is whole, and matches the transmitter's SHA-256."""
+        return self.complete and all(stream.digest for stream in self._streams)
+
+    @property
+    def is_corrupt(self) -> bool:
+        """Whether a transmission failed its hash. All its bytes then count as missing."""
+        return any(stream.is_corrupt for stream in self._streams)
 
     @property
     def has_twins(self) -> bool:
-        """Whether a transmission was left out, because it began just like an earlier one."""
+        """Whether a transmission was left out, because it had the number of an earlier one."""
         return any(stream.has_twin for stream in self._streams)

@@ -26,6 +26,24 @@ def whole(value: Any, name: str) -> int:
     return number
 
 
+def byte_array(data: Any) -> Bits:
+    if isinstance(data, bytes | bytearray | memoryview):
+        return np.frombuffer(data, np.uint8)
+    if not isinstance(data, np.ndarray) or data.dtype != np.uint8:
+        raise InputError(f"the data is {data!r:.40}; give bytes, or an array of uint8")
+    return data.ravel()
+
+
+def sample_array(samples: ArrayLike) -> Symbols:
+    array = np.asarray(samples)
+    if array.ndim != 1 or (array.size and array.dtype.kind != "c"):
+        raise InputError(
+            f"the samples are {array.dtype} of shape {array.shape}; give a flat complex array"
+        )
+    with np.errstate(over="ignore"):
+        return np.ascontiguousarray(array, np.complex64)
+
+
 def rows(values: ArrayLike, width: int, name: str, kinds: str = "buif") -> NDArray[Any]:
     """`values` as [rows, width]. A flat array is cut into rows."""
     array = np.asarray(values)

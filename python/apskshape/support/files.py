@@ -7,8 +7,8 @@ import io
 import json
 import os
 import secrets
+import select
 import shutil
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -124,6 +124,16 @@ class _Stream(io.FileIO):
     def seekable(self) -> bool:
         return False
 
+    def write(self, data: Any, /) -> int:
+        """Writes all of it, which a pipe may take in parts."""
+        rest = memoryview(data).cast("B")
+        size = len(rest)
+        while rest:
+            if (count := super().write(rest)) is None:
+                select.select([], [self], [])
+            rest = rest[count or 0 :]
+        return size
+
 
 def _is_device(path: PathLike) -> bool:
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
@@ -173,7 +183,8 @@ def write_text(path: PathLike, text: str) -> None:
 
 def reading(path: str) -> contextlib.AbstractContextManager[BinaryIO]:
     """Opens a file, or stdin for "-"."""
-    return contextlib.nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb")
+    # Not sys.stdin, which Python closes at exit even under a thread that is waiting on it.
+    return open(0 if path == "-" else path, "rb", closefd=path != "-")
 
 
 def writing(path: str) -> contextlib.AbstractContextManager[BinaryIO]:

@@ -1,4 +1,5 @@
 #include "block_class.h"
+#include "blocks/link_blocks.h"
 #include <gnuradio/apskshape/modem_blocks.h>
 #include <pybind11/functional.h>
 
@@ -25,7 +26,9 @@ void bind_modem_blocks(py::module_& module)
         .def(py::init(&physical_decoder::make))
         .def("set_max_iterations", &physical_decoder::set_max_iterations, "max_iterations"_a);
 
-    block_class<status_relay>(module, "status_relay").def(py::init(&status_relay::make));
+    module.def("transmitter_block", &make_transmitter_block);
+    module.def("receiver_input", &make_receiver_input);
+    module.def("receiver_output", &make_receiver_output);
 
     block_class<baseband_deframer>(module, "baseband_deframer")
         .def(py::init(&baseband_deframer::make));

@@ -1,4 +1,4 @@
-#include "transmitter.h"
+#include "bicm_encoder.h"
 #include "checks.h"
 
 namespace gr::apskshape
@@ -25,14 +25,14 @@ void extract_bit(const uint32_t* __restrict words, size_t count, size_t bit,
 
 } // namespace
 
-transmitter::transmitter(const mode::sptr& mode)
+bicm_encoder::bicm_encoder(const mode::sptr& mode)
     : d_mode(checked_mode(mode)), d_wiring(*mode), d_codeword(mode->n()),
       d_planes(d_wiring.buffer_size()), d_shaped_plane(d_wiring.codewords.stride),
       d_labels(d_wiring.labels.stride), d_words(d_wiring.messages.stride)
 {
 }
 
-void transmitter::shape(const shaping_code& code)
+void bicm_encoder::shape(const shaping_code& code)
 {
     join_planes(&d_planes[d_wiring.labels.size()], d_wiring.messages, d_words.data());
     const uint32_t* const codewords = code.codewords().data();
@@ -45,7 +45,7 @@ void transmitter::shape(const shaping_code& code)
     }
 }
 
-void transmitter::encode(const uint8_t* bits, symbol* out)
+void bicm_encoder::encode(const uint8_t* bits, symbol* out)
 {
     d_mode->ldpc().encode_grouped(bits, d_codeword.data());
     d_wiring.code_bits.scatter(d_codeword.data(), d_planes.data());

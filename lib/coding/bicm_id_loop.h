@@ -6,13 +6,16 @@
 namespace gr::apskshape
 {
 
-//! The iterative receiver, a frame at a time. One thread at a time may use it.
-class receiver
+/*!
+ * Iterative demapping and decoding (BICM-ID; Valenti and Xiang, section II-B), a frame at a time.
+ * One thread at a time may use it.
+ */
+class bicm_id_loop
 {
 public:
-    virtual ~receiver() = default;
+    virtual ~bicm_id_loop() = default;
 
-    static std::unique_ptr<receiver> make(const mode& mode, const decoder_options& options);
+    static std::unique_ptr<bicm_id_loop> make(const mode& mode, const decoder_options& options);
 
     /*!
      * A frame that is silent or not finite fails at once, and its bits are zeros.

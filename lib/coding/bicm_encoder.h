@@ -6,10 +6,10 @@ namespace gr::apskshape
 {
 
 //! Information bits to symbols, a frame at a time. One thread at a time may use it.
-class transmitter
+class bicm_encoder
 {
 public:
-    explicit transmitter(const mode::sptr& mode);
+    explicit bicm_encoder(const mode::sptr& mode);
 
     void encode(const uint8_t* bits, symbol* out);
 

@@ -1,0 +1,161 @@
+#include "bicm_id_loop.h"
+#include "choose_decoder.h"
+#include "detector.h"
+#include "noise_estimator.h"
+#include "require.h"
+#include <gnuradio/apskshape/stage_times.h>
+#include <chrono>
+#include <utility>
+
+namespace gr::apskshape
+{
+namespace
+{
+
+int demap_interval(const decoder_options& options)
+{
+    require(options.demap_interval >= 0, "demap_interval is ", options.demap_interval,
+            "; use 1 or more, or 0 for the default");
+    if (options.demap_interval > 0)
+        return options.demap_interval;
+    return options.schedule == schedule::layered ? 2 : 1;
+}
+
+enum stage : uint8_t { noise, likelihoods, demapping, shaping, interleaving, ldpc_iteration };
+
+struct untimed {
+    void lap(stage /*ended*/) {}
+};
+
+//! Adds the time since the last lap to the stage that has just ended.
+struct stopwatch {
+    void lap(stage ended)
+    {
+        const auto now = std::chrono::steady_clock::now();
+        seconds[ended] += std::chrono::duration<double>(now - std::exchange(last, now)).count();
+        ++laps[ended];
+    }
+
+    std::chrono::steady_clock::time_point last;
+    std::array<double, ldpc_iteration + 1> seconds{}, laps{};
+};
+
+template <class Ldpc, class Timer = untimed>
+class loop final : public bicm_id_loop
+{
+public:
+    loop(const mode& mode, const decoder_options& options, Ldpc ldpc)
+        : d_symbols(mode.symbols()), d_feedback(options.feedback),
+          d_demap_interval(demap_interval(options)), d_positions(mode.ldpc().grouped_positions()),
+          d_noise(mode.points()), d_detector(mode), d_ldpc(std::move(ldpc)),
+          d_code_bits(mode.n() + Ldpc::slack)
+    {
+    }
+
+    frame_report decode(const symbol* received, std::optional<float> n0, int max_iterations,
+                        uint8_t* bits, float* llrs, size_t erased) override
+    {
+        d_ldpc.reset();
+        frame_report report = { false, 0, NAN };
+        if (const auto estimate = d_noise.estimate(received, d_symbols)) {
+            timer.lap(noise);
+            d_detector.load(received, n0.value_or(*estimate), erased);
+            timer.lap(likelihoods);
+            report = iterate(max_iterations);
+            report.snr_db = -10 * std::log10(*estimate);
+        }
+        d_ldpc.decide(bits);
+        if (llrs) {
+            d_ldpc.posterior(d_code_bits.data());
+            for (const uint32_t position : d_positions)
+                *llrs++ = llr_to_nats(d_code_bits[position]);
+        }
+        return report;
+    }
+
+    Timer timer;
+
+private:
+    frame_report iterate(int max_iterations)
+    {
+        detect();
+        for (int iteration = 1;; ++iteration) {
+            const bool converged = d_ldpc.iterate();
+            timer.lap(ldpc_iteration);
+            if (converged || iteration >= max_iterations)
+                return { converged, iteration };
+            if (d_feedback && iteration % d_demap_interval == 0) {
+                feed_back();
+                detect();
+            }
+        }
+    }
+
+    void detect()
+    {
+        d_detector.demap(); // La(z) -> Le(z)
+        timer.lap(demapping);
+        d_detector.update_shaping_inputs(); // La(c) -> Le(d)
+        timer.lap(shaping);
+        d_detector.deinterleave(d_code_bits.data()); // Le(v) -> La(u)
+        d_ldpc.set_channel(d_code_bits.data());
+        timer.lap(interleaving);
+    }
+
+    void feed_back()
+    {
+        d_ldpc.extrinsic(d_code_bits.data());
+        d_detector.interleave(d_code_bits.data()); // Le(u) -> La(v)
+        timer.lap(interleaving);
+        d_detector.update_shaped_priors(); // La(d) -> La(s1)
+        timer.lap(shaping);
+    }
+
+    using llr = typename Ldpc::llr;
+
+    size_t d_symbols;
+    bool d_feedback;
+    int d_demap_interval;
+    std::vector<uint32_t> d_positions;
+    noise_estimator d_noise;
+    detector<llr> d_detector;
+    Ldpc d_ldpc;
+    aligned_vector<llr> d_code_bits;
+};
+
+} // namespace
+
+std::unique_ptr<bicm_id_loop> bicm_id_loop::make(const mode& mode, const decoder_options& options)
+{
+    return with_decoder(mode.ldpc(), options, [&](auto ldpc) -> std::unique_ptr<bicm_id_loop> {
+        return std::make_unique<loop<decltype(ldpc)>>(mode, options, std::move(ldpc));
+    });
+}
+
+std::map<std::string, double> time_stages(const mode& mode, const symbol* received, size_t frames,
+                                          float n0)
+{
+    require(layered_decoder::supports(mode.ldpc()),
+            "this mode's LDPC code has no 360-bit groups, so it has no 8-bit stages to time");
+    constexpr int iterations = 11;
+    const auto timed = std::make_unique<loop<layered_decoder, stopwatch>>(
+        mode, decoder_options(), layered_decoder(mode.ldpc()));
+    stopwatch& watch = timed->timer;
+    std::vector<uint8_t> bits(mode.k());
+    for (size_t frame = 0; frame < frames; ++frame, received += mode.symbols()) {
+        watch.last = std::chrono::steady_clock::now();
+        timed->decode(received, n0, iterations, bits.data(), nullptr, 0);
+    }
+    const auto mean = [&](stage timed_stage, stage counted) {
+        return watch.seconds[timed_stage] / std::max(1.0, watch.laps[counted]);
+    };
+    // The shaping decoder and the interleavers run both ways for each demapping.
+    return { { "noise estimate", mean(noise, noise) },
+             { "likelihoods", mean(likelihoods, likelihoods) },
+             { "demapper", mean(demapping, demapping) },
+             { "shaping decoder", mean(shaping, demapping) },
+             { "interleaving", mean(interleaving, demapping) },
+             { "LDPC iteration", mean(ldpc_iteration, ldpc_iteration) } };
+}
+
+} // namespace gr::apskshape

@@ -1,0 +1,58 @@
+#include "frame_outcome.h"
+
+namespace gr::apskshape
+{
+namespace
+{
+
+std::string describe_unknown(air_id id)
+{
+    if (id.family == mode_family::own)
+        return "unknown mode " + std::to_string(id.tag());
+    const int modcod = id.number >> 2; // ETSI EN 302 307-1, table 12
+    const char* const points = modcod <= 11   ? "QPSK"
+                               : modcod <= 17 ? "8PSK"
+                               : modcod <= 28 ? "APSK"
+                                              : "reserved";
+    return std::string("unsupported DVB-S2 ") + points +
+           ((id.number & 1) == 0 ? " without pilots" : "");
+}
+
+} // namespace
+
+frame_outcome::frame_outcome(const found_frame& found)
+    : what(found.what), id(found.header.id), mode(found.mode)
+{
+    estimates.n0 = found.header.n0;
+    estimates.carrier = found.header.carrier;
+    gap.absent = found.absent_before;
+    gap.unread = what == found_frame::kind::unknown_mode ? 1 : 0;
+}
+
+void report_signal(const frame_outcome& outcome, link_status& status)
+{
+    using kind = found_frame::kind;
+    const frame_estimates& estimates = outcome.estimates;
+    status.locked = outcome.what != kind::silence && (estimates.confirmed || outcome.decoded.bytes);
+    if (!status.locked)
+        return;
+    status.snr_db = -10 * std::log10(estimates.n0);
+    status.inverted = estimates.carrier.inverted;
+    status.cfo_cycles_per_symbol = estimates.carrier.cycles_per_symbol * (status.inverted ? -1 : 1);
+    if (outcome.what == kind::data) {
+        status.mode = outcome.mode->name();
+        status.clock_ppm = estimates.clock_error * 1e6;
+    } else if (outcome.what == kind::unknown_mode) {
+        status.mode = describe_unknown(outcome.id);
+        ++status.foreign_frames;
+    }
+}
+
+void report_decoding(const frame_outcome& outcome, link_status& status)
+{
+    status.iterations = outcome.decoded.iterations;
+    status.hurried_frames += outcome.hurried ? 1 : 0;
+    ++(outcome.decoded.bytes ? status.good_frames : status.failed_frames);
+}
+
+} // namespace gr::apskshape

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "framing/transport_reader.h"
+#include "sync/demodulator.h"
+#include <gnuradio/apskshape/link_status.h>
+
+namespace gr::apskshape
+{
+
+//! What the decoders made of a frame.
+struct decoded_frame {
+    //! The baseband frame, or none if it failed its checks.
+    std::optional<std::vector<uint8_t>> bytes;
+    int iterations = 0;
+};
+
+//! All that became of one found frame.
+struct frame_outcome {
+    frame_outcome() = default;
+    //! What the header alone tells.
+    explicit frame_outcome(const found_frame& found);
+
+    found_frame::kind what = found_frame::kind::data;
+    air_id id;
+    mode_table::entry mode;
+    frame_estimates estimates;
+    data_symbols symbols;
+    decoded_frame decoded;
+    bool hurried = false;    //!< given fewer iterations than the limit
+    frame_gap gap;           //!< before this frame
+    bool ends_input = false; //!< this is no frame, but the mark after the last
+};
+
+//! Each enters its part of the outcome in the status.
+void report_signal(const frame_outcome& outcome, link_status& status);
+void report_decoding(const frame_outcome& outcome, link_status& status);
+
+} // namespace gr::apskshape

@@ -1,0 +1,69 @@
+#include "pulse_train.h"
+#include "coding/require.h"
+#include <algorithm>
+#include <cmath>
+
+namespace gr::apskshape
+{
+namespace
+{
+constexpr int64_t most_samples_a_call = 1 << 15;
+} // namespace
+
+pulse_train::pulse_train(double sps, double rolloff, double amplitude, int64_t padding)
+    : d_sps(checked_sps(sps)), d_amplitude(static_cast<float>(amplitude)), d_padding(padding),
+      d_filter(rolloff, 1), d_symbols(2 * d_filter.reach())
+{
+    require(amplitude > 0 && amplitude <= 1, "amplitude is ", amplitude, "; use above 0, up to 1");
+    require(padding >= 0, "padding is ", padding, "; use 0 or more samples");
+}
+
+size_t pulse_train::shape(const symbol* symbols, size_t count, std::vector<symbol>& out)
+{
+    count = std::min(count, static_cast<size_t>(most_samples_a_call / d_sps));
+    d_padding_left.reset();
+    d_symbols.insert(d_symbols.end(), symbols, symbols + count);
+    filter(out);
+    return count;
+}
+
+bool pulse_train::finish(std::vector<symbol>& out)
+{
+    if (!d_padding_left) {
+        d_symbols.resize(d_symbols.size() + 2 * d_filter.reach());
+        filter(out);
+        d_symbols_done = d_samples_done = 0;
+    }
+    const int64_t left = d_padding_left.value_or(d_padding);
+    const int64_t count = std::min(left, most_samples_a_call);
+    out.resize(out.size() + count);
+    d_padding_left = left - count;
+    return left == count;
+}
+
+// Sample i lies i / sps symbols after the filter's first output. Working that out afresh, not
+// adding up steps, keeps the clock exact however the input is cut up.
+void pulse_train::filter(std::vector<symbol>& samples)
+{
+    const auto fresh = static_cast<int64_t>(d_symbols.size()) - 2 * d_filter.reach();
+    const auto end =
+        static_cast<int64_t>(std::ceil(static_cast<double>(d_symbols_done + fresh) * d_sps));
+    const size_t count = end - d_samples_done;
+    const double start =
+        static_cast<double>(d_samples_done) / d_sps - static_cast<double>(d_symbols_done);
+    samples.resize(samples.size() + count);
+    symbol* const out = samples.data() + samples.size() - count;
+    d_filter.run(d_symbols.data(), std::max(start, 0.0) + static_cast<double>(d_filter.reach() - 1),
+                 1 / d_sps, count, out);
+
+    auto* const parts = reinterpret_cast<float*>(out);
+    const float amplitude = d_amplitude;
+    for (size_t i = 0; i < 2 * count; ++i)
+        parts[i] = std::isnan(parts[i]) ? 0 : std::min(1.0F, std::max(-1.0F, amplitude * parts[i]));
+
+    d_symbols.erase(d_symbols.begin(), d_symbols.begin() + fresh);
+    d_symbols_done += fresh;
+    d_samples_done = end;
+}
+
+} // namespace gr::apskshape

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "sync/pulse_filter.h"
+#include <optional>
+#include <vector>
+
+namespace gr::apskshape
+{
+
+//! Symbols to root-raised-cosine pulses, with I and Q limited to +-1.
+class pulse_train
+{
+public:
+    /*!
+     * \param amplitude  rms, for symbols of unit energy
+     * \param padding    samples of silence after the last pulse
+     */
+    pulse_train(double sps, double rolloff, double amplitude, int64_t padding);
+
+    //! Appends the samples of the first symbols, a few thousand at most. Returns how many it took.
+    size_t shape(const symbol* symbols, size_t count, std::vector<symbol>& out);
+
+    //! Appends the last pulses' tails and the padding. Call it until it returns true.
+    bool finish(std::vector<symbol>& out);
+
+private:
+    void filter(std::vector<symbol>& samples);
+
+    double d_sps;
+    float d_amplitude;
+    int64_t d_padding;
+    pulse_filter d_filter;
+    //! The filter's memory, then the symbols not yet shaped.
+    std::vector<symbol> d_symbols;
+    int64_t d_symbols_done = 0, d_samples_done = 0;
+    std::optional<int64_t> d_padding_left;
+};
+
+} // namespace gr::apskshape

@@ -1,0 +1,81 @@
+#include "receiver.h"
+
+namespace gr::apskshape
+{
+
+receiver::receiver(const receiver_options& options, const mode_table::sptr& modes)
+    : d_keep_symbols(options.keep_symbols), d_finder(options.sps, options.rolloff, modes),
+      d_queue(options.threads, options.live, options.max_iterations, d_status)
+{
+    while (d_workers.size() < d_queue.threads())
+        d_workers.push_back({ demodulator(options.sps, options.rolloff), {} });
+}
+
+size_t receiver::push(const symbol* samples, size_t count, milliseconds patience)
+{
+    if (!flush(input_state::flowing, patience))
+        return 0;
+    count = std::min(count, frame_finder::samples_at_a_time);
+    d_finder.append(samples, count);
+    flush(input_state::flowing);
+    return count;
+}
+
+bool receiver::flush(input_state input, milliseconds patience)
+{
+    while (d_queue.wait_for_room(patience)) {
+        if (auto frame = d_finder.next(input)) {
+            dispatch(std::move(*frame));
+            continue;
+        }
+        if (input == input_state::ended) {
+            frame_outcome mark;
+            mark.ends_input = true;
+            d_queue.put(std::move(mark), nullptr, 0);
+        }
+        return true;
+    }
+    return false;
+}
+
+void receiver::dispatch(found_frame frame)
+{
+    frame_outcome start(frame);
+    const size_t samples = frame.samples.size();
+    frame_queue::work task;
+    if (frame.what == found_frame::kind::data)
+        task = [this, frame = std::move(frame)](frame_outcome& outcome, size_t index, int limit) {
+            worker& tools = d_workers[index];
+            outcome.estimates = tools.demodulation.demodulate(frame, outcome.symbols);
+            outcome.decoded = tools.decoding.decode(outcome.symbols, limit);
+            if (!d_keep_symbols)
+                outcome.symbols = {};
+        };
+    d_queue.put(std::move(start), std::move(task), samples);
+}
+
+std::optional<reception> receiver::pull(milliseconds patience)
+{
+    auto outcome = d_queue.take(patience);
+    if (!outcome)
+        return std::nullopt;
+    reception result = { {}, std::nullopt, std::move(outcome->symbols), outcome->ends_input };
+    result.status = d_status->update([&](link_status& status) {
+        if (outcome->ends_input) {
+            d_deframer = {};
+            return;
+        }
+        report_signal(*outcome, status);
+        d_deframer.skip(outcome->gap);
+        if (outcome->what != found_frame::kind::data)
+            return;
+        report_decoding(*outcome, status);
+        if (const auto& bytes = outcome->decoded.bytes)
+            result.payload = d_deframer.parse(bytes->data(), bytes->size(), status);
+        else
+            d_deframer.skip({ 1 });
+    });
+    return result;
+}
+
+} // namespace gr::apskshape

@@ -1,0 +1,69 @@
+#pragma once
+
+#include "frame_decoder.h"
+#include "frame_queue.h"
+#include "framing/deframer.h"
+
+namespace gr::apskshape
+{
+
+struct receiver_options {
+    double sps = 2, rolloff = 0.2;
+    int max_iterations = 100;
+    int threads = 1;
+    bool live = false; //!< the source cannot wait; see frame_queue
+    bool keep_symbols = false;
+};
+
+//! What one header led to.
+struct reception {
+    link_status status;
+    std::optional<segment> payload;
+    data_symbols symbols;    //!< with keep_symbols, for a frame in a known mode
+    bool ends_input = false; //!< this is no frame, but the mark after the last
+};
+
+/*!
+ * Samples to bytes, transport packets or PDUs: find a frame, decode it in a worker, deliver in
+ * order. What it delivers depends neither on the threads nor on how the input is cut up, unless a
+ * live source overloads it.
+ *
+ * One thread may push and flush while another pulls.
+ */
+class receiver
+{
+public:
+    using milliseconds = frame_queue::milliseconds;
+
+    receiver(const receiver_options& options, const mode_table::sptr& modes);
+
+    //! Returns how many samples it took: none if frames must be pulled first.
+    size_t push(const symbol* samples, size_t count, milliseconds patience = {});
+    /*!
+     * Hands the workers the frames that the samples so far allow, when the input has paused or
+     * ended. Returns false if frames must be pulled first. After the end, a new input may start.
+     */
+    bool flush(input_state input, milliseconds patience = {});
+
+    std::optional<reception> pull(milliseconds patience = {});
+
+    const status_board::sptr& board() const { return d_status; }
+    frame_queue& queue() { return d_queue; }
+
+private:
+    struct worker {
+        demodulator demodulation;
+        frame_decoder decoding;
+    };
+
+    void dispatch(found_frame frame);
+
+    bool d_keep_symbols;
+    status_board::sptr d_status = std::make_shared<status_board>();
+    frame_finder d_finder;
+    deframer d_deframer;
+    std::vector<worker> d_workers;
+    frame_queue d_queue; // last, so that its threads end first
+};
+
+} // namespace gr::apskshape

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "frame_builder.h"
+#include "framing/framer.h"
+#include "pulse_train.h"
+
+namespace gr::apskshape
+{
+
+struct transmitter_options {
+    framer_options framing;
+    double sps = 2, amplitude = 0.25;
+    int lead_in = 0;
+    int64_t padding = 0;
+};
+
+/*!
+ * Bytes, a transport stream or PDUs to samples. It makes a frame only when the last one's samples
+ * are out, so new data or a new mode waits for one frame at most.
+ */
+class transmitter
+{
+public:
+    transmitter(const std::vector<mode_table::entry>& modes, const transmitter_options& options);
+
+    //! Takes the data and the modes.
+    framer& input() { return d_framer; }
+
+    //! Appends some samples. Returns false if there are none until more data comes.
+    bool next(input_state input, std::vector<symbol>& out);
+
+private:
+    framer d_framer;
+    frame_builder d_builder;
+    pulse_train d_pulses;
+    std::vector<symbol> d_symbols;
+    size_t d_shaped = 0;
+    bool d_finished = true;
+};
+
+} // namespace gr::apskshape

@@ -1,0 +1,36 @@
+#include "bindings.h"
+#include "sync/demodulator.h"
+
+namespace gr::apskshape
+{
+
+void bind_sync(py::module_& module)
+{
+    module.attr("min_sps") = min_sps;
+    module.def("pulse_peak_gain",
+               [](double rolloff) { return pulse_filter(rolloff, 1).peak_gain(); });
+
+    py::class_<frame_header>(module, "Header", "A physical-layer header that was found.")
+        .def_readonly("time", &frame_header::time, "Of its first symbol, in symbols.")
+        .def_readonly("identity", &frame_header::id)
+        .def_property_readonly("snr_db",
+                               [](const frame_header& self) { return -10 * std::log10(self.n0); })
+        .def_property_readonly("inverted",
+                               [](const frame_header& self) { return self.carrier.inverted; })
+        .def_property_readonly("cfo_cycles_per_symbol", [](const frame_header& self) {
+            return self.carrier.cycles_per_symbol * (self.carrier.inverted ? -1 : 1);
+        });
+
+    module.def("find_headers", [](const array<symbol>& samples, double sps, double rolloff) {
+        const py::gil_scoped_release release;
+        frame_finder finder(sps, rolloff, std::make_shared<mode_table>());
+        finder.append(samples.data(), samples.size());
+        std::vector<frame_header> headers;
+        while (const auto found = finder.next(input_state::ended))
+            if (found->what != found_frame::kind::silence)
+                headers.push_back(found->header);
+        return headers;
+    });
+}
+
+} // namespace gr::apskshape

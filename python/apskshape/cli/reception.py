@@ -1,0 +1,178 @@
+"""One run of the receiver for `rx`, from a radio or a recording."""
+
+import argparse
+import contextlib
+import math
+import time
+from collections.abc import Generator
+from typing import Any
+
+from ..coding.mode import Mode
+from ..modem import Reassembler, Receiver
+from ..modem import status as status_words
+from ..modem.air import ROLLOFF
+from ..radios.devices import Radio
+from ..recordings import formats
+from ..recordings.detect import Detector, Finding
+from ..recordings.samples import RAW, Recording
+from ..support.arrays import Symbols
+from ..support.background import Prefetch
+from ..support.cores import local_cores
+from . import signal_options
+
+# How long a radio's signal may be gone before rx stops.
+_QUIET_SECONDS = 3.0
+# A gap in the samples this long is a pause, in which the last frame is decoded without its margin.
+_PAUSE_SECONDS = 0.05
+_READ_BYTES = 1 << 20
+
+
+def _read(path: str, named: str | None) -> Generator[Recording | bytes, None, None]:
+    """Each recording in the file, followed by the bytes of its samples."""
+    with formats.open_recordings(path, named) as recordings:
+        for recording in recordings:
+            yield recording
+            while data := recording.file.read(_READ_BYTES):
+                yield data
+
+
+class Reception:
+    """Feeds `data`, shows the status line, and knows when to stop."""
+
+    def __init__(self, args: argparse.Namespace, data: Reassembler) -> None:
+        self._args, self.data = args, data
+        self._line = signal_options.StatusLine(args.quiet)
+        self._modes = [Mode.named(name) for name in args.mode]
+        self._modem: Receiver | None = None
+        self._earlier: dict[str, Any] = {}
+        self._symbol_rate: float | None = None
+        self._heard_at, self._last_snr_db = time.monotonic(), math.nan
+        self.hint = "check the frequency, the rates, the gains and the cables"
+
+    def _start(self, sps: float, rolloff: float, sample_rate: float | None) -> None:
+        args = self._args
+        self._symbol_rate = sample_rate / sps if sample_rate else None
+        self._modem = Receiver(
+            sps,
+            rolloff,
+            self._modes,
+            max_iterations=args.iterations,
+            threads=args.threads or min(local_cores(), 16),
+            live=args.live or args.radio is not None,
+        )
+
+    def _keep(self, segments: list[Any]) -> None:
+        for segment in segments:
+            self.data.add(segment)
+
+    def _push(self, samples: Symbols) -> None:
+        assert self._modem
+        self._keep(self._modem.push(samples))
+
+    def drain(self) -> None:
+        """Ends the input, and keeps its last frames."""
+        if self._modem:
+            self._keep(self._modem.finish())
+
+    def status(self) -> dict[str, Any]:
+        """With the counts of all the recordings so far."""
+        now = (self._modem or Receiver()).status()
+        counts = {key: n + self._earlier.get(key, 0) for key, n in now.items() if "frames" in key}
+        return (self._earlier if self._earlier and math.isnan(now["snr_db"]) else now) | counts
+
+    def _words(self, status: dict[str, Any]) -> str:
+        phrases = status_words.describe(status, self._symbol_rate)
+        return ", ".join([*phrases, f"{self.data.bytes_written:,} bytes"])
+
+    def show_summary(self) -> None:
+        status = self.status()
+        self._line.finish(self._words(status | {"locked": not math.isnan(status["snr_db"])}))
+
+    def _should_stop(self) -> bool:
+        if not self._line.is_due():
+            return False
+        status, on_air = self.status(), self._args.radio is not None
+        self._line.show(self._words(status))
+        if status["snr_db"] != self._last_snr_db and not math.isnan(status["snr_db"]):
+            self._heard_at, self._last_snr_db = time.monotonic(), status["snr_db"]
+        timeout = self._args.timeout or (_QUIET_SECONDS if on_air and self.data.kinds else math.inf)
+        return time.monotonic() - self._heard_at > timeout or (on_air and self.data.complete)
+
+    def from_radio(self, radio: Radio) -> None:
+        with radio.receiving() as stream:
+            sps = signal_options.sps_of(self._args, stream.sample_rate)
+            self._start(sps, self._args.rolloff or ROLLOFF, stream.sample_rate)
+            self._heard_at = time.monotonic()
+            while (samples := stream.read()) is not None:
+                self._push(samples)
+                if self._should_stop():
+                    break
+        self.drain()
+
+    def from_file(self) -> None:
+        with contextlib.closing(Prefetch(_read(self._args.source, self._args.format))) as source:
+            opened = False
+            while not source.ended and not self._should_stop():
+                item = source.get(_PAUSE_SECONDS)
+                if isinstance(item, Recording):
+                    if opened:
+                        self._close_recording()
+                        self._earlier = self.status()
+                    self._open_recording(item)
+                    opened = True
+                elif item:
+                    self._take(item)
+                elif self._modem and not source.ended:
+                    self._keep(self._modem.pause())
+            if opened:
+                self._close_recording()
+
+    def _open_recording(self, recording: Recording) -> None:
+        args = self._args
+        self._recording, self._encoding, self._partial = recording, recording.encoding, b""
+        self._rate = args.rate or recording.sample_rate
+        self._sps = signal_options.sps_of(args, self._rate, recording.sps or 2)
+        self._rolloff = args.rolloff or recording.rolloff or ROLLOFF
+        self._start(self._sps, self._rolloff, self._rate)
+        is_raw = not recording.format_known or formats.format_of(args.source, args.format) in RAW
+        self._detector: Detector | None = Detector(
+            recording.encoding, self._sps, try_formats=is_raw, try_rates=True
+        )
+        self.hint = (
+            "the recording shows no signal in any format or at any rate; check the frequency, "
+            "the gains and the cables"
+        )
+
+    def _take(self, data: bytes) -> None:
+        joined = self._partial + data
+        self._partial = joined[len(joined) - len(joined) % self._encoding.sample_bytes :]
+        self._push(self._encoding.decode(joined))
+        if detector := self._needed_detector():
+            self._follow(detector.feed(data))
+
+    def _needed_detector(self) -> Detector | None:
+        if self._detector and self._modem and self._modem.status()["good_frames"]:
+            self._detector = None
+        return self._detector
+
+    def _close_recording(self) -> None:
+        self.drain()
+        if detector := self._needed_detector():
+            self._follow(detector.finish())
+            self.drain()
+
+    def _follow(self, found: Finding | None) -> None:
+        """Starts again with a better reading, unless that would overrule the user or the file."""
+        if found is None:
+            return
+        args, recording, self._detector = self._args, self._recording, None
+        rate_known = args.sps or args.symbol_rate or recording.sps
+        if (found.encoding != self._encoding and recording.format_known) or (
+            found.sps != self._sps and rate_known
+        ):
+            self.hint = f"the format or the rate is wrong; use {found.options}"
+            return
+        signal_options.say(f"found a signal that reads as {found.options}; going on with that")
+        self._encoding, self._sps, self._partial = found.encoding, found.sps, b""
+        self._start(found.sps, self._rolloff, self._rate)
+        self._take(found.data)

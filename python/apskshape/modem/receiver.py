@@ -1,0 +1,102 @@
+"""Samples to bytes, transport packets and PDUs, on NumPy arrays."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .. import _native
+from ..coding.codec import checked_iterations
+from ..support.arrays import sample_array, whole
+from .air import ROLLOFF, Modes, mode_table
+
+# Short enough that Ctrl-C is felt at once.
+_PATIENCE_MS = 50
+
+
+class Receiver:
+    """Takes samples piece by piece, and returns a segment for each good frame, in order.
+
+    A segment has `kind` ("bytes", "ts" or "pdus"), `data` and `pdus`. Unless it is of a transport
+    stream, it also has `stream`, `offset`, `last`, `container` and `digest`. A `Reassembler` makes
+    a file of segments.
+
+    It knows every preset; `modes` are the user's own. With `live`, `push` never waits for the
+    decoders: if they fall behind, they cut iterations and then drop frames.
+    """
+
+    def __init__(
+        self,
+        sps: float = 2,
+        rolloff: float = ROLLOFF,
+        modes: Modes = (),
+        *,
+        max_iterations: int = 100,
+        threads: int = 1,
+        live: bool = False,
+    ) -> None:
+        self._core = new_core(sps, rolloff, modes, max_iterations, threads, live, False)
+
+    def push(self, samples: ArrayLike) -> list[Any]:
+        """The segments that are ready, which may be of earlier samples."""
+        rest, segments = sample_array(samples), self._core.pull(0)
+        while len(rest):
+            taken = self._core.push(rest)
+            rest = rest[taken:]
+            segments += self._core.pull(0 if taken else _PATIENCE_MS)
+        return segments
+
+    def _drain(self, state: Any) -> list[Any]:
+        segments = []
+        while not self._core.flush(state):
+            segments += self._core.pull(_PATIENCE_MS)
+        while not self._core.is_idle():
+            segments += self._core.pull(_PATIENCE_MS)
+        return segments
+
+    def pause(self) -> list[Any]:
+        """Waits for every frame whose symbols have all come. The same input may then go on."""
+        return self._drain(_native.Input.paused)
+
+    def finish(self) -> list[Any]:
+        """Ends the input, and waits for its last frames. What is pushed next starts a new one."""
+        return self._drain(_native.Input.ended)
+
+    def status(self) -> dict[str, Any]:
+        """Lock, the latest frame's estimates, and the frame counts."""
+        return self._core.board.read()
+
+    def set_max_iterations(self, max_iterations: int) -> None:
+        self._core.set_max_iterations(checked_iterations(max_iterations))
+
+
+def new_core(
+    sps: float,
+    rolloff: float,
+    modes: Modes,
+    max_iterations: int,
+    threads: int,
+    live: bool,
+    symbols: bool,
+) -> Any:
+    """The C++ receiver, which the blocks run too."""
+    check_not_a_mode(sps)
+    limit, workers = checked_iterations(max_iterations), whole(threads, "threads")
+    table = mode_table(modes)
+    return _native.Receiver(sps, rolloff, table, limit, workers, bool(live), bool(symbols))
+
+
+def check_not_a_mode(sps: Any) -> None:
+    """A transmitter's first argument is a mode, so people give a receiver one too."""
+    if isinstance(sps, _native.Mode | str | list | tuple):
+        raise TypeError(
+            "a receiver's first argument is sps, the samples per symbol. It reads the mode from "
+            "the signal and knows every preset; give a mode of your own as modes=[mode]"
+        )
+
+
+def find_headers(samples: ArrayLike, sps: float = 2, rolloff: float = ROLLOFF) -> list[Any]:
+    """The frame headers in the samples, without decoding anything.
+
+    Each has `time` (in symbols), `identity`, `snr_db`, `cfo_cycles_per_symbol` and `inverted`.
+    """
+    return _native.find_headers(sample_array(samples), sps, rolloff)
