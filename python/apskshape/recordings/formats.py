@@ -1,134 +1,159 @@
 """Opening and creating recordings in any of the formats. The path "-" is stdin or stdout."""
 
 import contextlib
-import io
 import os
-import tarfile
-import tempfile
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import BinaryIO, cast
+import sys
+from collections.abc import Iterator
+from typing import BinaryIO
 
 from ..support import files
 from ..support.errors import InputError
-from . import sigmf, wav
+from . import archives, compression, names, pairs, riff, sdriq, sigmf, wav, writers
+from .names import FORMATS as FORMATS
 from .samples import RAW, Encoding, Recording
-
-FORMATS = (*RAW, "wav", "sigmf")
-
-_OTHER_SUFFIXES = {"fc32": "cf32", "sc16": "cs16", "ci16": "cs16", "sc8": "cs8", "ci8": "cs8"}
-_META, _DATA = ".sigmf-meta", ".sigmf-data"
+from .source import Source, samples_of
+from .writers import Describe as Describe
 
 
 def format_of(path: str, named: str | None = None) -> str:
-    """The `named` format, or the one that the file's name implies, or cf32."""
-    suffix = Path(path).suffix[1:].lower()
-    if suffix.startswith("sigmf") or os.path.exists(path + _META):
+    """SigMF where there is metadata, or the `named` format, or the name's, or cf32."""
+    implied = names.parse(path).format
+    if implied == "sigmf" or pairs.metadata_of(path):
         return "sigmf"
-    return named or (suffix if suffix in FORMATS else _OTHER_SUFFIXES.get(suffix, "cf32"))
+    return named or implied or "cf32"
 
 
-def _sigmf_pair(path: str) -> tuple[str, str]:
-    if path == "-":
-        raise InputError("SigMF is two files, so it cannot use a pipe; choose a raw format")
-    stem = path.removesuffix(_META).removesuffix(_DATA)
-    return stem + _META, stem + _DATA
+def _pair_to_write(path: str) -> tuple[str, str]:
+    """A file that has metadata beside it is written with new metadata, so that the two agree."""
+    meta, data = pairs.conforming(path)
+    beside = pairs.metadata_of(path) if path not in (meta, data) else None
+    return (beside, path) if beside and not os.path.exists(data) else (meta, data)
 
 
 def paths_of(path: str, named: str | None) -> list[str]:
-    """The files that make up a recording."""
-    is_pair = format_of(path, named) == "sigmf" and not path.endswith(".sigmf")
-    return list(_sigmf_pair(path)) if is_pair else [path]
+    """The files that make up a recording: all that reading or writing it may touch."""
+    if format_of(path, named) != "sigmf" or names.parse(path).archive:
+        return [path]
+    paths = list(_pair_to_write(path))
+    with contextlib.suppress(InputError, OSError):
+        meta, _, data = pairs.find(path)
+        paths += [found for found in (meta, data) if found not in paths]
+    return paths
 
 
-def _open_archive(path: str, stack: contextlib.ExitStack) -> Recording:
-    try:
-        archive = stack.enter_context(tarfile.open(path))  # noqa: SIM115
-        members = {member.name: member for member in archive if member.isfile()}
-        meta = next(name for name in members if name.endswith(_META))
-        text, data = (cast(BinaryIO, archive.extractfile(members[n])) for n in _sigmf_pair(meta))
-        metadata = files.parse_json(files.decode_text(text, path), path)
-    except (tarfile.TarError, EOFError, StopIteration, KeyError):
-        raise InputError(f"{path} is not a whole SigMF archive; unpack it with tar") from None
-    with files.blaming(path):
-        return sigmf.describe(metadata, data)
+def _open(path: str) -> BinaryIO:
+    """With no buffer, whose lock would hold up closing while another thread waits on a pipe."""
+    if path == "-":
+        return open(sys.stdin.fileno(), "rb", buffering=0, closefd=False)
+    return open(path, "rb", buffering=0)
+
+
+def _open_pair(path: str, stack: contextlib.ExitStack) -> Recording:
+    meta, document, data = pairs.find(path)
+    with files.blaming(meta):
+        metadata = sigmf.Metadata.parse(document)
+        source = Source.of(stack.enter_context(_open(data)), data)
+        return metadata.recording(source, source.length)
+
+
+def _open_single(path: str, named: str | None, stack: contextlib.ExitStack) -> Recording:
+    name, file = names.parse(path), stack.enter_context(_open(path))
+    source = Source.of(file, "stdin" if path == "-" else path)
+    if name.compression and source.length:
+        source = Source(stack.enter_context(compression.unpacked(file)), path)
+    kind = named or ("wav" if riff.is_wave(source) else name.format)
+    if kind is None and source.length:
+        compression.refuse_unknown(source.peek(6), path)
+    if kind in ("wav", "sdriq"):
+        with files.blaming(source.name):
+            return (wav if kind == "wav" else sdriq).describe(source)
+    return Recording(
+        samples_of(source),
+        Encoding(RAW[kind or "cf32"]),
+        sample_rate=name.sample_rate,
+        frequency_hz=name.frequency_hz,
+        format_known=kind is not None,
+    )
+
+
+def _is_bare_dataset(path: str, named: str | None) -> bool:
+    """Samples whose metadata is lost can still be read, given their format."""
+    is_dataset = path.endswith(sigmf.DATA) and named in RAW
+    return is_dataset and not os.path.exists(pairs.conforming(path)[0])
+
+
+@contextlib.contextmanager
+def open_recordings(path: str, named: str | None = None) -> Iterator[Iterator[Recording]]:
+    """The one recording of most files, or each of an archive's. Read one before taking the next."""
+    name = names.parse(path)
+    if name.suffix == "sigmf-collection":
+        raise InputError(f"{path} only lists recordings; give one, or a tar archive of them all")
+    with contextlib.ExitStack() as stack:
+        if name.archive:
+            yield stack.enter_context(archives.open_archive(path))
+        elif format_of(path, named) != "sigmf" or _is_bare_dataset(path, named):
+            yield iter([_open_single(path, named, stack)])
+        else:
+            _refuse_compressed_pair(path)
+            yield iter([_open_pair(path, stack)])
 
 
 @contextlib.contextmanager
 def open_recording(path: str, named: str | None = None) -> Iterator[Recording]:
-    kind = format_of(path, named)
-    with contextlib.ExitStack() as stack:
-        if path.endswith(".sigmf"):
-            yield _open_archive(path, stack)
-            return
-        *meta, data = paths_of(path, named)
-        metadata = files.read_json(meta[0]) if meta else None
-        file = stack.enter_context(files.reading(data))
-        with files.blaming(path):
-            if meta:
-                recording = sigmf.describe(metadata, file)
-            else:
-                recording = (
-                    wav.read(file) if kind == "wav" else Recording(file, Encoding(RAW[kind]))
-                )
-        yield recording
+    """The first recording alone. `open_recordings` gives the rest of an archive too."""
+    with open_recordings(path, named) as recordings:
+        yield next(recordings)
 
 
-Describe = Callable[[BinaryIO, Encoding], Recording]
+def _refuse_compressed_pair(path: str) -> None:
+    if names.parse(path).compression:
+        raise InputError(
+            f"{path}: SigMF's two files cannot be compressed one by one; use plain files, or an "
+            "archive such as NAME.sigmf.gz"
+        )
 
 
-@contextlib.contextmanager
-def _create_wav(path: str, describe: Describe) -> Iterator[Recording]:
-    with files.writing(path) as file:
-        recording = describe(file, wav.ENCODING)
-        rate = recording.sample_rate or 0
-        start = file.write(wav.header(rate, wav.MAX_BYTES))
-        yield recording
-        if file.seekable():
-            final = wav.header(rate, file.tell() - start)
-            file.seek(0)
-            file.write(final)
+def _sigmf_samples(path: str, named: str | None) -> str:
+    """The raw format inside SigMF: the `named` one, or the x.cs16 of x.cs16.sigmf-meta."""
+    inner = names.parse(path.removesuffix(sigmf.META).removesuffix(sigmf.DATA)).format
+    return next((kind for kind in (named, inner) if kind and kind in RAW), "cf32")
 
 
-@contextlib.contextmanager
-def _create_archive(path: str, encoding: Encoding, describe: Describe) -> Iterator[Recording]:
-    stem = Path(path).stem
-    with files.replacing(path) as out, tempfile.TemporaryFile(dir=Path(path).parent) as data:
-        recording = describe(data, encoding)
-        yield recording
-        text = io.BytesIO(sigmf.metadata_text(recording).encode())
-        with tarfile.open(fileobj=out, mode="w", format=tarfile.PAX_FORMAT) as archive:
-            for suffix, content in ((_DATA, data), (_META, text)):
-                member = tarfile.TarInfo(f"{stem}/{stem}{suffix}")
-                member.size = content.seek(0, os.SEEK_END)
-                content.seek(0)
-                archive.addfile(member, content)
-
-
-@contextlib.contextmanager
-def _create_pair(path: str, encoding: Encoding, describe: Describe) -> Iterator[Recording]:
-    meta_path, data_path = _sigmf_pair(path)
-    with files.replacing(meta_path) as meta, files.replacing(data_path) as data:
-        recording = describe(data, encoding)
-        meta.write(sigmf.metadata_text(recording).encode())
-        meta.flush()
-        yield recording
-
-
-@contextlib.contextmanager
-def create_recording(path: str, named: str | None, describe: Describe) -> Iterator[Recording]:
+def create_recording(
+    path: str, named: str | None, describe: Describe
+) -> contextlib.AbstractContextManager[Recording]:
     """A recording that replaces any earlier one only if the block ends without an error.
 
     `describe` adds the rates to the file and its encoding. SigMF holds the `named` raw format.
     """
-    kind = format_of(path, named)
-    if kind in RAW:
-        with files.writing(path) as file:
-            yield describe(file, Encoding(RAW[kind]))
-    elif kind == "wav":
-        with _create_wav(path, describe) as recording:
-            yield recording
-    else:
-        create = _create_archive if path.endswith(".sigmf") else _create_pair
-        with create(path, Encoding(RAW.get(named or "", RAW["cf32"])), describe) as recording:
-            yield recording
+    if (kind := format_of(path, named)) != "sigmf":
+        return writers.single(path, kind, describe)
+    encoding = Encoding(RAW[_sigmf_samples(path, named)])
+    if names.parse(path).archive:
+        return writers.archive(path, encoding, describe)
+    _refuse_compressed_pair(path)
+    return writers.pair(*_pair_to_write(path), encoding, describe)
+
+
+def naming_note(path: str, named: str | None) -> str | None:
+    """What to tell the user if the name does not say what `create_recording` writes under it."""
+    name, kind = names.parse(path), format_of(path, named)
+    if name.format is None and kind != "sigmf":
+        if named or files.is_stream(path):  # nothing there can mislead
+            return None
+        return (
+            f"wrote cf32, as the name {path} implies no format; for another, give --format or a "
+            "name such as signal.cs16"
+        )
+    if kind == "sigmf" and name.format != "sigmf":
+        meta, data = _pair_to_write(path)
+        return f"wrote SigMF: {_sigmf_samples(path, named)} in {data}, described by {meta}"
+    if kind != name.format:
+        return (
+            f"wrote {kind}, though the name {path} implies {name.format}; rx needs --format {kind}"
+        )
+    if named and named != kind and named not in RAW:
+        return f"wrote SigMF, as the name {path} implies, and not {named}"
+    if name.suffix in ("rf64", "bw64", "w64"):
+        return f"wrote plain WAV, though the name {path} implies {name.suffix.upper()}"
+    return None

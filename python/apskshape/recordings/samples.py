@@ -1,52 +1,94 @@
 """The ways that I and Q are stored as bytes."""
 
 from dataclasses import dataclass
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..support.arrays import Symbols
 
-RAW = {"cf32": "<f4", "cs16": "<i2", "cs8": "i1", "cu8": "u1"}
+RAW = {
+    "cf32": "<f4",
+    "cs16": "<i2",
+    "cs8": "i1",
+    "cu8": "u1",
+    "cu16": "<u2",
+    "cs32": "<i4",
+    "cf64": "<f8",
+}
 
 
 @dataclass(frozen=True)
 class Encoding:
-    """Interleaved I and Q of one NumPy type. Full scale is 1."""
+    """Interleaved I and Q of one NumPy type, or of 24 bits: "<i3" or ">i3". Full scale is 1."""
 
     dtype: str
 
     @property
+    def _packed(self) -> bool:
+        return self.dtype.endswith("i3")
+
+    @property
+    def _word(self) -> np.dtype[Any]:
+        """The type that holds one part. 24 bits go in the top of 32."""
+        return np.dtype(self.dtype.replace("i3", "i4"))
+
+    @property
+    def _packed_columns(self) -> slice:
+        return slice(0, 3) if self.dtype.startswith(">") else slice(1, 4)
+
+    @property
     def sample_bytes(self) -> int:
-        return 2 * np.dtype(self.dtype).itemsize
+        return 6 if self._packed else 2 * self._word.itemsize
 
     def _zero_and_scale(self) -> tuple[float, float]:
-        if np.dtype(self.dtype).kind == "f":
+        if self._word.kind == "f":
             return 0, 1
-        top = np.iinfo(self.dtype).max
-        return (top / 2, top / 2) if np.dtype(self.dtype).kind == "u" else (0, top)
+        top = np.iinfo(self._word).max
+        return (top / 2, top / 2) if self._word.kind == "u" else (0, top)
+
+    def _parts(self, data: bytes) -> NDArray[Any]:
+        count = len(data) // self.sample_bytes * 2
+        if not self._packed:
+            return np.frombuffer(data, self._word, count)
+        words = np.zeros((count, 4), np.uint8)
+        words[:, self._packed_columns] = np.frombuffer(data, np.uint8, 3 * count).reshape(-1, 3)
+        return words.view(self._word).ravel()
 
     def decode(self, data: bytes) -> Symbols:
         """The whole samples in `data`."""
         zero, scale = self._zero_and_scale()
-        parts = np.frombuffer(data, self.dtype, len(data) // self.sample_bytes * 2)
         with np.errstate(all="ignore"):
-            values = parts.astype(np.float32, copy=False)
+            values = self._parts(data).astype(np.float32, copy=False)
+        if zero:
+            values -= np.float32(zero)
         if scale != 1:
-            values = (values - np.float32(zero)) * np.float32(1 / scale)
+            values *= np.float32(1 / scale)
         return values.view(np.complex64)
 
     def encode(self, samples: Symbols) -> bytes:
         zero, scale = self._zero_and_scale()
-        parts = samples.view(np.float32)
+        parts: NDArray[Any] = samples.view(np.float32)
         if scale != 1:
+            # In single precision, the largest 32-bit integer would round up and overflow.
+            if self._word.itemsize > 2:
+                parts = parts.astype(np.float64)
             parts = np.rint(parts.clip(-1, 1) * scale + zero)
-        return parts.astype(self.dtype, copy=False).tobytes()
+        words = parts.astype(self._word, copy=False)
+        if self._packed:
+            return words.view(np.uint8).reshape(-1, 4)[:, self._packed_columns].tobytes()
+        return words.tobytes()
 
 
 @dataclass(frozen=True)
 class Recording:
-    """An open file at its first sample, and what its header says. `size` is in bytes."""
+    """Samples to read or write, and what is known about them.
+
+    When reading, `file.read(n)` gives up to n bytes of samples and nothing else, and b"" only at
+    their end. `size` is their total in bytes, if that is certain beforehand. `format_known` is
+    False if `encoding` is only a guess. `name` tells the recordings of an archive apart.
+    """
 
     file: BinaryIO
     encoding: Encoding
@@ -55,3 +97,5 @@ class Recording:
     sps: float | None = None
     rolloff: float | None = None
     frequency_hz: float | None = None
+    format_known: bool = True
+    name: str | None = None
