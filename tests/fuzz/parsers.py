@@ -1,10 +1,12 @@
 """Fuzzes the file readers: parsers.py CORPUS_FOLDER [libFuzzer's options].
 
-The first byte picks the reader. A reader may refuse with a ValueError; whatever it accepts is used.
+The first byte picks the reader. A reader may refuse with an InputError; what it accepts is used.
 """
 
 import functools
 import io
+import json
+import struct
 import sys
 import tempfile
 from pathlib import Path
@@ -12,12 +14,13 @@ from pathlib import Path
 import atheris
 import numpy as np
 
-with atheris.instrument_imports(include=["gnuradio.apskshape"]):
+with atheris.instrument_imports(include=["apskshape"]):
     from apskshape import Codec, LdpcCode, LdpcDecoder, Mode, simulation
     from apskshape.coding import alist
-    from apskshape.recordings import sigmf, wav
+    from apskshape.recordings import detect, formats, sigmf, wav
     from apskshape.recordings.samples import Encoding, Recording
     from apskshape.support import files
+    from apskshape.support.errors import InputError
 
 SMALL = LdpcCode(20, [[0, 3], [1, 5], [2, 7]], 4)
 GROUPED = LdpcCode(1440, [[0, 77, 411], [5, 300, 602]])
@@ -34,7 +37,37 @@ def use_mode(path):
 
 
 def use_recording(recording):
-    recording.encoding.decode(recording.file.read(64))
+    for _ in range(64):  # a small archive can unpack to a vast one
+        recording.encoding.decode(recording.file.read(64))
+
+
+def opener(name):
+    def use(path):
+        with formats.open_recordings(str(path.replace(path.with_name(name)))) as recordings:
+            for recording in recordings:
+                use_recording(recording)
+
+    return use
+
+
+def creator(name):
+    def write(path):
+        describe = functools.partial(Recording, sample_rate=1e6)
+        with formats.create_recording(str(path.with_name(name)), None, describe) as recording:
+            recording.file.write(bytes(range(64)))
+        path.with_name(name).replace(path)
+
+    return write
+
+
+def use_detector(path):
+    detector = detect.Detector(Encoding("<f4"), 2, try_formats=True, try_rates=True)
+    detector.feed(path.read_bytes() * 16)
+    detector.finish()
+
+
+def chunk(name, body, size=None):
+    return struct.pack("<4sI", name, size or len(body)) + body
 
 
 def writer(data):
@@ -42,6 +75,21 @@ def writer(data):
 
 
 RECORDING = Recording(None, Encoding("<i2"), sample_rate=1e6, sps=2.0, rolloff=0.2)
+FORM, SAMPLES = wav.header(48000, 0)[12:36], chunk(b"data", bytes(8))
+WAVS = [
+    wav.header(48000, 8) + bytes(8),
+    chunk(b"RIFF", b"WAVE" + FORM + (chunk(b"kiwi", bytes(10)) + SAMPLES) * 2),
+    chunk(b"RIFF", b"WAVE" + chunk(b"auxi", bytes(36)) + SAMPLES + FORM + chunk(b"LIST", b"x")),
+    chunk(b"RF64", b"WAVE" + chunk(b"ds64", bytes(28)) + FORM + chunk(b"data", b"", 2**32 - 1)),
+    struct.pack(
+        "<4s12xQ4s12x4s12xQ16s4s12xQ8x", b"riff", 112, b"wave", b"fmt ", 40, FORM[8:], b"data", 32
+    ),
+]
+NON_CONFORMING = {
+    "global": {"core:datatype": "cu8", "core:trailing_bytes": 2, "core:offset": 1},
+    "captures": [{"core:sample_start": at, "core:header_bytes": 4} for at in (1, 9)],
+}
+ARCHIVES = ("a.sigmf", "a.sigmf.gz", "a.sigmf.xz", "a.sigmf.bz2", "a.sigmf.zip")
 # Each reader, and what writes its first inputs.
 TARGETS = [
     (lambda path: use_code(LdpcCode.load(path)), [SMALL.save, GROUPED.save]),
@@ -50,12 +98,20 @@ TARGETS = [
     (simulation.Results.load, [simulation.run(simulation.Trial(MODES[1]), [3], 2, workers=1).save]),
     (
         lambda path: use_recording(wav.read(io.BytesIO(path.read_bytes()))),
-        [writer(wav.header(48000, 8) + bytes(8))],
+        [writer(content) for content in WAVS],
     ),
     (
         lambda path: use_recording(sigmf.describe(files.read_json(path), io.BytesIO(bytes(64)))),
-        [writer(sigmf.metadata_text(RECORDING).encode())],
+        [
+            writer(text.encode())
+            for text in (sigmf.metadata_text(RECORDING), json.dumps(NON_CONFORMING))
+        ],
     ),
+    (opener("a.sigmf"), [creator(name) for name in ARCHIVES]),
+    (opener("a.sigmf-meta"), [writer(sigmf.metadata_text(RECORDING, "a.sdriq").encode())]),
+    (opener("a.sdriq"), [creator("a.sdriq")]),
+    (opener("a.wav.gz"), [creator("a.wav.gz")]),
+    (use_detector, [writer(np.sin(np.arange(1000) ** 2, dtype="f4").tobytes())]),
 ]
 
 
@@ -63,7 +119,7 @@ def run_one(path, data):
     path.write_bytes(data[1:])
     try:  # noqa: SIM105
         TARGETS[sum(data[:1]) % len(TARGETS)][0](path)
-    except ValueError:
+    except InputError:
         pass
 
 
