@@ -1,26 +1,11 @@
 """Running a flowgraph so that Ctrl-C and errors stop it cleanly."""
 
-import contextlib
-import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from gnuradio import gr
 
-
-@contextlib.contextmanager
-def _holding_signals() -> Iterator[list[int]]:
-    """Lists Ctrl-C and SIGTERM as they come, and calls the first one's handler on the way out."""
-    held: list[int] = []
-    with contextlib.ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                if callable(handler := signal.getsignal(number)):
-                    stack.callback(signal.signal, number, handler)
-                    signal.signal(number, lambda caught, _frame: held.append(caught))
-        yield held
-    if held:
-        signal.raise_signal(held[0])
+from ..support.signals import holding_signals
 
 
 def run(
@@ -33,7 +18,7 @@ def run(
     Ctrl-C raises KeyboardInterrupt, but only once the graph has stopped: Python crashes if it
     exits under a running Python block. `graph.run()` would swallow the Ctrl-C instead.
     """
-    with _holding_signals() as held:
+    with holding_signals() as held:
         graph.start()
         waiter = threading.Thread(target=graph.wait, daemon=True)
         waiter.start()
