@@ -1,6 +1,26 @@
-import sys
+"""The `gr-apskshape` program."""
 
-from .cli import main
+import signal
+import sys
+from typing import NoReturn
+
+from .cli import INTERRUPTED, main
+
+
+def run() -> NoReturn:
+    """Runs the command line and exits. A late or second Ctrl-C cannot spoil the exit."""
+    try:
+        status = main()
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    while True:
+        try:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        except KeyboardInterrupt:
+            continue
+        sys.exit(status)
+
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run()
