@@ -2,10 +2,15 @@
 
 import os
 import re
+import signal
 import subprocess
 import sys
+import time
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from gnuradio import blocks, gr, uhd
 from helpers import BUILD
@@ -26,6 +31,20 @@ def soapy_environment(folder):
     if not SOAPY_DRIVERS.is_dir():
         pytest.skip("the SoapySDR test driver needs libsoapysdr-dev")
     return os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(SOAPY_DRIVERS), "SOAPY_SDR_ROOT": str(folder)}
+
+
+def use_soapy_test_driver(folder, monkeypatch):
+    """Lets this process open radios by `receiving` and `transmitting`, which fork first."""
+    environment = soapy_environment(folder)
+    for name in ("SOAPY_SDR_PLUGIN_PATH", "SOAPY_SDR_ROOT"):
+        monkeypatch.setenv(name, environment[name])
+    monkeypatch.chdir(folder)
+
+
+def soapy_settings():
+    """The last value of everything that the test driver was told to set."""
+    lines = Path("air.cs8.settings").read_text().splitlines()
+    return dict(line.split() for line in lines)
 
 
 def soapy_modules(environment):
@@ -66,14 +85,25 @@ def check_call(function, arguments):
     raise TypeError(f"gr-uhd takes no such call: {function.__name__}{arguments}")
 
 
-def fake_usrp(name, make_block, rate_taken=None):
-    """A class like `uhd.<name>` that checks each call against the installed one's signatures."""
+def fake_usrp(name, make_block, rate_taken=None, **other_answers):
+    """A class like `uhd.<name>` that checks each call against the installed one's signatures.
+
+    `Radio.receiving` and `transmitting` make it in a forked process. There, only a block that
+    uses a file can pass samples back, and only `Radio.open` leaves `calls` to be read.
+    """
     real = getattr(uhd.uhd_python, name)
     answers = {
+        "get_antennas": ["TX/RX", "RX2"],
+        "get_bandwidth_range": uhd.meta_range_t(200e3, 56e6, 1),
+        "get_clock_rate": 32e6,
+        "get_clock_sources": ["internal", "external", "gpsdo"],
         "get_freq_range": uhd.meta_range_t(70e6, 6e9, 1),
+        "get_gain_names": ["PGA"],
         "get_gain_range": uhd.meta_range_t(0, 76, 1),
+        "get_mboard_sensor": SimpleNamespace(to_bool=lambda: True),
+        "get_mboard_sensor_names": ["ref_locked"],
         "get_samp_rate": rate_taken,
-    }
+    } | other_answers
 
     class Fake(gr.hier_block2):
         calls = None
@@ -86,7 +116,7 @@ def fake_usrp(name, make_block, rate_taken=None):
             self.connect(*((self, self.block) if name == "usrp_sink" else (self.block, self)))
 
         def __getattr__(self, method):
-            if not method.startswith(("set_", "get_")):
+            if not method.startswith(("set_", "get_")) or method == "set_min_output_buffer":
                 return super().__getattr__(method)
 
             def call(*arguments):
@@ -104,3 +134,65 @@ def null_usrps():
         "usrp_sink": fake_usrp("usrp_sink", lambda: blocks.null_sink(gr.sizeof_gr_complex)),
         "usrp_source": fake_usrp("usrp_source", lambda: blocks.null_source(gr.sizeof_gr_complex)),
     }
+
+
+class _Faulty(gr.sync_block):
+    """Streams through air.cf32 in real time, and fails as the Soapy test driver does."""
+
+    def __init__(self, transmit, rate, fault, fault_at):
+        ports = [None, [np.complex64]]
+        super().__init__("usrp", *(ports[::-1] if transmit else ports))
+        self._transmit, self._rate, self._fault, self._fault_at = transmit, rate, fault, fault_at
+        self._left = int(fault_at) if fault_at.isdigit() else sys.maxsize
+
+    def start(self):
+        if self._fault_at == "start":
+            self._left = self._fail()
+        self._air = open("air.cf32", "wb" if self._transmit else "rb")  # noqa: SIM115
+        return True
+
+    def stop(self):
+        self._air.close()
+        return True
+
+    def _fail(self):
+        if self._fault == "throw":
+            raise RuntimeError("the cable fell out")
+        if self._fault == "code":
+            gr.logger("usrp").warn("USRP Source Block caught rx error: STREAM_ERROR")
+        if self._fault == "crash":
+            signal.raise_signal(signal.SIGKILL)
+        time.sleep(1e6 if self._fault == "block" else 0.1)
+        return 0
+
+    def work(self, inputs, outputs):
+        if not self._left:
+            return self._fail()
+        samples = (inputs or outputs)[0][: min(self._left, 1 << 15)]
+        if self._transmit:
+            self._air.write(samples.tobytes())
+        else:
+            samples[self._air.readinto(samples) // samples.itemsize :] = 0
+        self._left -= len(samples)
+        time.sleep(len(samples) / self._rate)
+        return len(samples)
+
+
+def faulty_usrps(rate, fault="", fault_at="never"):
+    return {
+        name: fake_usrp(name, partial(_Faulty, name == "usrp_sink", rate, fault, fault_at), rate)
+        for name in ("usrp_sink", "usrp_source")
+    }
+
+
+def with_faulty_usrps(rate, fault="", fault_at="never"):
+    """The start of a command line that runs gr-apskshape with those for its USRPs."""
+    return [sys.executable, __file__, str(rate), fault, str(fault_at)]
+
+
+if __name__ == "__main__":
+    from apskshape.__main__ import run
+
+    vars(uhd).update(faulty_usrps(float(sys.argv[1]), *sys.argv[2:4]))
+    del sys.argv[1:4]
+    run()

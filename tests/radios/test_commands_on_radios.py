@@ -1,0 +1,170 @@
+"""tx and rx, with the SoapySDR test driver and the USRP stand-in."""
+
+import re
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from air import random_bytes, receive
+from fake_radios import (
+    SOAPY_DRIVERS,
+    fake_usrp,
+    soapy_environment,
+    soapy_modules,
+    soapy_settings,
+    with_faulty_usrps,
+)
+from gnuradio import apskshape, blocks, uhd
+from helpers import COMMAND, ROOT, command, through, wait_until
+
+from apskshape import cli
+
+DATA = random_bytes(300_000)
+SIGNAL = ["--freq", "915M", "--rate", "4M", "--symbol-rate", "900k"]
+# A little over half of the transmission.
+MIDWAY = 2_200_000
+# Far more than a failure takes, for the sake of a loaded machine.
+PROMPT_SECONDS = 30
+
+
+@pytest.fixture(autouse=True)
+def sent(folder):
+    DATA.tofile("sent")
+
+
+def soapy(name, *words, settings="", status=0):
+    radio = f"soapy:driver=apskshape_test{settings}"
+    return command(name, "--radio", radio, *SIGNAL, *words, status=status)
+
+
+def put_on_air(sent, sps):
+    impaired = through(sent, apskshape.cheap_channel(11, sps, amplitude=0.22)).data
+    np.rint(impaired.view(np.float32) * 127).astype(np.int8).tofile("air.cs8")
+
+
+def usrp_into_file(monkeypatch, rate):
+    sink = fake_usrp("usrp_sink", lambda: blocks.file_sink(8, "air.cf32"), rate)
+    monkeypatch.setattr(uhd, "usrp_sink", sink)
+
+
+def test_gr_soapy_carries_a_file_within_a_hackrfs_limits(folder):
+    soapy("tx", "--in", "sent")
+    assert soapy_settings().items() >= {"VGA": "0", "AMP": "0", "frequency": "915000000"}.items()
+
+    put_on_air(np.fromfile("air.cs8", np.int8).astype(np.float32).view(np.complex64) / 127, 4 / 0.9)
+    assert soapy("rx", "--out", "got", "--quiet").stderr == ""
+    assert (folder / "got").read_bytes() == DATA.tobytes()
+
+    done = soapy("rx", "--out", "again", "--timeout", 1, settings=",overflow_at=1500000", status=1)
+    assert done.stderr.count("lost bytes") == 1
+    assert "sO" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "complaint"),
+    [
+        (["--gain", 99], "has 0 to 47"),
+        (["--freq", "9G"], "tunes from"),
+        (["--rate", "2.5M"], "rate"),
+    ],
+)
+def test_what_the_radio_cannot_do_is_refused(folder, words, complaint):
+    assert complaint in soapy("tx", "--in", "sent", *words, status=2).stderr
+    assert not (folder / "air.cs8").exists()
+
+
+def test_usrp_calls_fit_gr_uhd_and_follow_a_coerced_rate(folder, monkeypatch):
+    usrp_into_file(monkeypatch, 2.5e6)
+    common = "--radio uhd:serial=1 --freq 2.4G --rate 2.4M --sps 3 --antenna TX/RX"
+    assert cli.main(["tx", *common.split(), "--in", "sent"]) == 0
+    sent = np.fromfile("air.cf32", np.complex64)
+    assert np.abs(sent).max() < 1
+    np.testing.assert_array_equal(receive(sent, sps=3.125)[0], DATA)
+
+    source = fake_usrp("usrp_source", lambda: blocks.file_source(8, "air.cf32"), 2.5e6)
+    monkeypatch.setattr(uhd, "usrp_source", source)
+    assert cli.main(["rx", *common.split(), "--out", "got"]) == 0
+    assert (folder / "got").read_bytes() == DATA.tobytes()
+
+
+def test_the_manuals_cabled_test_runs_as_written(folder, monkeypatch):
+    page = (ROOT / "docs/radios.md").read_text()
+    rx, tx = (line.split() for line in re.findall(r"^ +gr-apskshape (.*)", page, re.M))
+    shutil.copy(ROOT / "LICENSE", folder)
+    usrp_into_file(monkeypatch, 4e6)
+    assert cli.main(tx) == 0
+    put_on_air(np.fromfile("air.cf32", np.complex64), 4)
+
+    environment = soapy_environment(folder)
+    assert [path.parent for path in soapy_modules(environment)] == [SOAPY_DRIVERS]
+    command(*rx, env=environment)
+    assert (folder / "received.txt").read_bytes() == (ROOT / "LICENSE").read_bytes()
+
+
+@pytest.fixture(scope="module")
+def recording(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("recording")
+    DATA.tofile(folder / "sent")
+    command("tx", "--in", "sent", "--out", "air.cf32", *SIGNAL[2:], cwd=folder)
+    return np.fromfile(folder / "air.cf32", np.float32)
+
+
+def on_faulty(kind, name, fault, at):
+    if kind == "usrp":
+        return [*with_faulty_usrps(4e6, fault, at), name, "--radio", "uhd", *SIGNAL]
+    radio = f"soapy:driver=apskshape_test,fault={fault},fault_at={at}"
+    return [*COMMAND, name, "--radio", radio, *SIGNAL]
+
+
+@pytest.mark.parametrize("name", ["tx", "rx"])
+@pytest.mark.parametrize("kind", ["soapy", "usrp"])
+@pytest.mark.parametrize(
+    ("fault", "at", "cause"),
+    [
+        ("throw", "start", "failed to start: .*the cable fell out"),
+        ("throw", MIDWAY, "failed: .*the cable fell out"),
+        ("block", MIDWAY, "stalled"),
+    ],
+)
+def test_a_failed_radio_ends_the_command(recording, name, kind, fault, at, cause):
+    recording.tofile("air.cf32")
+    np.rint(recording * 127).astype(np.int8).tofile("air.cs8")
+    words = on_faulty(kind, name, fault, at) + (
+        ["--in", "sent"] if name == "tx" else ["--out", "got"]
+    )
+    done = subprocess.run(words, capture_output=True, text=True, timeout=PROMPT_SECONDS)
+    assert (done.returncode, done.stdout) == (1, ""), done.stderr
+    assert re.search(f"gr-apskshape: the radio .* {cause}", done.stderr)
+    assert "Traceback" not in done.stderr
+    if name == "rx" and at == MIDWAY:
+        # Frames of 3 bits a symbol, less their overheads and the one that was cut.
+        assert Path("got").read_bytes()[:160_000] == DATA[:160_000].tobytes()
+        assert "lost" in done.stderr
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(
+    ("name", "fault", "at"),
+    [("rx", "block", "open"), ("tx", "block", "start"), ("tx", "", "never")],
+)
+def test_signals_end_the_command_however_many_come(name, fault, at, number):
+    words = on_faulty("soapy", name, fault, at)
+    words += ["--in", "/dev/zero"] if name == "tx" else ["--out", "got"]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            log, mark = Path("air.cs8.settings"), "failed" if fault else "streaming"
+            wait_until(lambda: log.exists() and mark in log.read_text())
+            deadline = time.monotonic() + PROMPT_SECONDS
+            while process.poll() is None and time.monotonic() < deadline:
+                process.send_signal(number)
+                time.sleep(0.05)
+        finally:
+            process.kill()
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode == 130
+    if not fault:
+        assert soapy_settings()["streaming"] == "false"
