@@ -1,11 +1,19 @@
 #include "layered_decoder.h"
 #include "llr.h"
+#include <type_traits>
 
 namespace gr::apskshape
 {
+
+static_assert(!std::is_copy_constructible_v<layered_decoder> &&
+              !std::is_copy_assignable_v<layered_decoder>);
+static_assert(std::is_nothrow_move_constructible_v<layered_decoder>);
+
 namespace
 {
 
+// Which light codewords a converged frame is tested against: their weight, and how many. Each
+// stands for its 360 shifts. The count bounds the time that a poor code can take.
 constexpr int heaviest_neighbour = 14;
 constexpr size_t most_neighbours = 16;
 

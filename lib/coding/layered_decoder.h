@@ -26,6 +26,13 @@ public:
 
     explicit layered_decoder(const ldpc_code& code);
 
+    // The rows point into this decoder's own storage, which a move takes along and a copy would
+    // not.
+    layered_decoder(const layered_decoder&) = delete;
+    layered_decoder& operator=(const layered_decoder&) = delete;
+    layered_decoder(layered_decoder&&) = default;
+    layered_decoder& operator=(layered_decoder&&) = default;
+
     //! Forgets the last frame.
     void reset();
     //! Replaces the channel's LLRs, and keeps the checks' messages.
