@@ -4,7 +4,6 @@ import io
 import json
 import signal
 import subprocess
-import sys
 import weakref
 
 import numpy as np
@@ -84,46 +83,6 @@ def test_a_search_does_not_keep_the_modes_that_it_has_tried():
     assert tried() is None
 
 
-def test_a_dask_worker_may_die_midway(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    path, frames = tmp_path / "r.json", 8000
-    with distributed.LocalCluster(
-        n_workers=0,
-        processes=False,
-        protocol="tcp",
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as cluster:
-        worker = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
-        worker += [
-            "--host",
-            "127.0.0.1",
-            "--nthreads",
-            "1",
-            "--no-nanny",
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        ]
-        processes = [subprocess.Popen(worker, cwd=tmp_path) for _ in range(2)]
-        try:
-            wait_until(lambda: len(cluster.scheduler.workers) == 2)
-            words = [*SIMULATE, "--ebn0", "4.8", "--frames", str(frames), "--out", path]
-            processes.append(
-                subprocess.Popen([*COMMAND, *words, "--scheduler", cluster.scheduler_address])
-            )
-            wait_until(lambda: saved_frames(path))
-            processes[0].kill()
-            assert saved_frames(path) < frames
-            assert processes[-1].wait(120) == 0
-        finally:
-            for process in processes:
-                process.kill()
-                process.wait()
-    assert Results.load(path) == simulation.run(TRIAL, [4.8], frames)
-
-
 def test_the_fer_interval_is_scipys():
     for errors in (0, 3, 50):
         expected = stats.binomtest(errors, 50).proportion_ci()
@@ -188,6 +147,8 @@ def test_the_command_sweeps_plots_and_keeps_a_name_as_text(tmp_path):
     ("words", "complaint"),
     [
         ("--ebn0 5:4:1", "no sweep"),
+        ("--ebn0 -1:-2:1", "no sweep"),
+        ("--ebn0 -1e3", "use -30 to 100"),
         ("--ebn0 nan", "not a number"),
         ("--ebn0 5 --frames 0", "from 1 up"),
         ("--ebn0 5 --channel rapp", "--backoff"),

@@ -8,6 +8,7 @@ from typing import Any
 from ..coding.mode import Mode
 from ..modem.air import net_rate
 from ..simulation import Results, Trial
+from ..support.errors import InputError
 from . import arguments, output
 
 # The AWGN curves in the results.json of `gr-apskshape reproduce --ladder`.
@@ -36,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _row(mode: Mode, measured: Results) -> dict[str, Any]:
     ebn0_db, net = measured.curve(Trial(mode)).crossing(), None
-    with contextlib.suppress(ValueError):  # it does not fit the framing
+    with contextlib.suppress(InputError):  # it does not fit the framing
         net = net_rate(mode)
     return {
         "name": mode.name,

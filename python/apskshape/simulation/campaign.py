@@ -5,84 +5,52 @@ import contextlib
 import os
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
 from ..support import files
-from ..support.cores import local_cores
 from ..support.errors import InputError
+from .cluster import cluster_workers
 from .results import Point, Results
-from .trial import Trial, simulate_frames
+from .trial import Trial
+from .workers import Workers, local_workers
 
 _SAVE_EVERY_SECONDS = 1.0
 
 
-@dataclass(frozen=True)
-class _Workers:
-    executor: Executor
-    count: int
-    batch_frames: int
-
-
-@contextlib.contextmanager
-def _start_workers(threads: int | None, scheduler: str | None) -> Iterator[_Workers]:
-    if scheduler is None:
-        count = local_cores() if threads is None else threads
-        if not 1 <= count <= 1024:
-            raise InputError(f"workers is {count}; use 1 to 1024")
-        with ThreadPoolExecutor(count) as executor:
-            yield _Workers(executor, count, 8)
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask; install python3-distributed") from None
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
-    except OSError:
-        raise InputError(
-            f"no Dask scheduler answers at {scheduler}; start one with `dask scheduler`"
-        ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=60)
-        except TimeoutError:
-            raise InputError(
-                f"{scheduler} has no workers; start `dask worker {scheduler}`"
-            ) from None
-        count = threads or sum(client.nthreads().values())
-        yield _Workers(client.get_executor(pure=False), count, 64)
+def _start_workers(
+    threads: int | None, scheduler: str | None
+) -> contextlib.AbstractContextManager[Workers]:
+    most = 1024 if scheduler is None else 100_000
+    if threads is not None and not 1 <= threads <= most:
+        raise InputError(f"workers is {threads}; use 1 to {most}")
+    return local_workers(threads) if scheduler is None else cluster_workers(scheduler, threads)
 
 
 def _extend(
-    point: Point, trial: Trial, frames: int, frame_errors: int | None, workers: _Workers
+    point: Point, trial: Trial, frames: int, frame_errors: int | None, workers: Workers
 ) -> Iterator[None]:
     """Adds frames in order, and yields after each batch.
 
     It stops on the very frame that reaches `frame_errors`, so no count depends on the batching.
     """
     starts = iter(range(point.frames, frames, workers.batch_frames))
-    pending: collections.deque[Future[Any]] = collections.deque()
+    pending: collections.deque[Any] = collections.deque()
     try:
         while point.frames < frames and (frame_errors is None or point.frame_errors < frame_errors):
             while len(pending) < 2 * workers.count and (start := next(starts, None)) is not None:
                 batch = range(start, min(frames, start + workers.batch_frames))
-                pending.append(
-                    workers.executor.submit(simulate_frames, trial, point.ebn0_db, batch)
-                )
-            outcomes = pending.popleft().result()
+                pending.append(workers.submit(trial, point.ebn0_db, batch))
+            outcomes = workers.result(pending.popleft())
             if frame_errors is not None:
                 seen = point.frame_errors + np.cumsum(outcomes["bit_errors"] > 0)
                 outcomes = outcomes[: np.searchsorted(seen, frame_errors) + 1]
             point.add(outcomes)
             yield
     finally:
-        for future in pending:
-            future.cancel()
+        workers.cancel(pending)
 
 
 def _stored(path: files.PathLike | None) -> Results:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import logging
 import math
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,6 +13,7 @@ from scipy import special
 
 from ..support import files
 from ..support.errors import InputError
+from . import trial as trials
 from .trial import Trial
 
 FORMAT = "gr-apskshape results"
@@ -20,6 +22,9 @@ VERSION = 1
 TARGET_BER = 1e-5
 
 _TAIL = 0.025  # each side of a 95% interval
+_UNNAMED_DECODER = 1  # made the curves whose settings name none
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -86,6 +91,9 @@ class Curve:
     settings: dict[str, Any]
     points: list[Point] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        self.settings = self.settings | {"decoder": self.settings.get("decoder", _UNNAMED_DECODER)}
+
     def point(self, ebn0_db: float) -> Point:
         """The point at this Eb/N0, which is added if it is new."""
         for point in self.points:
@@ -107,6 +115,7 @@ class Curve:
             f"demap every {settings['demap_interval']}": settings["demap_interval"],
             "N0 estimated": settings["estimate_n0"],
             f"{channel['kind']} at {channel['backoff_db']:g} dB": channel["kind"] != "awgn",
+            f"decoder {settings['decoder']:d}": settings["decoder"] != trials.DECODER_VERSION,
         }
         return ", ".join([self.mode, *(text for text, applies in remarks.items() if applies)])
 
@@ -159,15 +168,27 @@ class Results:
     curves: list[Curve] = field(default_factory=list)
 
     def curve(self, trial: Trial) -> Curve:
-        """The trial's curve, which is added if it is new."""
+        """The trial's curve, which is added if it is new. Another decoder's curve is never it."""
         settings, mode = trial.settings(), trial.mode
         for curve in self.curves:
             if curve.settings == settings:
                 return curve
-        self.curves.append(
-            Curve(mode.name, mode.k, mode.rate, trial.link().output_backoff_db, settings)
-        )
-        return self.curves[-1]
+        added = Curve(mode.name, mode.k, mode.rate, trial.link().output_backoff_db, settings)
+        others = [
+            str(curve.settings["decoder"])
+            for curve in self.curves
+            if curve.settings | {"decoder": settings["decoder"]} == settings and curve.rows()
+        ]
+        if others:
+            _log.warning(
+                "%s starts afresh: its stored counts are from decoder %s, and this is decoder %d. "
+                "They are kept as a separate curve",
+                added.label,
+                " and ".join(others),
+                settings["decoder"],
+            )
+        self.curves.append(added)
+        return added
 
     def to_dict(self) -> dict[str, Any]:
         curves = [vars(curve) | {"points": curve.rows()} for curve in self.curves]
@@ -192,7 +213,7 @@ class Results:
             ]
             for curve in curves:  # whatever cannot be shown is damaged
                 _ = curve.label, curve.rows()
-        except (KeyError, TypeError, ArithmeticError, ValueError) as error:
+        except (KeyError, TypeError, AttributeError, ArithmeticError, ValueError) as error:
             raise InputError(
                 f"these results are damaged ({type(error).__name__}: {error}); "
                 "restore the file, or start a new one"

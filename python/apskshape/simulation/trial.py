@@ -12,9 +12,13 @@ from numpy.typing import NDArray
 from ..coding.codec import Codec, checked_iterations
 from ..coding.mode import Mode
 from ..modem.air import bch_code
-from ..support.arrays import Bits
+from ..support.arrays import Bits, whole
 from ..support.errors import InputError
 from .channels import Channel, Link, complex_noise
+
+# Counts of two versions are never added together. Raise it with any change to what a frame's seed
+# and number lead to: its bits and noise, the channel, or the decoder's bits or iterations.
+DECODER_VERSION = 1
 
 OUTCOME = np.dtype(
     [("bit_errors", "i8"), ("iterations", "i8"), ("converged", "?"), ("bad_after_bch", "?")]
@@ -37,12 +41,17 @@ class Trial:
 
     def __post_init__(self) -> None:
         checked_iterations(self.max_iterations)
+        whole(self.demap_interval, "demap_interval")
         if self.seed < 0:
             raise InputError(f"the seed is {self.seed}; use 0 or more")
 
     def settings(self) -> dict[str, Any]:
-        """The trial as JSON data, with the mode's fingerprint for the mode."""
-        return vars(self) | {"mode": self.mode.fingerprint, "channel": vars(self.channel)}
+        """The trial as JSON data, with the mode's fingerprint and the decoder's version."""
+        return vars(self) | {
+            "mode": self.mode.fingerprint,
+            "channel": vars(self.channel),
+            "decoder": DECODER_VERSION,
+        }
 
     def link(self) -> Link:
         return Link(self.channel, self.mode.constellation, self.mode.symbols)

@@ -1,0 +1,79 @@
+"""Stored counts belong to one version of the decoder, and that version still gives them."""
+
+import json
+
+import pytest
+from helpers import ROOT, preset
+
+import apskshape
+from apskshape import Mode, simulation
+from apskshape.cli.modes import MEASUREMENTS
+from apskshape.simulation import Results, Trial, trial
+
+TRIAL = Trial(preset("shaped32-2_3-short"), seed=3)
+
+# The measurements were made with fused multiply-add. Without it the demapper rounds differently,
+# and a frame on the edge may go the other way. NEON has it too, but has not been compared.
+EXACT_ON = ("AVX2", "AVX3")
+CHANGED = (
+    "The decoder no longer gives the counts in data/results.json. If that is meant, raise "
+    "DECODER_VERSION in simulation/trial.py, so that nobody's stored counts are mixed with new "
+    "ones, and remake the file from `gr-apskshape reproduce --ladder`."
+)
+
+
+@pytest.mark.parametrize("name", Mode.presets())
+def test_the_stored_measurements_replay(name):
+    replayed = Trial(preset(name))
+    points = Results.load(MEASUREMENTS).curve(replayed).points
+    assert points, f"data/results.json has no curve of decoder {trial.DECODER_VERSION}; remake it"
+    # On the waterfall some frames converge and some do not, which shows the least change.
+    stored = min(points, key=lambda point: abs(point.frames - 12))
+    (point,) = simulation.run(replayed, [stored.ebn0_db], stored.frames).curves[0].points
+    if apskshape.simd_target().startswith(EXACT_ON):
+        assert point == stored, CHANGED
+    else:
+        assert point.iterations == pytest.approx(stored.iterations, rel=0.1), CHANGED
+        assert abs(point.frame_errors - stored.frame_errors) <= 2, CHANGED
+
+
+def frames_by_decoder(path):
+    return [(c.settings["decoder"], c.points[0].frames) for c in Results.load(path).curves]
+
+
+def test_a_new_decoder_starts_afresh_says_so_and_keeps_the_old(tmp_path, monkeypatch, caplog):
+    path, old = tmp_path / "r.json", trial.DECODER_VERSION
+    simulation.run(TRIAL, [5], 9, path=path)
+    assert not caplog.text
+    monkeypatch.setattr(trial, "DECODER_VERSION", old + 1)
+    for frames in (4, 6):
+        results = simulation.run(TRIAL, [5], frames, path=path)
+    assert frames_by_decoder(path) == [(old, 9), (old + 1, 6)]
+    assert caplog.text.count(f"starts afresh: its stored counts are from decoder {old}") == 1
+    name = TRIAL.mode.name
+    assert [curve.label for curve in results.curves] == [f"{name}, decoder {old}", name]
+
+
+def test_runs_of_two_decoders_that_share_a_file_do_not_mix(tmp_path, monkeypatch):
+    path, old, views = tmp_path / "r.json", trial.DECODER_VERSION, [Results(), Results()]
+    for run, frames in ((0, 3), (1, 8), (0, 5)):
+        monkeypatch.setattr(trial, "DECODER_VERSION", old + run)
+        simulation.run(TRIAL, [5], frames, path=path, results=views[run])
+    assert frames_by_decoder(path) == [(old, 5), (old + 1, 8)]
+
+
+@pytest.mark.parametrize(("version", "expected"), [(1, [(1, 25)]), (2, [(1, 20), (2, 25)])])
+def test_a_file_that_names_no_decoder_is_of_the_first(tmp_path, monkeypatch, version, expected):
+    released, path = ROOT / "tests" / "released", tmp_path / "r.json"
+    path.write_bytes((released / "results-v1.json").read_bytes())
+    monkeypatch.setattr(trial, "DECODER_VERSION", version)
+    simulation.run(Trial(Mode.load(released / "mode-v1.json"), seed=1), [4], 25, path=path)
+    assert frames_by_decoder(path) == expected
+
+
+@pytest.mark.parametrize("version", ["1", None, [1], 1.5])
+def test_a_damaged_version_is_refused(version):
+    document = json.loads(MEASUREMENTS.read_text())
+    document["curves"][0]["settings"]["decoder"] = version
+    with pytest.raises(ValueError, match="damaged"):
+        Results.from_dict(document)
