@@ -18,6 +18,10 @@ target_compile_definitions(apskshape-core PRIVATE
 # These let loops with comparisons, roots and complex products vectorise. NaN still works.
 target_compile_options(apskshape-core PRIVATE -fno-math-errno -fno-trapping-math
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+# A fused multiply-add in a loop's vectors but not in its remainder would make a channel's output
+# depend on where its input is cut.
+file(GLOB channel_sources channel/*.cc)
+set_source_files_properties(${channel_sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 if(CMAKE_CROSSCOMPILING)
     # Highway's headers alone serve one instruction set, chosen at compile time.
     target_compile_options(apskshape-core PRIVATE -idirafter ${HWY_HEADERS})

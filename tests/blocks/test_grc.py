@@ -110,6 +110,8 @@ def test_the_drop_down_lists_every_preset(platform):
 @pytest.mark.parametrize(
     ("key", "mode", "parameters", "reason"),
     [
+        ("air_channel", {}, {"impairments": "{'bits': 1}"}, "out of range"),
+        ("air_channel", {}, {"impairments": "'loud'"}, "are a dict"),
         ("bicm_encoder", {"source": "parts", "shaping": "(5, 3)"}, {}, "nearest that fit"),
         ("bicm_encoder", {"source": "file", "path": "absent.json"}, {}, "absent.json"),
         ("bicm_encoder", {}, {"mode": "3"}, "APSK Mode block"),

@@ -37,5 +37,6 @@ auto without_gil(Work work)
 void bind_mode(py::module_& module);
 void bind_codec(py::module_& module);
 void bind_modem(py::module_& module);
+void bind_channel(py::module_& module);
 
 } // namespace gr::apskshape

@@ -9,5 +9,6 @@ PYBIND11_MODULE(_native, module)
         "The caller's mistake. The message names the cause and the fix.";
     bind_mode(module);
     bind_codec(module);
+    bind_channel(module);
     bind_modem(module);
 }

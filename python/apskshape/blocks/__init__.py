@@ -19,6 +19,7 @@ from ._blocks import (
     shaping_encoder,
     soft_demapper,
 )
+from .air_channel import air_channel
 from .coding import bicm_encoder, bicm_id_decoder, ldpc_decoder
 from .display import status_display
 from .impairments import cheap_channel
@@ -33,6 +34,7 @@ from .stages import (
 )
 
 __all__ = [
+    "air_channel",
     "apsk_mapper",
     "baseband_deframer",
     "baseband_framer",
