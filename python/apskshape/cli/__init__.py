@@ -4,18 +4,21 @@ import argparse
 import importlib
 import io
 import os
+import re
 import signal
 import sys
+import traceback
 from collections.abc import Sequence
 
 from .. import __version__
 from ..support.errors import Failure, InputError
 
 COMMANDS = {
-    "demo": "send a file through a noisy loopback flowgraph, shaped and uniform",
+    "demo": "send a file through a noisy loopback, shaped and uniform",
     "modes": "list the presets",
     "tx": "send a file or a transport stream to a radio or a recording",
     "rx": "receive from a radio or a recording",
+    "channel": "add noise, echoes and other impairments to a recording",
     "simulate": "measure bit and frame error rates and iterations",
     "capacity": "information rates, required Eb/N0, and the search for p0 and ring ratios",
     "exit": "EXIT charts, thresholds and the search for degrees",
@@ -26,6 +29,9 @@ COMMANDS = {
 }
 
 FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+
+# No flag starts like this, so it is a value, such as -150k, -1e3 or -1:1:1.
+_NEGATIVE_VALUE = re.compile(r"-\.?\d")
 
 
 def build_parser(wanted: Sequence[str] = tuple(COMMANDS)) -> argparse.ArgumentParser:
@@ -39,6 +45,8 @@ def build_parser(wanted: Sequence[str] = tuple(COMMANDS)) -> argparse.ArgumentPa
     for name, summary in COMMANDS.items():
         # Abbreviated flags would stop working when a similar flag is added.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        # By itself, argparse takes all but plain negative numbers for flags. It has no option.
+        command._negative_number_matcher = _NEGATIVE_VALUE
         if name in wanted:
             module = importlib.import_module(f"{__name__}.{name}")
             module.configure(command)
@@ -74,4 +82,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         return _complain(f"{where}{error.strerror or error}", FAILED)
+    except MemoryError:
+        return _complain("there is not enough memory; ask for less, or free some", FAILED)
+    except ImportError as error:
+        return _complain(f"{error}; `gr-apskshape doctor` says what to install", FAILED)
+    except Exception:
+        traceback.print_exc()
+        return _complain(
+            f"this is a bug in version {__version__}, not your mistake; "
+            "please report it with the command and the lines above",
+            FAILED,
+        )
     return status

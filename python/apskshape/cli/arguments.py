@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 
 from ..support import plotting
+from ..support.errors import InputError
 
 _SI = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "g": 1e9}
 _QUANTITY = re.compile(
@@ -26,7 +27,7 @@ def number(text: str) -> float:
 
 def quantity(text: str) -> float:
     """A frequency, rate or count, with an optional k, M or G."""
-    match = _QUANTITY.fullmatch(text.strip())
+    match = _QUANTITY.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
     if not match or not math.isfinite(value := float(match[1]) * _SI[match[2]]):
         raise argparse.ArgumentTypeError(f"cannot read {text!r}; write it like 2.4G, 915e6 or 10M")
     return value
@@ -79,7 +80,7 @@ def flatten(sweeps: list[list[float]]) -> list[float]:
 def plot_file(text: str) -> str:
     try:
         plotting.checked_path(text)
-    except ValueError as error:
+    except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
     return text
 

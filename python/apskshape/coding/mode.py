@@ -103,11 +103,14 @@ class Mode(_native.Mode):
     def named(cls, name_or_path: files.PathLike) -> "Mode":
         """A preset if there is one of that name, or else a mode file."""
         name = os.fspath(name_or_path)
-        if name not in presets.names() and (
-            os.path.exists(name) or os.sep in name or name.endswith(".json")
-        ):
+        if name in presets.names():
+            return cls.preset(name)
+        if os.path.exists(name) or name.endswith(".json"):
             return cls.load(name)
-        return cls.preset(name)
+        # A slash does not make it a path: code rates are written with one.
+        raise InputError(
+            f"there is no preset {name!r:.200}, and no such file; {presets.suggestions(name)}"
+        )
 
     def save(self, path: files.PathLike) -> None:
         files.write_text(path, mode_file.dumps(self.to_dict()))

@@ -1,6 +1,7 @@
 """The built-in modes. A released preset never changes: a better design gets a new name."""
 
 import difflib
+import re
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +69,23 @@ def names() -> list[str]:
     return [*OURS, *DVBS2]
 
 
+def _letters(name: str) -> str:
+    """What is left of a name however its case and punctuation were typed."""
+    return re.sub(r"[^a-z0-9]", "", name[:80].lower())
+
+
+def suggestions(typed: str) -> str:
+    """The end of a message about a mistyped preset."""
+    letters = _letters(typed)
+
+    def distance(name: str) -> tuple[bool, float]:
+        known = _letters(name)
+        return letters not in known, -difflib.SequenceMatcher(None, letters, known).ratio()
+
+    nearest = ", ".join(sorted(names(), key=distance)[:4])
+    return f"the nearest presets are {nearest}, and `gr-apskshape modes` lists all"
+
+
 def _standard(modcod: int, frame: str) -> dict[str, Any]:
     order, rate, gamma = _MODCODS[modcod]
     code = LdpcCode.dvbs2(rate, frame)
@@ -85,8 +103,4 @@ def parts(name: str) -> dict[str, Any]:
         return others | {"ldpc": LdpcCode.dvbs2(rate, frame), "name": name}
     if name in OURS:
         return mode_file.parts(files.read_json(_STORED / f"{name}.json"))
-    nearest = difflib.get_close_matches(str(name), names(), n=4, cutoff=0)
-    raise InputError(
-        f"there is no preset {name!r:.80}; the nearest are {', '.join(nearest)}, "
-        "and `gr-apskshape modes` lists all"
-    )
+    raise InputError(f"there is no preset {name!r:.80}; {suggestions(str(name))}")

@@ -119,6 +119,8 @@ def judging(seed: int, workers: int | None, progress: bool) -> Iterator[Judge]:
     """Processes, not threads, because building a code is Python's work."""
     if not 0 <= seed < 1 << 19:
         raise InputError(f"the seed is {seed}; use 0 to {(1 << 19) - 1}")
+    if workers is not None and not 1 <= workers <= 1024:
+        raise InputError(f"workers is {workers}; use 1 to 1024")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(workers or local_cores(), multiprocessing.get_context("spawn"))

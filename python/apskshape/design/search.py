@@ -9,6 +9,7 @@ import numpy as np
 
 from ..coding.constellation import DVBS2_GAMMAS, PAPER_GAMMAS
 from ..coding.ldpc import GROUP, LdpcCode
+from ..coding.shaping import ShapingCode
 from ..support.errors import InputError
 from ..theory.capacity import entropy, shannon_ebn0
 from . import frames
@@ -39,6 +40,8 @@ class Goal:
             raise InputError(
                 f"the length is {self.max_length}; use {20 * GROUP} to {LdpcCode.max_length}"
             )
+        if self.shaping:
+            ShapingCode(*self.shaping)  # refuses sizes that make no code
 
     def _shapes(self) -> list[tuple[int, int]]:
         orders = [self.order] if self.order else [16 * len(self.gamma)] if self.gamma else [16, 32]
