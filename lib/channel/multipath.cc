@@ -13,7 +13,9 @@ void add_echoes(chain& stages, const impairments& wanted, const context& link)
     if (wanted.echoes.empty())
         return;
     check_count("echoes", wanted.echoes.size());
-    generator phases(link, use::echoes);
+    context first_stream = link; // the walls stay where they are from one stream to the next
+    first_stream.stream = 0;
+    generator phases(first_stream, use::echoes);
     impulse_response taps(link);
     taps.add_path(0, 1);
     for (const echo& path : wanted.echoes) {

@@ -86,6 +86,11 @@ def test_a_second_stream_is_whole_and_has_new_noise():
     assert np.array_equal(first, impair(X, 30, profile="room", amplitude=0.25))
 
 
+def test_echoes_keep_their_phases_from_stream_to_stream():
+    channel = Channel(math.inf, echoes=[(1.3, -3)])
+    assert np.array_equal(*(np.r_[channel.process(X), channel.finish()] for _ in range(2)))
+
+
 def test_the_amplitude_is_measured_without_silence():
     x = np.r_[np.zeros(50_000), np.full(1000, 3j), np.nan]
     assert np.std(impair(x, 0, 4)[:50_000]) == pytest.approx(6, rel=0.01)
