@@ -1,15 +1,35 @@
 """demo, modes, bench and doctor."""
 
 import json
+import os
 import subprocess
 import sys
 
 import pytest
 from air import random_bytes
 from gnuradio import apskshape
-from helpers import command
+from helpers import BUILD, command
 
 from apskshape.support import doctor
+
+
+def hide_gnuradio(folder):
+    """Makes a folder that, first on the path, stands for a Python without GNU Radio."""
+    (folder / "gnuradio").mkdir()
+    (folder / "gnuradio" / "__init__.py").write_text("raise ImportError('no GNU Radio here')")
+    return folder
+
+
+@pytest.fixture
+def as_from_pip(tmp_path):
+    """Options that run a command from the package without its blocks, and without GNU Radio."""
+    built = BUILD / "python" / "apskshape"
+    for part in ("", "blocks"):
+        (tmp_path / "apskshape" / part).mkdir()
+        for entry in (built / part).iterdir():
+            if entry.name not in ("blocks", "__pycache__") and not entry.match("_blocks*.so"):
+                (tmp_path / "apskshape" / part / entry.name).symlink_to(entry)
+    return {"env": os.environ | {"PYTHONPATH": str(hide_gnuradio(tmp_path))}, "cwd": tmp_path}
 
 
 @pytest.mark.parametrize("data", [b"", bytes(50_000), random_bytes(123_457).tobytes()], ids=len)
@@ -68,10 +88,36 @@ def test_the_doctor_finds_nothing_wrong_here():
 
 
 def test_the_doctor_names_a_broken_python(tmp_path):
-    (tmp_path / "gnuradio").mkdir()
-    (tmp_path / "gnuradio" / "__init__.py").touch()
+    status, text = run_doctor(PYTHONPATH=f"{hide_gnuradio(tmp_path)}:{BUILD / 'python'}")
+    assert (status, text.count("PROBLEM"), "cannot import GNU Radio" in text) == (1, 1, True)
+
+
+def test_the_doctor_names_a_module_that_is_off_the_path(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import sys\n"
+        "class Absent:\n"
+        "    def find_spec(name, *_):\n"
+        "        if name == 'apskshape':\n"
+        "            raise ModuleNotFoundError(f'No module named {name!r}')\n"
+        "sys.meta_path.insert(0, Absent)\n"
+    )
     status, text = run_doctor(PYTHONPATH=str(tmp_path))
-    assert (status, "cannot import GNU Radio" in text) == (1, True)
+    assert (status, f"export PYTHONPATH={BUILD / 'python'}" in text) == (1, True)
+
+
+def test_a_copy_from_pip_is_healthy_and_is_told_how_to_get_the_blocks(as_from_pip):
+    text = command("doctor", **as_from_pip).stdout
+    assert "PROBLEM" not in text
+    assert "For the blocks and radios, install gnuradio" in text
+
+
+def test_a_copy_from_pip_runs_the_demo_the_bench_and_the_channel(as_from_pip, tmp_path):
+    assert "identical" in command("demo", __file__, **as_from_pip).stdout
+    text = command("bench", "--frames", 2, "--rounds", 1, "--rx-frames", 2, **as_from_pip).stdout
+    assert "whole loop" in text
+    assert text.count("flowgraph block") == text.count("flowgraph block is left out") == 1
+    words = ["channel", "--in", "-", "--out", "-", "--amplitude", 1]
+    assert command(*words, input=bytes(80), text=False, **as_from_pip).stdout == bytes(80)
 
 
 @pytest.mark.parametrize(
@@ -81,7 +127,10 @@ def test_the_doctor_names_a_broken_python(tmp_path):
             'ImportError: generic_type: type "x" referenced unknown base type "gr::block"',
             "pybind11 mismatch: this module has v",
         ),
-        ("ImportError: cannot import name '_native' from 'gnuradio.apskshape'", "wrong Python"),
+        ("ImportError: cannot import name '_native' from 'apskshape'", "module is _native."),
+        ("ImportError: this copy of gr-apskshape has no GNU Radio blocks", "module is _blocks."),
+        ("ImportError: /apskshape/_native.so: undefined symbol: _ZN3hwy", "ldconfig"),
+        ("ModuleNotFoundError: No module named 'apskshape'", "export PYTHONPATH="),
         ("ImportError: cannot import name 'apskshape' from 'gnuradio'", "export PYTHONPATH="),
         ("ImportError: libhwy.so.1: cannot open shared object file", "ldconfig"),
     ],

@@ -1,20 +1,17 @@
-"""Probes of the encoder, the LDPC decoder, the whole loop and its block."""
+"""Probes of the encoder, the LDPC decoder and the whole loop."""
 
 import math
 import statistics
 from collections.abc import Mapping
 
 import numpy as np
-from gnuradio import blocks, gr
 
 from .. import _native
-from ..blocks import flowgraphs
-from ..blocks.coding import bicm_id_decoder
 from ..coding.codec import Codec, LdpcDecoder
 from ..coding.ldpc import LdpcCode
 from ..coding.mode import Mode
 from ..simulation.channels import complex_noise
-from .timing import on_cores, resident_bytes, seconds
+from .timing import Probe, on_cores, resident_bytes, seconds
 
 PEER_ESN0_DB = 3.6
 
@@ -67,27 +64,30 @@ class LinkProbe:
         self.threads_agree = np.array_equal(
             self.decoded.bits, self._two_threads.decode(self._y, self._n0).bits
         )
-        self._source = blocks.vector_source_c(self._y.ravel())
-        self._chain = [self._source, bicm_id_decoder(mode, self._n0), blocks.null_sink(1)]
-        self._graph = gr.top_block()
-        self._graph.connect(*self._chain)
 
     def __call__(self) -> Mapping[str, float]:
         codec, y, n0 = self._codec, self._y, self._n0
         megabits = self._bits.size / 1e6
-        self._source.rewind()
         encoder = megabits / seconds(lambda: codec.encode(self._bits))
         seconds(lambda: self._two_threads.decode(y, n0), cores=2)  # an idle core is slow to wake
         figures = {
             "encoder": encoder,
             "two threads": megabits / seconds(lambda: self._two_threads.decode(y, n0), cores=2),
             "loop": megabits / seconds(lambda: codec.decode(y, n0)),
-            "block": megabits / seconds(lambda: flowgraphs.run(self._graph)),
             "loop latency": statistics.median(map(self._latency, range(min(9, len(y))))),
         }
         with on_cores(1):
             stages = _native.time_stages(self._mode, y[:16], n0)
         return figures | {f"stage {name}": value for name, value in stages.items()}
+
+    def block_probe(self) -> Probe | None:
+        """The same frames through the GNU Radio block, or None if the blocks are not installed."""
+        try:
+            from ..blocks.probe import decoder_flowgraph
+        except ImportError:
+            return None
+        run = decoder_flowgraph(self._mode, self._y, self._n0)
+        return lambda: {"block": self._bits.size / seconds(run) / 1e6}
 
     def _latency(self, frame: int) -> float:
         return seconds(lambda: self._codec.decode(self._y[frame], self._n0))

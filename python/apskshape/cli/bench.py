@@ -22,6 +22,7 @@ _COLUMNS = {
 }
 # Low enough that the peer loses frames, which makes the error rates comparable.
 _WATERFALL_ESN0_DB = 3.0
+_NO_BLOCKS = "The flowgraph block is left out: the GNU Radio blocks are not installed"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -66,8 +67,9 @@ def _rows(samples: timing.Samples, mode: Mode, iterations: float) -> list[dict[s
         *([row("peer, LDPC alone", "peer", "")] if "peer" in samples.values else []),
         row("whole loop", "loop", "peer", iterations=iterations),
         row("whole loop, two threads", "two threads", "loop", iterations=iterations),
-        row("flowgraph block", "block", "loop", iterations=iterations),
     ]
+    if "block" in samples.values:
+        rows.append(row("flowgraph block", "block", "loop", iterations=iterations))
     for key in samples.values:
         if key.startswith("stage "):
             once = samples.median(key)
@@ -91,6 +93,8 @@ def _bad_frames(samples: timing.Samples, esn0_db: float, frames: int) -> dict[st
 def run(args: argparse.Namespace) -> int:
     if args.frames > 4096:
         raise InputError("--frames is limited to 4096, which are held in memory; raise --rounds")
+    if args.rx_frames > 20_000:
+        raise InputError("--rx-frames is limited to 20,000, which make a recording of 5 GB")
     _native.set_simd_target(args.simd)
     mode = Mode.named(args.mode)
 
@@ -100,7 +104,9 @@ def run(args: argparse.Namespace) -> int:
 
     link = coding.LinkProbe(mode, args.ebn0, args.frames)
     memory = link.memory()
-    samples = timing.Samples([*ldpc_probes(coding.PEER_ESN0_DB), link], args.rounds)
+    block = link.block_probe()
+    probes = [*ldpc_probes(coding.PEER_ESN0_DB), link, *([block] if block else [])]
+    samples = timing.Samples(probes, args.rounds)
     with tempfile.TemporaryDirectory(prefix="gr-apskshape-") as folder:
         rx = timing.Samples([modem.RxProbe(Path(folder), args.rx_frames)], min(args.rounds, 3))
     report: dict[str, Any] = {
@@ -117,6 +123,7 @@ def run(args: argparse.Namespace) -> int:
             "peak_mb": rx.median("rx mb"),
         },
         "ldpc_bad_frames": [],
+        "remarks": [] if block else [_NO_BLOCKS],
     }
     if args.peer:
         waterfall = timing.Samples(ldpc_probes(_WATERFALL_ESN0_DB), 1)
@@ -142,6 +149,7 @@ def run(args: argparse.Namespace) -> int:
             )
             for counts in report["ldpc_bad_frames"]
         ),
+        *report["remarks"],
     ]
     output.show(args, report["rows"], _COLUMNS, report, "\n".join(lines))
     return 0

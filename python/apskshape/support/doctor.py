@@ -10,12 +10,31 @@ import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 _PACKAGE = Path(os.path.abspath(__file__)).parents[1]
 
+# The compiled extensions: the one that needs no GNU Radio, and the blocks.
+_EXTENSIONS = {"_native": _PACKAGE, "_blocks": _PACKAGE / "blocks"}
+
+# A module, what supplies it, and what needs it.
+_ESSENTIAL = "the command line"
+_LIBRARIES = (
+    ("numpy", "python3-numpy", _ESSENTIAL),
+    ("scipy", "python3-scipy", _ESSENTIAL),
+    ("tqdm", "python3-tqdm", _ESSENTIAL),
+    ("matplotlib", "python3-matplotlib", "plots"),
+    ("distributed", "python3-distributed, or distributed with pip", "simulate --scheduler"),
+)
+_RADIO_LIBRARIES = (
+    ("gnuradio.uhd", "gnuradio with gr-uhd", "a USRP"),
+    ("gnuradio.soapy", "gnuradio with gr-soapy", "a HackRF"),
+)
+
+_LOAD_CORE = "import apskshape as a; print('gr-apskshape', a.__version__, 'on', a.simd_target())"
+_LOAD_BLOCKS = "from gnuradio import apskshape; print('the blocks load')"
 _LIST_BLOCK_PATHS = """
 from gnuradio import gr
 from gnuradio.grc.core.Config import Config
@@ -35,8 +54,12 @@ def _python(code: str, python: str = sys.executable) -> tuple[bool, str]:
     return (True, done.stdout.strip()) if done.returncode == 0 else (False, errors[-1])
 
 
-def _pybind11_abi(folder: Path, pattern: str) -> str:
-    for library in folder.glob(pattern):
+def _built(extension: str) -> list[Path]:
+    return sorted(_EXTENSIONS[extension].glob(f"{extension}*.so"))
+
+
+def _pybind11_abi(libraries: Iterable[Path]) -> str:
+    for library in libraries:
         if match := re.search(rb"__pybind11_internals_(\w+?)__", library.read_bytes()):
             return match[1].decode()
     return "unknown"
@@ -48,8 +71,8 @@ def _gnuradio() -> Finding:
         return Finding("ok", f"GNU Radio {text} under {sys.executable}")
     return Finding(
         "PROBLEM",
-        f"{sys.executable} cannot import GNU Radio ({text}). Install gnuradio, or run with "
-        "the Python that it was built for",
+        f"{sys.executable} cannot import GNU Radio ({text}), which the blocks and radios need. "
+        "Install gnuradio, or run with the Python that it was built for",
     )
 
 
@@ -69,22 +92,22 @@ def explain_import_error(error: str) -> str:
     if "unknown base type" in error:
         runtime = Path(_python("from gnuradio import gr; print(gr.__path__[0])")[1])
         return (
-            f"pybind11 mismatch: this module has {_pybind11_abi(_PACKAGE, '_native*.so')} and "
-            "GNU Radio "
-            f"{_pybind11_abi(runtime, 'gr_python*.so')}. Remove any pybind11 from pip, "
+            f"pybind11 mismatch: this module has {_pybind11_abi(_built('_blocks'))} and GNU Radio "
+            f"{_pybind11_abi(runtime.glob('gr_python*.so'))}. Remove any pybind11 from pip, "
             "install pybind11-dev, and build afresh"
         )
-    if "_native" in error and (built := [path.name for path in _PACKAGE.glob("_native*.so")]):
+    missing = "_blocks" if "no GNU Radio blocks" in error else "_native"
+    if (missing == "_blocks" or "name '_native'" in error) and (built := _built(missing)):
         return (
-            f"wrong Python: the module is {built[0]}, and this is {sys.version.split()[0]}. Use "
-            "that version, or build afresh"
+            f"wrong Python: the module is {built[0].name}, and this is {sys.version.split()[0]}. "
+            "Use that version, or build afresh"
         )
     if "shared object" in error or "undefined symbol" in error:
         return (
             f"a library is missing or has changed ({error}). Run ldconfig; after an upgrade of "
             "GNU Radio, build afresh"
         )
-    if "apskshape" in error and "_native" not in error:
+    if re.search(r"(named|name) '(gnuradio\.)?apskshape'", error):
         return (
             "the module is not on Python's path. Fix: export "
             f"PYTHONPATH={shlex.quote(str(_PACKAGE.parent))}"
@@ -92,18 +115,12 @@ def explain_import_error(error: str) -> str:
     return f"the module does not load ({error}). Build and install it afresh"
 
 
-def _module() -> Finding:
-    found, text = _python(
-        "from gnuradio import apskshape as a; print(a.__version__, 'on', a.simd_target())"
-    )
-    return (
-        Finding("ok", f"gr-apskshape {text}")
-        if found
-        else Finding("PROBLEM", explain_import_error(text))
-    )
+def _loads(code: str) -> Finding:
+    found, text = _python(code)
+    return Finding("ok", text) if found else Finding("PROBLEM", explain_import_error(text))
 
 
-def _blocks() -> Finding:
+def _companion() -> Finding:
     found, text = _python(_LIST_BLOCK_PATHS)
     if not found:
         return Finding(
@@ -123,17 +140,10 @@ def _blocks() -> Finding:
     return Finding("PROBLEM", f"the blocks are not on GRC's block path. Fix: {fix}")
 
 
-def _libraries() -> Iterator[Finding]:
-    for module, package, use in (
-        ("scipy", "python3-scipy", "the command line"),
-        ("tqdm", "python3-tqdm", "the command line"),
-        ("matplotlib", "python3-matplotlib", "plots"),
-        ("distributed", "python3-distributed", "simulate --scheduler"),
-        ("gnuradio.uhd", "gnuradio with gr-uhd", "a USRP"),
-        ("gnuradio.soapy", "gnuradio with gr-soapy", "a HackRF"),
-    ):
+def _libraries(needs: Iterable[tuple[str, str, str]]) -> Iterator[Finding]:
+    for module, package, use in needs:
         if not _python(f"import {module}")[0]:
-            level = "PROBLEM" if use == "the command line" else "note"
+            level = "PROBLEM" if use == _ESSENTIAL else "note"
             yield Finding(level, f"{module} is missing, which {use} needs. Install {package}")
 
 
@@ -167,9 +177,22 @@ def _drivers() -> Iterator[Finding]:
 
 
 def findings() -> Iterator[Finding]:
+    yield (core := _loads(_LOAD_CORE))
+    yield from _libraries(_LIBRARIES)
+    if not _built("_blocks"):
+        yield Finding(
+            "note",
+            "this copy has no GNU Radio blocks, as is usual from pip; all else works without them. "
+            "For the blocks and radios, install gnuradio and gnuradio-dev, then this module with "
+            "CMake or as a Debian package",
+        )
+        return
     yield (base := _gnuradio())
     if base.level == "ok":
-        yield from (_first_python(), _module(), _blocks(), *_libraries(), *_drivers())
+        yield _first_python()
+        if core.level == "ok":
+            yield _loads(_LOAD_BLOCKS)
+        yield from (_companion(), *_libraries(_RADIO_LIBRARIES), *_drivers())
 
 
 def main() -> int:
