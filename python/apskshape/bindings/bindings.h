@@ -45,5 +45,6 @@ void bind_codec(py::module_& module);
 void bind_framing(py::module_& module);
 void bind_sync(py::module_& module);
 void bind_modem(py::module_& module);
+void bind_channel(py::module_& module);
 
 } // namespace gr::apskshape

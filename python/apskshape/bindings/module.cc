@@ -11,5 +11,6 @@ PYBIND11_MODULE(_native, module)
     bind_codec(module);
     bind_framing(module);
     bind_sync(module);
+    bind_channel(module);
     bind_modem(module);
 }
