@@ -2,7 +2,10 @@
 
 import numpy as np
 from gnuradio import apskshape, dtv, filter, gr
-from helpers import Sink, source
+from helpers import Sink, source, through
+
+from apskshape import modem
+from apskshape.modem import air
 
 
 def random_bytes(count, seed=0):
@@ -13,6 +16,40 @@ def transport_packets(count, seed=0):
     packets = random_bytes(188 * count, seed).reshape(count, 188)
     packets[:, 0] = 0x47
     return packets.ravel()
+
+
+def packets_with_headers(count, seed=0):
+    """[count, 188], of one PID and with a running counter."""
+    packets = transport_packets(count, seed).reshape(count, 188)
+    packets[:, 1:3], packets[:, 3] = (1, 0), 0x10 + np.arange(count) % 16
+    return packets
+
+
+def crc8(data):
+    remainder = 0
+    for bit in np.unpackbits(data).tolist():
+        remainder = (remainder << 1 & 0xFF) ^ (0xD5 if remainder >> 7 != bit else 0)
+    return remainder
+
+
+def split_frames(data, mode, **options):
+    """The samples of each frame of a transmission, with the tails of its neighbours' pulses."""
+    signal = modem.modulate(data, mode, **options)
+    starts = [round(2 * header.time) for header in modem.find_headers(signal)]
+    return np.split(signal[starts[0] : -24], np.array(starts[1:], int) - starts[0])
+
+
+def baseband_signal(frames, mode):
+    """The signal of baseband frames that the test has made."""
+    framed = air.air_mode(mode)
+    size = framed.payload_bytes + 29
+    tags = [
+        (i * size, *tag)
+        for i in range(len(frames))
+        for tag in (("packet_len", size), ("mode_id", framed.id))
+    ]
+    data = np.frombuffer(b"".join(frame.ljust(size, b"\0") for frame in frames), np.uint8)
+    return through(data, apskshape.physical_framer(), apskshape.pulse_shaper(), tags=tags).data
 
 
 def modulate(data, mode, *chain, **options):

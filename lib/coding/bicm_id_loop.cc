@@ -55,7 +55,7 @@ public:
     frame_report decode(const symbol* received, std::optional<float> n0, int max_iterations,
                         uint8_t* bits, float* llrs, size_t erased) override
     {
-        d_ldpc.reset();
+        start();
         frame_report report = { false, 0, NAN };
         if (const auto estimate = d_noise.estimate(received, d_symbols)) {
             timer.lap(noise);
@@ -73,24 +73,52 @@ public:
         return report;
     }
 
-    Timer timer;
-
-private:
-    frame_report iterate(int max_iterations)
+    void start() override
     {
-        detect();
-        for (int iteration = 1;; ++iteration) {
-            const bool converged = d_ldpc.iterate();
-            timer.lap(ldpc_iteration);
-            if (converged || iteration >= max_iterations)
-                return { converged, iteration };
-            if (d_feedback && iteration % d_demap_interval == 0) {
+        d_ldpc.reset();
+        d_detector.reset_priors();
+        d_iterations = 0;
+        d_fed_back = true;
+    }
+
+    void observe(const observation& frame) override { d_detector.load(frame); }
+
+    frame_report iterate(int max_iterations) override
+    {
+        for (bool fresh = true;; fresh = d_feedback && d_iterations % d_demap_interval == 0) {
+            if (fresh) {
                 feed_back();
                 detect();
             }
+            const bool converged = d_ldpc.iterate();
+            timer.lap(ldpc_iteration);
+            d_fed_back = false;
+            if (++d_iterations >= max_iterations || converged)
+                return { converged, d_iterations };
         }
     }
 
+    double confidence() override
+    {
+        feed_back();
+        using total = std::conditional_t<std::is_integral_v<llr>, int, double>;
+        total sum = 0;
+        for (size_t i = 0; i < d_positions.size(); ++i)
+            sum += std::abs(d_code_bits[i]);
+        return sum * llr_to_nats(llr{ 1 }) / static_cast<double>(d_positions.size());
+    }
+
+    void label_priors(float* llrs) override
+    {
+        feed_back();
+        d_detector.label_priors(llrs);
+    }
+
+    void decide(uint8_t* bits) const override { d_ldpc.decide(bits); }
+
+    Timer timer;
+
+private:
     void detect()
     {
         d_detector.demap(); // La(z) -> Le(z)
@@ -104,6 +132,8 @@ private:
 
     void feed_back()
     {
+        if (std::exchange(d_fed_back, true))
+            return;
         d_ldpc.extrinsic(d_code_bits.data());
         d_detector.interleave(d_code_bits.data()); // Le(u) -> La(v)
         timer.lap(interleaving);
@@ -115,7 +145,8 @@ private:
 
     size_t d_symbols;
     bool d_feedback;
-    int d_demap_interval;
+    int d_demap_interval, d_iterations = 0;
+    bool d_fed_back = true;
     std::vector<uint32_t> d_positions;
     noise_estimator d_noise;
     detector<llr> d_detector;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "observation.h"
 #include <gnuradio/apskshape/decoder_options.h>
 #include <gnuradio/apskshape/mode.h>
 
@@ -24,6 +25,20 @@ public:
      */
     virtual frame_report decode(const symbol* received, std::optional<float> n0, int max_iterations,
                                 uint8_t* bits, float* llrs, size_t erased = 0) = 0;
+
+    // The same in steps, between which the channel may be estimated again.
+
+    //! Forgets the last frame.
+    virtual void start() = 0;
+    //! Replaces what was received, and keeps what the decoders have learnt.
+    virtual void observe(const observation& frame) = 0;
+    //! Goes on until every check holds, or the frame has had `max_iterations` in all.
+    virtual frame_report iterate(int max_iterations) = 0;
+    //! The mean size of the LDPC decoder's extrinsic LLRs, in nats. It grows as decoding succeeds.
+    virtual double confidence() = 0;
+    //! La(z) in nats: the first label bit of every symbol, then the second, and so on.
+    virtual void label_priors(float* llrs) = 0;
+    virtual void decide(uint8_t* bits) const = 0;
 };
 
 } // namespace gr::apskshape

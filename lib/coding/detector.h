@@ -22,11 +22,26 @@ public:
     }
 
     //! Begins a frame, with the constellation's own priors.
-    void load(const symbol* received, float n0, size_t erased = 0)
+    void reset_priors()
     {
-        d_demapper.load(received, n0, erased);
         std::fill(d_priors.begin(), d_priors.end(), 0);
         d_demapper.write_initial_priors(d_priors.data());
+    }
+
+    void load(const symbol* received, float n0, size_t erased)
+    {
+        d_demapper.load(received, n0, erased);
+    }
+    void load(const observation& frame) { d_demapper.load(frame); }
+
+    //! La(z) in nats, without the planes' padding.
+    void label_priors(float* llrs) const
+    {
+        const plane_shape& shape = d_wiring.labels;
+        for (size_t plane = 0; plane < shape.planes; ++plane)
+            llrs = std::transform(&d_priors[plane * shape.stride],
+                                  &d_priors[plane * shape.stride] + shape.items, llrs,
+                                  [](Llr prior) { return llr_to_nats(prior); });
     }
 
     //! Le(u) to La(d) and La(s2)

@@ -50,7 +50,7 @@ def test_a_file_comes_back_through_each_format(folder, name):
 def test_other_programs_read_our_recordings(folder):
     sigmf = pytest.importorskip("sigmf")
     for name in ("a.sigmf-data", "a.sigmf", "a.wav"):
-        command(*TX, "--in", "sent", "--out", name, "--freq", "2.4G")
+        command(*TX, "--in", "sent", "--out", name, "--freq", "2.4G", "--container", 1)
     for name in ("a.sigmf-meta", "a.sigmf"):
         recording = sigmf.sigmffile.fromfile(name)
         recording.validate()
@@ -157,13 +157,16 @@ def test_a_recording_cut_mid_sample_decodes_up_to_the_cut(folder, name, sample_b
     [
         (["--format", "cs8"], "--format cs8"),
         (["--format", "cs16", "--sps", 5], "--format cs16 --sps 5"),
-        (["--sps", 3.5], "use --sps 3.5"),
+        (["--sps", 3.5], "--sps 3.5"),
     ],
 )
-def test_a_wrong_format_or_rate_gets_a_hint(folder, sent_as, hint):
+def test_a_format_or_rate_is_found_unless_the_user_gave_another(folder, sent_as, hint):
     command(*TX, *sent_as, "--in", "sent", "--out", "a.iq")
-    assert hint in command("rx", "--in", "a.iq", "--out", "got", status=1).stderr
+    given = ["--format", "cf32", "--sps", 2]
+    assert f"use {hint}" in command("rx", *given, "--in", "a.iq", "--out", "got", status=1).stderr
     assert sorted(path.name for path in folder.iterdir()) == ["a.iq", "sent"]
+    assert f"reads as {hint}" in command("rx", "--in", "a.iq", "--out", "got").stderr
+    assert (folder / "got").read_bytes() == DATA
 
 
 def test_noise_and_a_weak_signal_are_told_apart():

@@ -3,7 +3,7 @@ import zlib
 import numpy as np
 import pmt
 import pytest
-from air import dtv_symbols, random_bytes, transport_packets
+from air import crc8, dtv_symbols, random_bytes, transport_packets
 from gnuradio import apskshape, blocks, dtv, gr
 from helpers import Sink, messages, preset, source, through
 from hypothesis import given
@@ -38,13 +38,6 @@ def test_standard_frames_equal_those_of_dtv(name):
     count = 2 * air.air_mode(preset(name)).frame_symbols
     np.testing.assert_allclose(flagged[:count], theirs[:count], atol=1e-5)
     assert len(ours) == len(flagged)
-
-
-def crc8(data):
-    remainder = 0
-    for bit in np.unpackbits(data).tolist():
-        remainder = (remainder << 1 & 0xFF) ^ (0xD5 if remainder >> 7 != bit else 0)
-    return remainder
 
 
 @given(
@@ -130,7 +123,7 @@ def test_a_byte_stream_says_where_it_resumes():
     sink, _, status = deframe_without(through(data, apskshape.baseband_framer(SHORT)), {0, 2, 3})
     np.testing.assert_array_equal(sink.data, data.reshape(6, -1)[[1, 4, 5]].ravel())
     assert sink.tags("stream_offset") == [(0, PAYLOAD), (PAYLOAD, 4 * PAYLOAD)]
-    assert status["missed_frames"] == status["lost_frames"] == 3
+    assert status["missed_frames"] == status["lost_frames"] == 2  # it joined at frame 1
 
 
 @given(st.sets(st.integers(0, 8), max_size=4))

@@ -111,6 +111,33 @@ void likelihoods(const constellation& points, received_planes y, float n0,
     }
 }
 
+template <class Llr>
+void weighted_likelihoods(const symbol* points, size_t order, received_planes y,
+                          const float* weights, typename detector_kernels<Llr>::cell* out)
+{
+    using A = arithmetic<Llr>;
+    point_metric<hn::TFromV<typename A::real>> metrics[max_order];
+    for (size_t point = 0; point < order; ++point)
+        metrics[point] = { points[point], A::likelihood_scale };
+
+    for (size_t i = 0; i < round_up(y.count, likelihood_tile); i += hn::Lanes(A::d)) {
+        const auto real = A::load_real(y.real + i), imag = A::load_real(y.imag + i);
+        const auto weight = hn::Min(A::load_real(weights + i), hn::Set(A::d, 1 / A::min_n0));
+        typename A::real scores[max_order], best[2];
+        best[0] = best[1] = hn::Set(A::d, -1e30F);
+        for (size_t pair = 0; pair < order; pair += 2) {
+            for (size_t v = 0; v < 2; ++v) {
+                scores[pair + v] = hn::Mul(weight, metrics[pair + v].of(A::d, real, imag));
+                best[v] = hn::Max(best[v], scores[pair + v]);
+            }
+        }
+        const auto top = hn::Max(best[0], best[1]);
+        for (size_t pair = 0; pair < order / 2; ++pair)
+            A::store_likelihoods(hn::Sub(scores[2 * pair], top), hn::Sub(scores[2 * pair + 1], top),
+                                 hn::Zero(A::d), out + cell_offset<Llr>(order, i, pair));
+    }
+}
+
 //! weights[pattern] = the product of the ratios of the pattern's ones. Entry 0 is left out.
 template <int Bits, class V>
 HWY_INLINE void pattern_weights(const V* ratios, V* weights)
@@ -197,8 +224,8 @@ void demap(int bits, const typename detector_kernels<Llr>::cell* cells, size_t c
 template <class Llr>
 const detector_kernels<Llr>* kernel_set()
 {
-    static constexpr detector_kernels<Llr> set = { likelihoods<Llr>, demap<Llr>,
-                                                   decode_shaping<Llr> };
+    static constexpr detector_kernels<Llr> set = { likelihoods<Llr>, weighted_likelihoods<Llr>,
+                                                   demap<Llr>, decode_shaping<Llr> };
     return &set;
 }
 

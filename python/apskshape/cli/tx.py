@@ -4,11 +4,13 @@ import argparse
 import contextlib
 import functools
 import hashlib
+import io
 import math
 import os
 import stat
 import time
 from collections.abc import Callable, Generator, Iterator
+from typing import cast
 
 from ..coding.mode import Mode
 from ..modem import Transmitter
@@ -57,14 +59,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _read(path: str, hashed: bool) -> Generator[bytes, None, None]:
     """First a hash of the whole content, or b"" if it cannot be read twice. Then the content."""
-    with files.reading(path) as file:
+    with files.reading(path) as opened:
+        file = cast(io.BufferedReader, opened)
         if hashed and stat.S_ISREG(os.fstat(file.fileno()).st_mode):
             start = file.tell()
-            yield hashlib.file_digest(file, "sha256").digest()  # type: ignore[arg-type]
+            yield hashlib.file_digest(file, "sha256").digest()
             file.seek(start)
         else:
             yield b""
-        while data := file.read1(_READ_BYTES):  # type: ignore[attr-defined]
+        while data := file.read1(_READ_BYTES):
             yield data
 
 

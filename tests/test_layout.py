@@ -1,0 +1,71 @@
+"""Only the blocks and the radios need GNU Radio, and both packages offer the same objects."""
+
+import ast
+import importlib
+import subprocess
+import sys
+
+import gnuradio.apskshape
+import pytest
+from helpers import ROOT
+
+import apskshape
+
+PACKAGE = ROOT / "python" / "apskshape"
+
+# Every module of the first release, under its path there.
+RELEASED = """alist arrays bench.timing cli cli.arguments codec coding_blocks constellation cores
+    design design.floor doctor files flowgraphs interleavers ldpc mode mode_file modem modem.air
+    modem.impairments modem.links modem.reassembly modem.stages modem.status plotting presets prng
+    radios.devices radios.recordings radios.samples radios.sigmf radios.wav reproduction shaping
+    simulation simulation.trial tables theory theory.exit _native""".split()  # noqa: SIM905
+
+WITHOUT_GNU_RADIO = """
+import importlib, pkgutil, sys
+sys.modules.update(gnuradio=None, pmt=None)
+import apskshape
+for module in pkgutil.walk_packages(apskshape.__path__, "apskshape."):
+    if module.name.split(".")[1] not in ("blocks", "radios"):
+        importlib.import_module(module.name)
+assert "libgnuradio" not in open("/proc/self/maps").read()
+"""
+
+
+def test_no_python_but_the_blocks_and_the_radios_names_gnu_radio_in_an_import():
+    users = set()
+    for path in PACKAGE.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            if isinstance(node, ast.ImportFrom) and not node.level:
+                names = [node.module]
+            if {name.split(".")[0] for name in names} & {"gnuradio", "pmt"}:
+                users.add(path.relative_to(PACKAGE).parts[0])
+    assert users == {"blocks", "radios"}
+
+
+def test_all_the_rest_loads_without_gnu_radio():
+    subprocess.run([sys.executable, "-c", WITHOUT_GNU_RADIO], check=True)
+
+
+def test_the_test_folders_mirror_the_sources():
+    def folders(*parents):
+        return {path.name for parent in parents for path in parent.iterdir() if path.is_dir()}
+
+    tested = {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")}
+    sources = folders(PACKAGE, ROOT / "lib") - {"__pycache__", "bindings", "data"}
+    assert tested == sources
+
+
+def test_both_packages_offer_the_same_objects():
+    for name in [*apskshape.__all__, "modem", "theory", "design", "simulation", "alist"]:
+        assert getattr(gnuradio.apskshape, name) is getattr(apskshape, name)
+
+
+@pytest.mark.parametrize("path", RELEASED)
+def test_a_released_import_path_leads_to_the_one_module(path):
+    parent, _, name = f"gnuradio.apskshape.{path}".rpartition(".")
+    found = {}
+    exec(f"from {parent} import {name} as module", found)
+    assert found["module"] is importlib.import_module(f"{parent}.{name}")
+    assert found["module"].__name__.startswith("apskshape.")
+    assert found["module"] is sys.modules[found["module"].__name__]
