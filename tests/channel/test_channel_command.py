@@ -2,6 +2,7 @@ import dataclasses
 import json
 import math
 import subprocess
+import tarfile
 
 import numpy as np
 import pytest
@@ -128,6 +129,17 @@ def test_mistakes_are_named_and_harm_nothing(folder, words, complaint):
     before = {path: path.read_bytes() for path in folder.iterdir()}
     assert complaint in command("channel", *words.split(), status=2).stderr
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_an_archive_of_several_recordings_is_refused_and_not_cut_short(folder):
+    with tarfile.open("both.sigmf", "w") as archive:
+        for name in ("a", "b"):
+            command("channel", "--in", "in.cf32", "--out", f"{name}.sigmf-meta")
+            archive.add(f"{name}.sigmf-meta")
+            archive.add(f"{name}.sigmf-data")
+    done = command("channel", "--in", "both.sigmf", "--out", "out.cf32", status=2)
+    assert "several recordings" in done.stderr
+    assert not (folder / "out.cf32").exists()
 
 
 def test_a_file_crosses_the_cheap_profile(folder):

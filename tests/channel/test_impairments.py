@@ -28,7 +28,7 @@ def pulses(sps, symbols=6000, rolloff=0.2, mode="shaped-r3.0"):
 
 
 def through(x, sps=4, esn0_db=QUIET, **settings):
-    return impair(x, esn0_db, sps, amplitude=1, **settings)
+    return impair(x + 0j, esn0_db, sps, amplitude=1, **settings)
 
 
 def filtered(x, sps, response):
@@ -58,7 +58,7 @@ def test_a_clean_channel_without_noise_changes_nothing():
 
 @pytest.mark.parametrize("sps", [1.2, 2, 7.5])
 def test_noise_is_white_circular_and_gaussian_at_the_stated_level(sps):
-    noise = impair(np.zeros(1_000_000), 7, sps, amplitude=0.1).astype(complex)
+    noise = impair(np.zeros(1_000_000, complex), 7, sps, amplitude=0.1).astype(complex)
     noise /= 0.1 * np.sqrt(sps / 10**0.7)
     assert db(noise) == pytest.approx(0, abs=0.015)
     assert stats.kstest(noise.real[:100_000] * np.sqrt(2), "norm").pvalue > 0.001
@@ -282,6 +282,6 @@ def test_the_order_is_transmitter_path_noise_receiver():
 
 def test_es_n0_can_change_midway():
     channel = Channel(0, 2, amplitude=1)
-    first = channel.process(np.zeros(100_000))
+    first = channel.process(0 * ONES)
     channel.set_esn0_db(20)
-    assert db(first) - db(channel.process(np.zeros(100_000))) == pytest.approx(20, abs=0.1)
+    assert db(first) - db(channel.process(0 * ONES)) == pytest.approx(20, abs=0.1)

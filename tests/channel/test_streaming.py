@@ -143,7 +143,7 @@ def test_any_number_works_or_is_refused(name, data):
         ({"neighbours": [(20, 1.3)]}, "sps 3.7 or more"),
         ({"phase_mask": (1e6, [(1e3, -50), (1e2, -25)])}, "rising"),
         ({"bits": 7.5}, "whole number"),
-        ({"samples": np.zeros((2, 2))}, "flat array"),
+        ({"samples": np.zeros((2, 2))}, "flat complex array"),
     ],
     ids=str,
 )

@@ -10,14 +10,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..modem.air import AMPLITUDE, ROLLOFF
+from ..modem.air import AMPLITUDE, MIN_SPS, ROLLOFF
 from ..modem.channel import PROFILES, Channel, measure_amplitude
 from ..recordings import formats as recordings
 from ..recordings.samples import RAW, Recording
 from ..support import files
 from ..support.arrays import Symbols
 from ..support.errors import InputError
-from . import arguments, channel_options, signal_options
+from . import arguments, channel_options, radio_options, signal_options
 
 _BLOCK_SAMPLES = 1 << 16
 # This many symbols give a shaped signal's power to about 0.05 dB rms.
@@ -35,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     signal = parser.add_argument_group("signal")
     rates, add = signal.add_mutually_exclusive_group().add_argument, signal.add_argument
-    rates("--sps", type=arguments.between(1.2, 256), help="(default: the recording's, or else 2)")
+    rates("--sps", type=arguments.between(MIN_SPS, 256), help="(default: the recording's, or 2)")
     rates("--symbol-rate", type=arguments.rate, metavar="BAUD", help="such as 800k")
     add("--rate", type=arguments.rate, metavar="HZ", help="sample rate (default: the recording's)")
     add("--rolloff", type=arguments.between(0.05, 1), help=f"(default: likewise, or {ROLLOFF})")
@@ -52,11 +52,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _blocks(recording: Recording) -> Iterator[Symbols]:
     """The whole samples. From a pipe it takes what has come, and does not wait to fill a block."""
-    read = getattr(recording.file, "read1", recording.file.read)
     width, rest = recording.encoding.sample_bytes, b""
-    left = sys.maxsize if recording.size is None else recording.size
-    while left and (data := read(min(left, _BLOCK_SAMPLES * width))):
-        left -= len(data)
+    while data := recording.file.read(_BLOCK_SAMPLES * width):
         data = rest + data
         whole = len(data) - len(data) % width
         rest = data[whole:]
@@ -119,18 +116,14 @@ def _write(out: Recording, samples: Symbols) -> None:
         data = data[out.file.write(data) :]
 
 
-def _outputs(channel: Channel, blocks: Iterator[Symbols]) -> Iterator[Symbols]:
-    yield from map(channel.process, blocks)
-    yield channel.finish()
-
-
 def run(args: argparse.Namespace) -> int:
     impairments, out_format = channel_options.impairments_of(args), _out_format(args)
     signal_options.refuse_overwriting(
         recordings.paths_of(args.source, args.format), recordings.paths_of(args.out, out_format)
     )
     with contextlib.ExitStack() as stack:
-        source = stack.enter_context(recordings.open_recording(args.source, args.format))
+        sources = stack.enter_context(recordings.open_recordings(args.source, args.format))
+        source = next(sources)
         sps, rolloff = _sps(args, source), args.rolloff or source.rolloff or ROLLOFF
         esn0_db = math.inf if args.esn0 is None else args.esn0
         build = functools.partial(
@@ -139,7 +132,7 @@ def run(args: argparse.Namespace) -> int:
         build()  # finds any mistake before a long recording is measured
         describe = functools.partial(
             Recording,
-            sample_rate=args.rate or source.sample_rate or signal_options.DEFAULT_RATE,
+            sample_rate=args.rate or source.sample_rate or radio_options.DEFAULT_RATE,
             sps=sps,
             rolloff=rolloff,
             frequency_hz=source.frequency_hz,
@@ -161,9 +154,13 @@ def run(args: argparse.Namespace) -> int:
         channel, count = build(amplitude=amplitude), 0
         is_float = np.dtype(out.encoding.dtype).kind == "f"
         fit = None if is_float else _Fitter(channel.likely_peak())
-        for samples in _outputs(channel, blocks):
+        for samples in channel.stream(blocks):
             _write(out, fit(samples) if fit else samples)
             count += len(samples)
+        if next(sources, None):
+            raise InputError(f"{args.source} holds several recordings; unpack it, and give one")
+    if note := recordings.naming_note(args.out, out_format):
+        signal_options.say(note.replace("give --format", "give --out-format"))
     if not args.quiet:
         noise = "no noise" if args.esn0 is None else f"Es/N0 {args.esn0:g} dB"
         print(

@@ -1,31 +1,20 @@
 """The Air Channel: two radios and the air between them, on NumPy arrays."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from ..support.arrays import Symbols
+from ..support.arrays import Symbols, sample_array
 from ..support.errors import InputError
 from ..support.records import real
 from .air import AMPLITUDE, ROLLOFF
 from .impairments import PROFILES, Impairments, impairments_of
 
 __all__ = ["PROFILES", "Channel", "Impairments", "impair"]
-
-
-def _samples(values: ArrayLike) -> Symbols:
-    array = np.asarray(values)
-    if array.ndim != 1 or array.dtype.kind not in "iufc":
-        raise InputError(
-            f"the samples have shape {array.shape} and type {array.dtype}; "
-            "give a flat array of complex numbers"
-        )
-    with np.errstate(over="ignore"):
-        return array.astype(np.complex64, copy=False)
 
 
 class Channel:
@@ -58,11 +47,16 @@ class Channel:
 
     def process(self, samples: ArrayLike) -> Symbols:
         """The output that these samples complete. Filters hold a few back."""
-        return self._core.process(_samples(samples))
+        return self._core.process(sample_array(samples))
 
     def finish(self) -> Symbols:
         """The rest of the output. More input then starts a new stream, with new random numbers."""
         return self._core.finish()
+
+    def stream(self, pieces: Iterable[ArrayLike]) -> Iterator[Symbols]:
+        """`process` for each piece as it is needed, and then `finish`."""
+        yield from map(self.process, pieces)
+        yield self.finish()
 
     def set_esn0_db(self, esn0_db: float) -> None:
         """Takes effect from the next call of `process`, which may be on another thread."""
@@ -105,8 +99,8 @@ def impair(
     **settings: Any,
 ) -> Symbols:
     """A whole signal through a `Channel`, with its tail. It measures `amplitude` unless given."""
-    signal = _samples(samples)
+    signal = sample_array(samples)
     if amplitude is None:
         amplitude = measure_amplitude([signal]) or AMPLITUDE
     channel = Channel(esn0_db, sps, profile, amplitude=amplitude, **settings)
-    return np.concatenate([channel.process(signal), channel.finish()])
+    return np.concatenate([*channel.stream([signal])])
