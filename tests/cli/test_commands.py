@@ -108,7 +108,8 @@ def test_the_doctor_names_a_module_that_is_off_the_path(tmp_path):
 def test_a_copy_from_pip_is_healthy_and_is_told_how_to_get_the_blocks(as_from_pip):
     text = command("doctor", **as_from_pip).stdout
     assert "PROBLEM" not in text
-    assert "For the blocks and radios, install gnuradio" in text
+    assert "For the blocks, install gnuradio" in text
+    assert "For radios, install gnuradio" in text
 
 
 def test_a_copy_from_pip_runs_the_demo_the_bench_and_the_channel(as_from_pip, tmp_path):

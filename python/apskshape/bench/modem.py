@@ -1,5 +1,6 @@
 """A probe of `gr-apskshape rx` as a user runs it, start-up included."""
 
+import itertools
 import subprocess
 import sys
 import time
@@ -7,13 +8,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
-from gnuradio import blocks, gr
 
-from ..blocks import flowgraphs
-from ..blocks.impairments import cheap_channel
-from ..blocks.links import transmitter
 from ..coding.mode import Mode
+from ..modem import Transmitter
 from ..modem.air import air_mode
+from ..modem.channel import Channel
+from ..support.errors import Failure
 from .timing import on_cores
 
 ESN0_DB = 10.5
@@ -26,21 +26,18 @@ class RxProbe:
     def __init__(self, folder: Path, frames: int) -> None:
         mode = Mode.preset(MODE)
         self._data = np.random.default_rng(0).bytes(frames * air_mode(mode).payload_bytes)
-        self._symbols = frames * air_mode(mode).frame_symbols
-        sent, self._recording, self._received = (
-            folder / name for name in ("sent", "air.cf32", "received")
-        )
-        sent.write_bytes(self._data)
-        sink = blocks.file_sink(gr.sizeof_gr_complex, str(self._recording))
-        graph = gr.top_block()
-        graph.connect(
-            blocks.file_source(1, str(sent)), transmitter(mode), cheap_channel(ESN0_DB), sink
-        )
-        flowgraphs.run(graph)
-        sink.close()
+        self._recording, self._received = folder / "air.cf32", folder / "received"
+        sender = Transmitter(mode, stream_id=0)
+        channel = Channel(ESN0_DB, profile="cheap", amplitude=sender.amplitude)
+        with open(self._recording, "wb") as file:
+            for samples in channel.stream(
+                itertools.chain(sender.send(self._data), sender.finish())
+            ):
+                file.write(samples.tobytes())
+        self._symbols = sender.frames() * air_mode(mode).frame_symbols
 
     def __call__(self) -> Mapping[str, float]:
-        command = [sys.executable, "-m", "apskshape", "rx", "--quiet"]
+        command = [sys.executable, "-m", "apskshape", "rx", "--quiet", "--sps", "2"]
         with on_cores(2):
             start = time.perf_counter()
             process = subprocess.Popen([*command, "--in", self._recording, "--out", self._received])
@@ -50,7 +47,7 @@ class RxProbe:
                 time.sleep(0.01)
             elapsed = time.perf_counter() - start
         if process.returncode or self._received.read_bytes() != self._data:
-            raise OSError("rx did not return the file; is the temporary folder full?")
+            raise Failure("rx did not return the file; is the temporary folder full?")
         return {
             "rx": 8 * len(self._data) / elapsed / 1e6,
             "rx mbaud": self._symbols / elapsed / 1e6,

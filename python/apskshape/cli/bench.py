@@ -105,8 +105,8 @@ def run(args: argparse.Namespace) -> int:
     link = coding.LinkProbe(mode, args.ebn0, args.frames)
     memory = link.memory()
     block = link.block_probe()
-    probes = [*ldpc_probes(coding.PEER_ESN0_DB), link, *([block] if block else [])]
-    samples = timing.Samples(probes, args.rounds)
+    probes: list[timing.Probe] = [*ldpc_probes(coding.PEER_ESN0_DB), link]
+    samples = timing.Samples([*probes, block] if block else probes, args.rounds)
     with tempfile.TemporaryDirectory(prefix="gr-apskshape-") as folder:
         rx = timing.Samples([modem.RxProbe(Path(folder), args.rx_frames)], min(args.rounds, 3))
     report: dict[str, Any] = {

@@ -5,23 +5,25 @@ import math
 import os
 import tempfile
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gnuradio import analog, blocks, gr
 from tqdm import tqdm
 
 from .. import _native
-from ..blocks import flowgraphs
-from ..blocks.links import receiver, transmitter
 from ..coding.mode import Mode
+from ..modem import Receiver, Transmitter
 from ..modem.air import air_mode
+from ..modem.channel import Channel
+from ..support.arrays import Symbols
 from ..support.cores import local_cores
 from ..support.errors import InputError
 from . import arguments
 
 _MAX_BYTES = 1 << 30
+_READ_BYTES = 1 << 16
 _SPS = 2
 # A failing link spends 100 iterations on every frame, and this many frames make the point.
 _MAX_UNIFORM_FRAMES = 200
@@ -34,35 +36,39 @@ class _Outcome:
     seconds: float
 
 
+def _transmit(sender: Transmitter, sent: Path, size: int) -> Iterator[Symbols]:
+    with open(sent, "rb") as file:
+        while data := file.read(min(_READ_BYTES, size - file.tell())):
+            yield from sender.send(data)
+    yield from sender.finish()
+
+
+def _receive(receiver: Receiver, heard: Iterator[Symbols]) -> Iterator[Any]:
+    for samples in heard:
+        yield from receiver.push(samples)
+    yield from receiver.finish()
+
+
 def _loop_back(mode: Mode, ebn0_db: float, sent: Path, size: int, seed: int) -> _Outcome:
     """Sends the first `size` bytes of `sent`, and compares what arrives with them."""
-    right: set[int] = set()
+    # A fixed stream id makes the seed decide the outcome.
+    sender = Transmitter(mode, _SPS, stream_id=0)
+    channel = Channel(mode.esn0_db(ebn0_db), _SPS, amplitude=sender.amplitude, seed=seed)
+    receiver = Receiver(_SPS, threads=min(local_cores(), 16))
+    expected = math.ceil(size / air_mode(mode).payload_bytes)
+    bar = tqdm(desc=mode.name, total=expected, unit="frame", leave=False, disable=None)
 
-    def compare(segment: Any) -> None:
-        original.seek(segment.offset)
-        if segment.data == original.read(min(payload, size - segment.offset)):
-            right.add(segment.offset)
+    def heard() -> Iterator[Symbols]:
+        for samples in channel.stream(_transmit(sender, sent, size)):
+            bar.update(min(expected, sender.frames()) - bar.n)
+            yield samples
 
-    payload, sender = air_mode(mode).payload_bytes, transmitter(mode, _SPS)
-    frames = max(1, math.ceil(size / payload))
-    deviation = sender.amplitude * math.sqrt(_SPS * mode.n0(ebn0_db))
-    source = (
-        blocks.file_source(1, str(sent), False, 0, size) if size else blocks.vector_source_b([])
-    )
-    modem = receiver(_SPS, threads=min(local_cores(), 16), on_segment=compare)
-    graph, channel = gr.top_block(), blocks.add_cc()
-    graph.connect(source, sender, channel, modem, blocks.null_sink(1))
-    graph.connect(analog.noise_source_c(analog.GR_GAUSSIAN, deviation, seed), (channel, 1))
-
-    bar = tqdm(desc=mode.name, total=frames, unit="frame", leave=False, disable=None)
-
-    def show_progress() -> None:
-        bar.update(sender.frames() - bar.n)
-
-    start = time.perf_counter()
+    right, start = 0, time.perf_counter()
     with bar, open(sent, "rb") as original:
-        flowgraphs.run(graph, show_progress)
-    return _Outcome(frames, frames - len(right), time.perf_counter() - start)
+        for segment in _receive(receiver, heard()):
+            original.seek(segment.offset)
+            right += segment.data == original.read(len(segment.data))
+    return _Outcome(sender.frames(), sender.frames() - right, time.perf_counter() - start)
 
 
 def _copy(source: str, copy: Path) -> int:

@@ -176,23 +176,41 @@ def _drivers() -> Iterator[Finding]:
         )
 
 
+def _radios() -> Iterator[Finding]:
+    yield from _libraries(_RADIO_LIBRARIES)
+    yield from _drivers()
+
+
+def _without_blocks(gnuradio: Finding) -> Iterator[Finding]:
+    """A copy from pip is whole without GNU Radio. Radios need GNU Radio, but not our blocks."""
+    yield Finding(
+        "note",
+        "this copy has no GNU Radio blocks, as is usual from pip. For the blocks, install gnuradio "
+        "and gnuradio-dev, then this module with CMake or as a Debian package",
+    )
+    if gnuradio.level == "ok":
+        yield from (gnuradio, *_radios())
+    else:
+        yield Finding(
+            "note",
+            f"{sys.executable} has no GNU Radio. For radios, install gnuradio, then this module in "
+            "an environment made by its Python with `-m venv --system-site-packages`",
+        )
+
+
 def findings() -> Iterator[Finding]:
     yield (core := _loads(_LOAD_CORE))
     yield from _libraries(_LIBRARIES)
+    gnuradio = _gnuradio()
     if not _built("_blocks"):
-        yield Finding(
-            "note",
-            "this copy has no GNU Radio blocks, as is usual from pip; all else works without them. "
-            "For the blocks and radios, install gnuradio and gnuradio-dev, then this module with "
-            "CMake or as a Debian package",
-        )
+        yield from _without_blocks(gnuradio)
         return
-    yield (base := _gnuradio())
-    if base.level == "ok":
+    yield gnuradio
+    if gnuradio.level == "ok":
         yield _first_python()
         if core.level == "ok":
             yield _loads(_LOAD_BLOCKS)
-        yield from (_companion(), *_libraries(_RADIO_LIBRARIES), *_drivers())
+        yield from (_companion(), *_radios())
 
 
 def main() -> int:
