@@ -172,7 +172,7 @@ def test_bursts_with_unrelated_clocks_give_the_true_rate():
 
 def test_24_bits_keep_their_format():
     packed = Encoding("<i3")
-    found = run(packed.encode(on_air(6, before=2_000_000)), packed, formats=False)
+    found = run(packed.encode(on_air(6, before=2_000_000)), packed)
     assert (found.encoding, found.options) == (packed, "--sps 6")
 
 

@@ -101,8 +101,10 @@ class Detector:
         self, encoding: Encoding, sps: float, *, try_formats: bool, try_rates: bool
     ) -> None:
         self._encoding, self._sps = encoding, sps
-        self._try_formats, self._try_rates = try_formats, try_rates
-        self._done = not (try_formats or try_rates)
+        # Only a header can give an encoding that is not raw, such as 24 bits, so that is no guess.
+        self._try_formats = try_formats and encoding.dtype in RAW.values()
+        self._try_rates = try_rates
+        self._done = not (self._try_formats or try_rates)
         self._windows: collections.deque[bytes] = collections.deque(
             maxlen=HISTORY_BYTES // WINDOW_BYTES
         )
