@@ -15,7 +15,7 @@ add_compile_options(-Wall -Wextra -Wno-psabi)
 option(APSKSHAPE_CORE_ONLY "Build only the parts that need no GNU Radio, and their checks" OFF)
 
 find_package(Threads REQUIRED)
-include(cmake/highway.cmake)
+include(cmake/libraries.cmake)
 if(NOT APSKSHAPE_CORE_ONLY)
     # GRC and Python look in GNU Radio's own prefix with nothing set.
     if(CMAKE_INSTALL_PREFIX_INITIALIZED_TO_DEFAULT)

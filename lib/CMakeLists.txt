@@ -22,13 +22,7 @@ target_compile_options(apskshape-core PRIVATE -fno-math-errno -fno-trapping-math
 # depend on where its input is cut.
 file(GLOB channel_sources channel/*.cc)
 set_source_files_properties(${channel_sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
-if(CMAKE_CROSSCOMPILING)
-    # Highway's headers alone serve one instruction set, chosen at compile time.
-    target_compile_options(apskshape-core PRIVATE -idirafter ${HWY_HEADERS})
-    target_compile_definitions(apskshape-core PRIVATE HWY_COMPILE_ONLY_STATIC)
-else()
-    target_link_libraries(apskshape-core PRIVATE hwy::hwy)
-endif()
+target_link_libraries(apskshape-core PRIVATE $<BUILD_INTERFACE:apskshape-libraries>)
 if(APSKSHAPE_CORE_ONLY)
     return()
 endif()

@@ -36,6 +36,7 @@ missing_packages() {
     [ -n "$python" ] || printf '%s\n' gnuradio gir1.2-gtk-3.0 # the second is for GRC
     has_library gnuradio-runtime || echo gnuradio-dev
     has_library libhwy || echo libhwy-dev
+    has_library fftw3f || echo libfftw3-dev
     has_python_headers || echo python3-dev
     [ -e /usr/include/pybind11 ] || has_library pybind11 || echo pybind11-dev
     has_module scipy || echo python3-scipy

@@ -25,7 +25,17 @@ private:
     {
         if (const char* const warning = d_core->queue().new_warning())
             d_logger->warn("{}", warning);
+        // GNU Radio notices that its reader has ended only once an output is full.
+        if (has_no_reader())
+            quit();
         return d_core->push(samples, count, patience);
+    }
+
+    bool has_no_reader() const
+    {
+        const auto link = detail()->output(0);
+        const gr::thread::scoped_lock lock(*link->mutex());
+        return link->done();
     }
 
     bool flush(input_state input) override { return d_core->flush(input, patience); }

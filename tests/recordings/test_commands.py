@@ -62,7 +62,9 @@ def test_a_cut_gzip_keeps_what_came_before_the_cut(folder):
     assert (folder / "got").read_bytes()[:1000] == DATA[:1000]
 
 
-@pytest.mark.parametrize(("name", "says"), [("a.s16", False), ("a.raw", True)])
+@pytest.mark.parametrize(
+    ("name", "says"), [("a.cs16", False), ("a.s16", True), ("a.u8", True), ("a.raw", True)]
+)
 def test_tx_says_when_it_had_to_choose_the_format(folder, name, says):
     (folder / "sent").write_bytes(DATA)
     done = command("tx", "--mode", MODE.name, "--in", "sent", "--out", name)

@@ -105,7 +105,7 @@ class Reception:
             self._heard_at = time.monotonic()
             while (samples := stream.read()) is not None:
                 self._push(samples)
-                if self._should_stop():
+                if samples.size and self._should_stop():  # or else a stall would pass for silence
                     break
         self.drain()
 
@@ -162,12 +162,12 @@ class Reception:
             self.drain()
 
     def _follow(self, found: Finding | None) -> None:
-        """Starts again with a better reading, unless that would overrule the user or the file."""
+        """Starts again with a better reading, unless that would overrule an option or metadata."""
         if found is None:
             return
         args, recording, self._detector = self._args, self._recording, None
         rate_known = args.sps or args.symbol_rate or recording.sps
-        if (found.encoding != self._encoding and recording.format_known) or (
+        if (found.encoding != self._encoding and args.format) or (
             found.sps != self._sps and rate_known
         ):
             self.hint = f"the format or the rate is wrong; use {found.options}"

@@ -118,6 +118,8 @@ def _receive(args: argparse.Namespace, radio: Radio | None, out: BinaryIO) -> _R
         reception.from_radio(radio) if radio else reception.from_file()
     except KeyboardInterrupt:
         interrupted = True
+        if out.seekable():  # a pipe might never take the last frames
+            reception.drain()
     except (Failure, InputError) as error:
         reception.drain()
         if isinstance(error, InputError) and not data.kinds:

@@ -52,7 +52,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--container",
         type=int,
         choices=(1, 2),
-        help="2 (the default) lets rx verify the whole file; 1 is for receivers that lack version 2",
+        help="2 (the default) lets rx verify the whole file; 1 is for older receivers",
     )
     signal_options.add(parser)
 

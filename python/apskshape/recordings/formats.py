@@ -23,6 +23,10 @@ def format_of(path: str, named: str | None = None) -> str:
     return named or implied or "cf32"
 
 
+def format_to_write(path: str, named: str | None) -> str:
+    return format_of(path, named or names.parse(path).written_format)
+
+
 def _pair_to_write(path: str) -> tuple[str, str]:
     """A file that has metadata beside it is written with new metadata, so that the two agree."""
     meta, data = pairs.conforming(path)
@@ -126,7 +130,7 @@ def create_recording(
 
     `describe` adds the rates to the file and its encoding. SigMF holds the `named` raw format.
     """
-    if (kind := format_of(path, named)) != "sigmf":
+    if (kind := format_to_write(path, named)) != "sigmf":
         return writers.single(path, kind, describe)
     encoding = Encoding(RAW[_sigmf_samples(path, named)])
     if names.parse(path).archive:
@@ -137,7 +141,7 @@ def create_recording(
 
 def naming_note(path: str, named: str | None) -> str | None:
     """What to tell the user if the name does not say what `create_recording` writes under it."""
-    name, kind = names.parse(path), format_of(path, named)
+    name, kind = names.parse(path), format_to_write(path, named)
     if name.format is None and kind != "sigmf":
         if named or files.is_stream(path):  # nothing there can mislead
             return None
@@ -149,9 +153,8 @@ def naming_note(path: str, named: str | None) -> str | None:
         meta, data = _pair_to_write(path)
         return f"wrote SigMF: {_sigmf_samples(path, named)} in {data}, described by {meta}"
     if kind != name.format:
-        return (
-            f"wrote {kind}, though the name {path} implies {name.format}; rx needs --format {kind}"
-        )
+        fix = f"rx may need --format {kind}" if named else f"for that, add --format {name.format}"
+        return f"wrote {kind}, though the name {path} implies {name.format}; {fix}"
     if named and named != kind and named not in RAW:
         return f"wrote SigMF, as the name {path} implies, and not {named}"
     if name.suffix in ("rf64", "bw64", "w64"):

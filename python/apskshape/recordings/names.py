@@ -24,6 +24,8 @@ _OTHER_SUFFIXES = {
 _BY_SUFFIX = {name: name for name in FORMATS} | {
     suffix: name for name, suffixes in _OTHER_SUFFIXES.items() for suffix in suffixes
 }
+# Under the other short names of raw formats, `tx` writes cf32 unless told, as scripts rely on that.
+_WRITTEN_AS_NAMED = {*FORMATS, "fc32", "sc16", "ci16", "sc8", "ci8"}
 _TAR_SUFFIXES = {"tgz": "gz", "txz": "xz", "tbz2": "bz2"}
 _GQRX = re.compile(r"gqrx_\d{8}_\d{6}_(\d{1,15})_(\d{1,15})_fc\b.*\.raw$")
 
@@ -38,6 +40,12 @@ class Name:
     archive: str | None = None
     sample_rate: float | None = None
     frequency_hz: float | None = None
+
+    @property
+    def written_format(self) -> str | None:
+        return (
+            "cf32" if self.format in RAW and self.suffix not in _WRITTEN_AS_NAMED else self.format
+        )
 
 
 def parse(path: str) -> Name:
