@@ -13,6 +13,8 @@ struct packet_keys {
     pmt::pmt_t length = pmt::mp("packet_len"), mode_id = pmt::mp("mode_id"), n0 = pmt::mp("n0");
     //! Data symbols at the frame's end that lie beyond the end of the input.
     pmt::pmt_t erased = pmt::mp("erased");
+    //! Vectors: 1/N0 for each data symbol, and where each point arrives.
+    pmt::pmt_t weights = pmt::mp("weights"), points = pmt::mp("points");
     //! Frames that were found but not decoded since the last good one.
     pmt::pmt_t frames_lost = pmt::mp("frames_lost");
     //! Frames since the last one that were in an unknown mode, and that time shows to be absent.
@@ -31,6 +33,8 @@ struct packet_keys {
     {
         out.tag(n0, pmt::from_double(frame.n0.value_or(0)));
         out.tag(erased, pmt::from_long(static_cast<long>(frame.erased)));
+        out.tag(weights, pmt::init_f32vector(frame.weights.size(), frame.weights));
+        out.tag(points, pmt::init_c32vector(frame.points.size(), frame.points));
         add_frame(out, frame.items, *frame.mode);
     }
 
@@ -50,20 +54,28 @@ struct packet {
     std::vector<Item> items;
     std::vector<gr::tag_t> tags;
 
+    //! A tag's value, or nil.
+    pmt::pmt_t value(const pmt::pmt_t& key) const
+    {
+        for (const gr::tag_t& tag : tags)
+            if (pmt::eq(tag.key, key))
+                return tag.value;
+        return pmt::PMT_NIL;
+    }
+
     //! A tag's value, if the packet has that tag and it is a number.
     std::optional<double> number(const pmt::pmt_t& key) const
     {
-        for (const gr::tag_t& tag : tags)
-            if (pmt::eq(tag.key, key) && (pmt::is_integer(tag.value) || pmt::is_real(tag.value)))
-                return pmt::to_double(tag.value);
-        return std::nullopt;
+        const pmt::pmt_t found = value(key);
+        return pmt::is_integer(found) || pmt::is_real(found) ? std::optional(pmt::to_double(found))
+                                                             : std::nullopt;
     }
 
     //! A tag's value if it is a count up to `most`, or else 0.
     size_t count(const pmt::pmt_t& key, size_t most) const
     {
-        const double value = number(key).value_or(0);
-        return value >= 0 && value <= static_cast<double>(most) ? static_cast<size_t>(value) : 0;
+        const double found = number(key).value_or(0);
+        return found >= 0 && found <= static_cast<double>(most) ? static_cast<size_t>(found) : 0;
     }
 
     frame_gap gap(const packet_keys& keys) const

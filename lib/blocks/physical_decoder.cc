@@ -56,16 +56,33 @@ private:
             d_queue.put(std::move(start), nullptr, 0);
             return d_status.publish(d_status.update([](link_status& s) { ++s.foreign_frames; }));
         }
-        start.symbols = {
-            start.mode, std::move(frame.items), {}, frame.count(d_keys.erased, size)
-        };
-        if (const double n0 = frame.number(d_keys.n0).value_or(0); n0 > 1e-9 && n0 < 1e9)
-            start.symbols.n0 = static_cast<float>(n0);
+        start.symbols = symbols_of(frame, start.mode);
         const auto decode = [this](frame_outcome& outcome, size_t worker, int limit) {
             outcome.decoded = d_decoders[worker].decode(outcome.symbols, limit);
         };
         if (!d_queue.put(std::move(start), decode, size))
             d_status.publish(d_status.board()->read());
+    }
+
+    //! Tags that do not fit the frame are left out.
+    data_symbols symbols_of(packet<symbol>& frame, const mode_table::entry& mode) const
+    {
+        data_symbols out = { mode, std::move(frame.items), {}, 0, {}, {} };
+        out.erased = frame.count(d_keys.erased, out.items.size());
+        if (const double n0 = frame.number(d_keys.n0).value_or(0); n0 > 1e-9 && n0 < 1e9)
+            out.n0 = static_cast<float>(n0);
+        const pmt::pmt_t weights = frame.value(d_keys.weights), points = frame.value(d_keys.points);
+        if (!pmt::is_f32vector(weights) || pmt::length(weights) != out.items.size() ||
+            !pmt::is_c32vector(points) ||
+            pmt::length(points) != mode->coding()->points().points().size())
+            return out;
+        out.weights = pmt::f32vector_elements(weights);
+        out.points = pmt::c32vector_elements(points);
+        for (float& weight : out.weights)
+            weight = weight > 0 ? weight : 0;
+        for (symbol& x : out.points)
+            x = std::norm(x) < 100 ? x : 0;
+        return out;
     }
 
     //! Passes on the finished frames, after waiting up to `patience` for the first.

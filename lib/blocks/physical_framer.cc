@@ -11,9 +11,9 @@ namespace
 class physical_framer_impl final : public physical_framer, public packet_block<uint8_t, symbol>
 {
 public:
-    physical_framer_impl(mode_table::sptr modes, int lead_in)
+    physical_framer_impl(mode_table::sptr modes, int lead_in, std::optional<pilot_layout> pilots)
         : gr::block("physical_framer", one(1), one(sizeof(symbol))), d_modes(std::move(modes)),
-          d_builder(lead_in)
+          d_builder(lead_in, pilots)
     {
         require(d_modes != nullptr, "the physical framer needs a table of modes");
     }
@@ -41,9 +41,10 @@ private:
 
 } // namespace
 
-physical_framer::sptr physical_framer::make(const mode_table::sptr& modes, int lead_in)
+physical_framer::sptr physical_framer::make(const mode_table::sptr& modes, int lead_in,
+                                            std::optional<pilot_layout> pilots)
 {
-    return gnuradio::make_block_sptr<physical_framer_impl>(modes, lead_in);
+    return gnuradio::make_block_sptr<physical_framer_impl>(modes, lead_in, pilots);
 }
 
 } // namespace gr::apskshape

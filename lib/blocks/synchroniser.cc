@@ -1,4 +1,5 @@
 #include "modem/frame_outcome.h"
+#include "modem/state_relay.h"
 #include "packet_block.h"
 #include "sample_block.h"
 #include "status_port.h"
@@ -13,9 +14,9 @@ class synchroniser_impl final : public synchroniser, public sample_block<symbol>
 {
 public:
     synchroniser_impl(double sps, double rolloff, const mode_table::sptr& modes,
-                      const status_board::sptr& status)
+                      const status_board::sptr& status, std::optional<double> tune)
         : gr::block("synchroniser", one(sizeof(symbol)), one(sizeof(symbol))),
-          d_finder(sps, rolloff, modes), d_demodulator(sps, rolloff), d_status(*this, status)
+          d_finder(sps, rolloff, modes, tune), d_demodulator(sps, rolloff), d_status(*this, status)
     {
     }
 
@@ -34,9 +35,15 @@ private:
             frame_outcome outcome(*found);
             d_gap += outcome.gap;
             if (found->mode) {
-                outcome.estimates = d_demodulator.demodulate(*found, outcome.symbols);
+                const state_relay::ticket ticket = d_states.next();
+                d_demodulator.start(*found, ticket.state(), ticket.is_survey());
+                if (ticket.is_survey())
+                    ticket.leave(d_demodulator.state());
+                outcome.estimates = d_demodulator.estimates();
+                if (outcome.is_false_alarm())
+                    continue;
                 d_keys.tag_gap(output(), std::exchange(d_gap, {}));
-                d_keys.add_symbols(output(), outcome.symbols);
+                d_keys.add_symbols(output(), d_demodulator.symbols());
             }
             const link_status status =
                 d_status.update([&](link_status& s) { report_signal(outcome, s); });
@@ -44,12 +51,15 @@ private:
             if (std::exchange(d_locked, status.locked) != status.locked || !found->mode)
                 d_status.publish(status);
         }
+        if (input == input_state::ended)
+            d_states = {};
         return true;
     }
 
     const packet_keys d_keys;
     frame_finder d_finder;
     demodulator d_demodulator;
+    state_relay d_states;
     status_port d_status;
     frame_gap d_gap;
     bool d_locked = false;
@@ -58,9 +68,9 @@ private:
 } // namespace
 
 synchroniser::sptr synchroniser::make(double sps, double rolloff, const mode_table::sptr& modes,
-                                      const status_board::sptr& status)
+                                      const status_board::sptr& status, std::optional<double> tune)
 {
-    return gnuradio::make_block_sptr<synchroniser_impl>(sps, rolloff, modes, status);
+    return gnuradio::make_block_sptr<synchroniser_impl>(sps, rolloff, modes, status, tune);
 }
 
 } // namespace gr::apskshape

@@ -22,9 +22,10 @@ air_mode::air_mode(mode::sptr coding, std::string name, int id, int bch_errors)
 {
 }
 
-air_mode::air_mode(mode::sptr coding, std::string name, air_id identity, int bch_errors)
+air_mode::air_mode(mode::sptr coding, std::string name, air_id identity, int bch_errors,
+                   pilot_layout pilots)
     : d_coding(checked_mode(std::move(coding))), d_name(std::move(name)), d_identity(identity),
-      d_bch_errors(bch_errors)
+      d_bch_errors(bch_errors), d_pilots(pilots)
 {
     constexpr int fewest_bits = 720, most_bits = 8 * bch_code::max_bytes + 7, most_symbols = 65536;
     require(d_coding->k() >= fewest_bits && d_coding->k() <= most_bits &&
@@ -32,7 +33,7 @@ air_mode::air_mode(mode::sptr coding, std::string name, air_id identity, int bch
             "mode ", d_name, " has ", d_coding->k(), " bits in ", d_coding->symbols(),
             " symbols; over the air, a frame holds ", fewest_bits, " to ", most_bits,
             " bits in at most ", most_symbols, " symbols");
-    require(physical::can_name(identity), "mode id ", id(),
+    require(physical::can_name(identity, pilots), "mode id ", id(),
             " is reserved; use 128 to 255, or a DVB-S2 PLS value");
     baseband_bytes(); // checks bch_errors
 }
@@ -48,7 +49,12 @@ size_t air_mode::payload_bytes() const
     return baseband_bytes() - baseband::header_bytes - baseband::container_overhead;
 }
 
-size_t air_mode::frame_symbols() const { return physical::frame_format(*this).length(); }
+size_t air_mode::frame_symbols() const { return frame_symbols(d_pilots); }
+
+size_t air_mode::frame_symbols(pilot_layout pilots) const
+{
+    return physical::frame_format(*this, pilots).length();
+}
 
 mode_table::mode_table(std::function<entry(int id)> resolve) : d_resolve(std::move(resolve)) {}
 

@@ -1,4 +1,5 @@
 #include "physical_layer.h"
+#include "coding/require.h"
 #include <algorithm>
 
 namespace gr::apskshape::physical
@@ -9,26 +10,6 @@ namespace
 constexpr uint64_t sof_bits = 0x18d2e82, pls_scrambling = 0x719d83c953422dfa;
 constexpr symbol pilot(M_SQRT1_2, M_SQRT1_2);
 constexpr size_t dummy_symbols = 36 * 90;
-
-//! The rotation of each symbol of a frame: none in the header, then Gold sequence 0 (5.5.4).
-const std::vector<symbol>& scrambling()
-{
-    static const std::vector<symbol> rotations = [] {
-        constexpr size_t period = (1 << 18) - 1;
-        std::vector<uint8_t> x(period), y(period, 1);
-        x[0] = 1;
-        for (size_t i = 0; i + 18 < period; ++i) {
-            x[i + 18] = x[i + 7] ^ x[i];
-            y[i + 18] = y[i + 10] ^ y[i + 7] ^ y[i + 5] ^ y[i];
-        }
-        constexpr symbol quarter_turns[] = { { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 } };
-        std::vector<symbol> all(header_symbols, 1);
-        for (size_t i = 0, later = 1 << 17; later < period; ++i, ++later)
-            all.push_back(quarter_turns[2 * (x[later] ^ y[later]) + (x[i] ^ y[i])]);
-        return all;
-    }();
-    return rotations;
-}
 
 //! The (64, 7) code of 5.5.2.4: a Reed-Muller word, each bit followed by itself plus the last bit.
 uint64_t pls_code(unsigned value)
@@ -59,15 +40,74 @@ void append_pilots(size_t count, std::vector<symbol>& out)
 
 } // namespace
 
-bool can_name(air_id id)
+// None for the first 90 symbols, then Gold sequence 0 (5.5.4).
+const std::vector<symbol>& scrambling()
 {
+    static const std::vector<symbol> rotations = [] {
+        constexpr size_t period = (1 << 18) - 1;
+        std::vector<uint8_t> x(period), y(period, 1);
+        x[0] = 1;
+        for (size_t i = 0; i + 18 < period; ++i) {
+            x[i + 18] = x[i + 7] ^ x[i];
+            y[i + 18] = y[i + 10] ^ y[i + 7] ^ y[i + 5] ^ y[i];
+        }
+        constexpr symbol quarter_turns[] = { { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 } };
+        std::vector<symbol> all(header_symbols, 1);
+        for (size_t i = 0, later = 1 << 17; later < period; ++i, ++later)
+            all.push_back(quarter_turns[2 * (x[later] ^ y[later]) + (x[i] ^ y[i])]);
+        return all;
+    }();
+    return rotations;
+}
+
+bool can_name(air_id id, pilot_layout pilots)
+{
+    if (pilots == pilot_layout::spread)
+        return id.family == mode_family::own && id.number >= 0 && id.number < 1 << word_number_bits;
     const bool reserved =
         id.is_dummy() || (id.family == mode_family::dvbs2 && id.number == extension_pls);
     return id.number >= 0 && id.number < 128 && !reserved;
 }
 
-std::vector<symbol> header(air_id id)
+// A subcode of the dual of a double-error-correcting BCH code, so that any two words differ in at
+// least 56 of their 128 bits (MacWilliams and Sloane, chapter 15).
+const std::array<uint16_t, 2 * word_symbols>& word_masks()
 {
+    static const auto masks = [] {
+        constexpr size_t order = 127;
+        std::array<unsigned, order> powers = { 1 }; // of a root of x^7 + x + 1
+        for (size_t i = 1; i < order; ++i)
+            powers[i] = powers[i - 1] << 1 ^ (powers[i - 1] & 0x40 ? 0x83 : 0);
+        std::array<uint16_t, 2 * word_symbols> all{};
+        for (size_t i = 0; i < order; ++i)
+            all[i] = static_cast<uint16_t>((powers[3 * i % order] & 0x1f) << 7 | powers[i]);
+        return all;
+    }();
+    return masks;
+}
+
+std::vector<symbol> spread_header(int word)
+{
+    std::vector<symbol> symbols;
+    for (const double direction : { 1, -1 }) {
+        for (size_t i = 0; i < chirp_symbols; ++i) {
+            const double from_middle = static_cast<double>(i) - (chirp_symbols - 1) / 2.0;
+            symbols.emplace_back(
+                std::polar(1.0, direction * M_PI * from_middle * from_middle / chirp_symbols));
+        }
+    }
+    const auto part = [&](size_t bit) {
+        return __builtin_parity(word & word_masks()[bit]) != 0 ? -pilot.real() : pilot.real();
+    };
+    for (size_t i = 0; i < word_symbols; ++i)
+        symbols.push_back(symbol(part(2 * i), part(2 * i + 1)) * scrambling()[symbols.size()]);
+    return symbols;
+}
+
+std::vector<symbol> header(air_id id, pilot_layout pilots)
+{
+    if (pilots == pilot_layout::spread)
+        return spread_header(id.number); // version 0
     const bool extended = id.family == mode_family::own;
     std::vector<symbol> symbols;
     append_pi2_bpsk(sof_bits, sof_symbols, symbols);
@@ -84,19 +124,38 @@ std::vector<symbol> dummy_frame()
     return symbols;
 }
 
-frame_format::frame_format(const air_mode& mode) : d_known_symbols(header(mode.identity()))
+frame_format::frame_format(const air_mode& mode, pilot_layout pilots) : d_pilots(pilots)
 {
+    require(
+        can_name(mode.identity(), pilots), "mode ", mode.name(),
+        pilots == pilot_layout::spread
+            ? " is standard DVB-S2, which has no spread pilots; use pilot blocks, or another mode"
+            : " has a number that only frames with spread pilots can carry; use those");
+    d_known_symbols = header(mode.identity(), pilots);
     d_known.push_back({ 0, length() });
+    const bool spread = pilots == pilot_layout::spread;
+    // Our frames with pilot blocks also end on one, so that no data lies beyond the last known
+    // phase.
+    const bool ends_on_pilots = !spread && mode.identity().family == mode_family::own;
     for (size_t left = mode.coding()->symbols(); left > 0;) {
-        d_data.push_back({ length(), std::min(left, symbols_between_pilots) });
-        d_known_symbols.resize(d_data.back().end());
+        const size_t spread_run = d_data.empty() ? pilot_period / 2 : pilot_period - 1;
+        add_data(std::min(left, spread ? spread_run : symbols_between_pilots));
         left -= d_data.back().length;
-        // An extended frame also ends on pilots, so that no data lies beyond the last known phase.
-        if (left > 0 || mode.identity().family == mode_family::own) {
-            d_known.push_back({ length(), pilot_symbols });
-            append_pilots(pilot_symbols, d_known_symbols);
-        }
+        if (left > 0 || ends_on_pilots)
+            add_pilots(spread ? 1 : pilot_symbols);
     }
+}
+
+void frame_format::add_data(size_t count)
+{
+    d_data.push_back({ length(), count });
+    d_known_symbols.resize(length() + count);
+}
+
+void frame_format::add_pilots(size_t count)
+{
+    d_known.push_back({ length(), count });
+    append_pilots(count, d_known_symbols);
 }
 
 void frame_format::assemble(const symbol* data, symbol* frame) const

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <gnuradio/apskshape/air_mode.h>
+#include <array>
 
-// The physical-layer frame of ETSI EN 302 307-1, 5.5, and this project's extension of it.
+// The physical-layer frame of ETSI EN 302 307-1, 5.5, this project's extension of it, and its
+// frame with spread pilots. docs/waveform.md specifies the last two.
 
 namespace gr::apskshape::physical
 {
@@ -15,11 +17,27 @@ constexpr size_t pilot_symbols = 36, symbols_between_pilots = 1440;
 //! The reserved MODCOD 29, with pilots: another 64 symbols name the mode.
 constexpr int extension_pls = 29 << 2 | 1;
 
-//! Whether a header can name this mode.
-bool can_name(air_id id);
+// A frame with spread pilots starts with two chirps, then a word that holds a version and a mode.
+constexpr size_t chirp_symbols = 48, word_symbols = 64;
+constexpr size_t spread_header_symbols = 2 * chirp_symbols + word_symbols;
+constexpr size_t pilot_period = 32;
+constexpr int word_bits = 12, word_number_bits = 10;
 
-//! The header's symbols: 90 of them or, for our own modes, 154.
-std::vector<symbol> header(air_id id);
+constexpr size_t longest_header = spread_header_symbols;
+
+//! Whether a header can name this mode.
+bool can_name(air_id id, pilot_layout pilots);
+
+//! The header's symbols. With pilot blocks there are 90 or, for our own modes, 154.
+std::vector<symbol> header(air_id id, pilot_layout pilots = pilot_layout::blocks);
+
+//! The header of a frame with spread pilots, for any word.
+std::vector<symbol> spread_header(int word);
+//! Code bit i of a word is the parity of the word's bits that mask i picks.
+const std::array<uint16_t, 2 * word_symbols>& word_masks();
+
+//! The quarter turns that scramble each symbol of a frame.
+const std::vector<symbol>& scrambling();
 
 std::vector<symbol> dummy_frame();
 
@@ -33,10 +51,12 @@ struct span {
 class frame_format
 {
 public:
-    explicit frame_format(const air_mode& mode);
+    frame_format(const air_mode& mode, pilot_layout pilots);
+
+    pilot_layout pilots() const { return d_pilots; }
 
     size_t length() const { return d_known_symbols.size(); }
-    //! The header, then each block of pilots.
+    //! The header, then each block of pilots, or each single one.
     const std::vector<span>& known() const { return d_known; }
     const std::vector<span>& data() const { return d_data; }
     //! The frame as sent, with zeros for its data.
@@ -46,6 +66,10 @@ public:
     void extract(const symbol* frame, symbol* data) const;
 
 private:
+    void add_data(size_t count);
+    void add_pilots(size_t count);
+
+    pilot_layout d_pilots;
     std::vector<span> d_known, d_data;
     std::vector<symbol> d_known_symbols;
 };

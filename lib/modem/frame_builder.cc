@@ -6,12 +6,13 @@
 namespace gr::apskshape
 {
 
-frame_builder::encoders::encoders(const air_mode& mode)
-    : outer(mode), inner(mode.coding()), format(mode)
+frame_builder::encoders::encoders(const air_mode& mode, pilot_layout pilots)
+    : outer(mode), inner(mode.coding()), format(mode, pilots)
 {
 }
 
-frame_builder::frame_builder(int lead_in) : d_lead_in(lead_in)
+frame_builder::frame_builder(int lead_in, std::optional<pilot_layout> pilots)
+    : d_lead_in(lead_in), d_pilots(pilots)
 {
     require(lead_in >= 0 && lead_in <= 1000, "lead_in is ", lead_in, "; use 0 to 1000 frames");
 }
@@ -32,7 +33,10 @@ void frame_builder::build(const mode_table::entry& mode, const std::vector<uint8
     if (empty)
         return;
 
-    encoders& chain = d_encoders.try_emplace(mode, *mode).first->second;
+    // A mode that only one layout can name gets that one.
+    const bool as_asked = d_pilots && physical::can_name(mode->identity(), *d_pilots);
+    encoders& chain =
+        d_encoders.try_emplace(mode, *mode, as_asked ? *d_pilots : mode->pilots()).first->second;
     d_bits.resize(mode->coding()->k());
     d_data.resize(mode->coding()->symbols());
     chain.outer.encode(frame.data(), d_bits.data());

@@ -11,8 +11,11 @@ namespace gr::apskshape
 class frame_builder
 {
 public:
-    //! \param lead_in  dummy frames before the first frame, while a radio settles
-    explicit frame_builder(int lead_in);
+    /*!
+     * \param lead_in  dummy frames before the first frame, while a radio settles
+     * \param pilots   none leaves it to each mode
+     */
+    explicit frame_builder(int lead_in, std::optional<pilot_layout> pilots = std::nullopt);
 
     //! Appends a frame's symbols. A frame with no data becomes a dummy frame, and needs no mode.
     void build(const mode_table::entry& mode, const std::vector<uint8_t>& frame,
@@ -25,7 +28,7 @@ public:
 
 private:
     struct encoders {
-        explicit encoders(const air_mode& mode);
+        encoders(const air_mode& mode, pilot_layout pilots);
 
         outer_code outer;
         bicm_encoder inner;
@@ -33,6 +36,7 @@ private:
     };
 
     int d_lead_in;
+    std::optional<pilot_layout> d_pilots;
     bool d_started = false;
     const std::vector<symbol> d_dummy = physical::dummy_frame();
     std::map<mode_table::entry, encoders> d_encoders;

@@ -5,8 +5,11 @@ namespace gr::apskshape
 namespace
 {
 
-std::string describe_unknown(air_id id)
+std::string describe_unknown(const frame_header& header)
 {
+    const air_id id = header.id;
+    if (header.version != 0)
+        return "a newer frame format";
     if (id.family == mode_family::own)
         return "unknown mode " + std::to_string(id.tag());
     const int modcod = id.number >> 2; // ETSI EN 302 307-1, table 12
@@ -21,9 +24,9 @@ std::string describe_unknown(air_id id)
 } // namespace
 
 frame_outcome::frame_outcome(const found_frame& found)
-    : what(found.what), id(found.header.id), mode(found.mode)
+    : what(found.what), header(found.header), mode(found.mode)
 {
-    estimates.n0 = found.header.n0;
+    estimates.n0 = estimates.error = found.header.n0;
     estimates.carrier = found.header.carrier;
     gap.absent = found.absent_before;
     gap.unread = what == found_frame::kind::unknown_mode ? 1 : 0;
@@ -37,13 +40,17 @@ void report_signal(const frame_outcome& outcome, link_status& status)
     if (!status.locked)
         return;
     status.snr_db = -10 * std::log10(estimates.n0);
+    status.mer_db = -10 * std::log10(estimates.error);
     status.inverted = estimates.carrier.inverted;
     status.cfo_cycles_per_symbol = estimates.carrier.cycles_per_symbol * (status.inverted ? -1 : 1);
     if (outcome.what == kind::data) {
         status.mode = outcome.mode->name();
         status.clock_ppm = estimates.clock_error * 1e6;
+        status.phase_noise_rad = estimates.phase_walk;
+        status.impulse_share = estimates.impulse_share;
+        status.findings = estimates.findings.value_or(status.findings);
     } else if (outcome.what == kind::unknown_mode) {
-        status.mode = describe_unknown(outcome.id);
+        status.mode = describe_unknown(outcome.header);
         ++status.foreign_frames;
     }
 }

@@ -21,7 +21,7 @@ struct frame_outcome {
     explicit frame_outcome(const found_frame& found);
 
     found_frame::kind what = found_frame::kind::data;
-    air_id id;
+    frame_header header{};
     mode_table::entry mode;
     frame_estimates estimates;
     data_symbols symbols;
@@ -29,6 +29,12 @@ struct frame_outcome {
     bool hurried = false;    //!< given fewer iterations than the limit
     frame_gap gap;           //!< before this frame
     bool ends_input = false; //!< this is no frame, but the mark after the last
+
+    //! Whether noise has passed for a header.
+    bool is_false_alarm() const
+    {
+        return header.tentative && !estimates.confirmed && !decoded.bytes;
+    }
 };
 
 //! Each enters its part of the outcome in the status.

@@ -15,6 +15,8 @@ pulse_train::pulse_train(double sps, double rolloff, double amplitude, int64_t p
       d_filter(rolloff, 1), d_symbols(2 * d_filter.reach())
 {
     require(amplitude > 0 && amplitude <= 1, "amplitude is ", amplitude, "; use above 0, up to 1");
+    require(sps >= 1 + rolloff - 1e-6, "sps is ", sps, ", at which a roll-off of ", rolloff,
+            " would alias; use ", 1 + rolloff, " or more");
     require(padding >= 0, "padding is ", padding, "; use 0 or more samples");
 }
 

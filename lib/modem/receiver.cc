@@ -4,11 +4,12 @@ namespace gr::apskshape
 {
 
 receiver::receiver(const receiver_options& options, const mode_table::sptr& modes)
-    : d_keep_symbols(options.keep_symbols), d_finder(options.sps, options.rolloff, modes),
+    : d_keep_symbols(options.keep_symbols),
+      d_finder(options.sps, options.rolloff, modes, options.tune),
       d_queue(options.threads, options.live, options.max_iterations, d_status)
 {
     while (d_workers.size() < d_queue.threads())
-        d_workers.push_back({ demodulator(options.sps, options.rolloff), {} });
+        d_workers.emplace_back(options);
 }
 
 size_t receiver::push(const symbol* samples, size_t count, milliseconds patience)
@@ -29,6 +30,7 @@ bool receiver::flush(input_state input, milliseconds patience)
             continue;
         }
         if (input == input_state::ended) {
+            d_states = {};
             frame_outcome mark;
             mark.ends_input = true;
             d_queue.put(std::move(mark), nullptr, 0);
@@ -44,14 +46,28 @@ void receiver::dispatch(found_frame frame)
     const size_t samples = frame.samples.size();
     frame_queue::work task;
     if (frame.what == found_frame::kind::data)
-        task = [this, frame = std::move(frame)](frame_outcome& outcome, size_t index, int limit) {
-            worker& tools = d_workers[index];
-            outcome.estimates = tools.demodulation.demodulate(frame, outcome.symbols);
-            outcome.decoded = tools.decoding.decode(outcome.symbols, limit);
-            if (!d_keep_symbols)
-                outcome.symbols = {};
+        task = [this, frame = std::move(frame), ticket = d_states.next()](frame_outcome& outcome,
+                                                                          size_t index, int limit) {
+            work_on(frame, ticket, d_workers[index], limit, outcome);
         };
     d_queue.put(std::move(start), std::move(task), samples);
+}
+
+void receiver::work_on(const found_frame& frame, const state_relay::ticket& ticket, worker& tools,
+                       int max_iterations, frame_outcome& outcome) const
+{
+    demodulator& source = tools.demodulation;
+    source.start(frame, ticket.state(), ticket.is_survey());
+    outcome.estimates.confirmed = source.is_confirmed();
+    if (!outcome.is_false_alarm()) {
+        outcome.decoded =
+            tools.decoding.decode(frame.mode, source, max_iterations, ticket.is_survey());
+        outcome.estimates = source.estimates();
+        if (d_keep_symbols)
+            outcome.symbols = source.symbols();
+    }
+    if (ticket.is_survey())
+        ticket.leave(source.state());
 }
 
 std::optional<reception> receiver::pull(milliseconds patience)
@@ -65,8 +81,10 @@ std::optional<reception> receiver::pull(milliseconds patience)
             d_deframer = {};
             return;
         }
-        report_signal(*outcome, status);
         d_deframer.skip(outcome->gap);
+        if (outcome->is_false_alarm())
+            return;
+        report_signal(*outcome, status);
         if (outcome->what != found_frame::kind::data)
             return;
         report_decoding(*outcome, status);

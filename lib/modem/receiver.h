@@ -3,6 +3,7 @@
 #include "frame_decoder.h"
 #include "frame_queue.h"
 #include "framing/deframer.h"
+#include "state_relay.h"
 
 namespace gr::apskshape
 {
@@ -13,6 +14,8 @@ struct receiver_options {
     int threads = 1;
     bool live = false; //!< the source cannot wait; see frame_queue
     bool keep_symbols = false;
+    //! Where the wanted signal is, in symbol rates from the centre. None takes any.
+    std::optional<double> tune = std::nullopt;
 };
 
 //! What one header led to.
@@ -52,17 +55,25 @@ public:
 
 private:
     struct worker {
+        explicit worker(const receiver_options& options)
+            : demodulation(options.sps, options.rolloff)
+        {
+        }
+
         demodulator demodulation;
         frame_decoder decoding;
     };
 
     void dispatch(found_frame frame);
+    void work_on(const found_frame& frame, const state_relay::ticket& ticket, worker& tools,
+                 int max_iterations, frame_outcome& outcome) const;
 
     bool d_keep_symbols;
     status_board::sptr d_status = std::make_shared<status_board>();
     frame_finder d_finder;
+    state_relay d_states;
     deframer d_deframer;
-    std::vector<worker> d_workers;
+    std::deque<worker> d_workers;
     frame_queue d_queue; // last, so that its threads end first
 };
 

@@ -5,7 +5,7 @@ namespace gr::apskshape
 
 transmitter::transmitter(const std::vector<mode_table::entry>& modes,
                          const transmitter_options& options)
-    : d_framer(modes, options.framing), d_builder(options.lead_in),
+    : d_framer(modes, options.framing), d_builder(options.lead_in, options.pilots),
       d_pulses(options.sps, options.framing.rolloff, options.amplitude, options.padding)
 {
 }

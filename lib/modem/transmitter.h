@@ -12,6 +12,7 @@ struct transmitter_options {
     double sps = 2, amplitude = 0.25;
     int lead_in = 0;
     int64_t padding = 0;
+    std::optional<pilot_layout> pilots; //!< none leaves it to each mode
 };
 
 /*!

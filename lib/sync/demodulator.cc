@@ -1,59 +1,261 @@
 #include "demodulator.h"
-#include "known_symbols.h"
-#include "symbol_clock.h"
+#include "compression.h"
+#include "impulses.h"
+#include "iq_imbalance.h"
+#include <numeric>
+#include <utility>
 
 namespace gr::apskshape
 {
 namespace
 {
 
-//! Whether the pilots that were received explain a fair share of their energy.
-bool pilots_agree(const physical::frame_format& format, const symbol* frame, size_t present)
-{
-    constexpr double least_share = 0.15;
-    double explained = 0, residual = 0;
-    for (const physical::span place : format.known()) {
-        if (place.start == 0 || place.end() > present)
-            continue;
-        const known_fit fit =
-            fit_known(frame + place.start, &format.known_symbols()[place.start], place.length);
-        explained += std::norm(fit.gain);
-        residual += fit.residual;
-    }
-    return explained >= least_share * (explained + residual);
-}
+//! Of the frame's margin, what is left once the clock has had its share.
+constexpr size_t lead = static_cast<size_t>(frame_margin) - 2;
+//! An N0 this much above the state's shows that the channel has changed. Its scatter is 6%.
+constexpr double worse = 1.25;
+
+double decibels(double power) { return power > 0 ? 10 * std::log10(power) : NAN; }
 
 } // namespace
 
-frame_estimates demodulator::demodulate(const found_frame& frame, data_symbols& out)
+void demodulator::start(const found_frame& frame, const channel_state& state, bool survey)
 {
-    const air_mode& mode = *frame.mode;
-    const frame_header& header = frame.header;
-    if (d_trackers.count(header.id) == 0)
-        d_trackers.emplace(header.id,
-                           carrier_tracker(mode.coding()->points(), physical::frame_format(mode)));
-    carrier_tracker& tracker = d_trackers.at(header.id);
-    const physical::frame_format& format = tracker.format();
+    d_frame = &frame;
+    d_before = state;
+    d_tracker =
+        &d_trackers
+             .try_emplace({ frame.mode, frame.header.pilots }, *frame.mode, frame.header.pilots)
+             .first->second;
+    d_tracker->set_compression(state.compression);
+    d_tracker->least_walk = state.phase_walk / 2; // so that it can fall again
+    if (!survey && state.plain && read_plainly())
+        return;
+    read_fully();
+    // Each pass equalises better, and so finds the carrier and the symbols better for the next.
+    constexpr int most_passes = 4;
+    for (int pass = 0; pass < most_passes && d_tracker->is_confirmed(); ++pass) {
+        d_tracker->follow(nullptr);
+        if (!learn_channel(false))
+            break;
+        acquire(d_tracker->level().mean_n0());
+    }
+    if (!d_tracker->is_erratic() || !d_tracker->is_confirmed())
+        return;
+    // A course that may jump fits noise too, by a few nats.
+    constexpr double overfit = 10;
+    if (auto others = other_courses(); !others.empty() && others[0].log_likelihood > overfit)
+        take_course(std::move(others[0]));
+}
+
+void demodulator::tune(const sample_buffer& samples, bool search_clock)
+{
+    const frame_header& header = d_frame->header;
+    const physical::frame_format& format = d_tracker->format();
     const auto length = static_cast<double>(format.length());
-
-    d_input.attach(frame.samples);
-    d_input.tune(header.time - 3, header.time + length * (1 + symbol_clock::max_error) + 3,
+    d_input.attach(samples);
+    d_input.tune(header.time - frame_margin,
+                 header.time + length * (1 + symbol_clock::max_error) + frame_margin,
                  header.carrier);
-    const symbol_clock clock = fit_clock(d_input, format, header);
-    d_symbols.resize(format.length());
-    d_input.read(clock.start, clock.period, d_symbols.size(), d_symbols.data());
-    const auto [frequency, n0] = tracker.correct(d_symbols.data(), header.n0);
+    const std::optional<double> period = search_clock ? std::nullopt : d_frame->period;
+    d_clock = period
+                  ? fit_clock(d_input, format, header, *period, 0.03)
+                  : fit_clock(d_input, format, header, search_period(d_input, format, header), 0.3);
+}
 
-    out = { frame.mode, std::vector<symbol>(mode.coding()->symbols()), static_cast<float>(n0), 0 };
-    format.extract(d_symbols.data(), out.items.data());
-    const auto present =
-        static_cast<size_t>(std::max(0.0, (d_input.end_time() - clock.start) / clock.period));
-    for (const physical::span part : format.data())
-        out.erased += part.end() - std::clamp(present, part.start, part.end());
-    return { pilots_agree(format, d_symbols.data(), present),
-             n0,
-             { header.carrier.cycles_per_symbol + frequency, header.carrier.inverted },
-             1 / clock.period - 1 };
+void demodulator::mark_present()
+{
+    std::vector<float>& usable = d_tracker->signal.usable;
+    const double present = (d_input.end_time() - d_clock.start) / d_clock.period + 0.5;
+    d_present = static_cast<size_t>(std::clamp(present, 0.0, static_cast<double>(usable.size())));
+    std::fill(std::fill_n(usable.begin(), d_present, 1.0F), usable.end(), 0.0F);
+}
+
+void demodulator::acquire(double n0)
+{
+    std::optional<double> expected = d_before.cycles_per_symbol;
+    if (expected)
+        *expected -= d_frame->header.carrier.cycles_per_symbol;
+    d_tracker->acquire(n0, expected);
+}
+
+//! Returns whether that seems to have been enough.
+bool demodulator::read_plainly()
+{
+    d_full = d_tracker->removes_image = false;
+    d_noise_gain = 1;
+    tune(d_frame->samples, false);
+    mark_present();
+    frame_signal& signal = d_tracker->signal;
+    d_input.read(d_clock.start, d_clock.period, signal.symbols.size(), signal.symbols.data());
+    d_impulse_share = blank_impulses(signal.symbols.data(), 1, signal.usable);
+    d_tracker->noise_shape.clear();
+    acquire(d_frame->header.n0);
+    // At a high SNR, N0 is mostly the radios' own flaws, and moves more.
+    return d_tracker->level().mean_n0() < worse * d_before.n0 + 1e-3 && !d_tracker->is_erratic();
+}
+
+void demodulator::read_fully()
+{
+    d_full = d_tracker->removes_image = true;
+    d_cleaned = d_frame->samples;
+    d_clipped_share = clipped_share(d_cleaned);
+    limit_spikes(d_cleaned);
+    d_image = remove_receiver_image(d_cleaned);
+    tune(d_cleaned, d_frame->header.n0 > 4 * d_before.n0);
+    mark_present();
+
+    frame_signal& signal = d_tracker->signal;
+    d_oversampled.resize(2 * (signal.symbols.size() + 2 * lead));
+    d_input.read(d_clock.time_of(-static_cast<double>(lead)), d_clock.period / 2,
+                 d_oversampled.size(), d_oversampled.data());
+    d_removed = d_tones.remove(d_oversampled.data(),
+                               std::min(d_oversampled.size(), 2 * (d_present + 2 * lead)));
+    d_impulse_share = blank_impulses(&d_oversampled[2 * lead], 2, signal.usable);
+    d_spectra.load(d_oversampled.data(), signal.symbols.size(), lead);
+
+    const auto start_from = [&](const std::vector<echo_path>& paths, double n0) {
+        d_equaliser.reset();
+        d_channel.assume(paths);
+        equalise_evenly(n0);
+        acquire(n0);
+    };
+    const bool remembers = d_before.paths.size() > 1;
+    if (remembers)
+        start_from(d_before.paths, d_before.n0);
+    if (!remembers || d_tracker->level().mean_n0() > worse * d_before.n0 * d_noise_gain)
+        start_from({}, std::min(d_frame->header.n0, d_removed.count > 0 ? 1.0 : INFINITY));
+}
+
+void demodulator::equalise_evenly(double n0)
+{
+    equalise(std::vector<double>(d_spectra.blocks(), n0));
+}
+
+//! Given the white noise in each block.
+void demodulator::equalise(const std::vector<double>& n0s)
+{
+    frame_signal& signal = d_tracker->signal;
+    const std::vector<double> gains =
+        d_equaliser.run(d_spectra, d_channel, n0s, signal.symbols.data());
+    for (size_t i = 0; i < signal.symbols.size(); ++i)
+        signal.symbols[i] *= signal.usable[i];
+    d_noise_gain =
+        std::accumulate(gains.begin(), gains.end(), 0.0) / static_cast<double>(gains.size());
+    d_tracker->noise_shape.resize(intervals_in(signal.symbols.size()));
+    for (size_t i = 0; i < d_tracker->noise_shape.size(); ++i)
+        d_tracker->noise_shape[i] = gains[i * interval_symbols / frame_spectra::hop];
+}
+
+//! Returns whether the response has changed enough to matter. If so, it has equalised again.
+bool demodulator::learn_channel(bool varying)
+{
+    const levels& level = d_tracker->level();
+    const double measured = level.mean_n0();
+    const double change = d_channel.estimate(d_spectra, d_tracker->sent().data(), varying);
+    // What the old response did not explain was part of the measured noise.
+    const double white_share = std::max(1 - change / measured, 0.15);
+    const bool had_interference = d_equaliser.has_interference();
+    d_equaliser.find_interference(d_spectra, d_channel, measured * white_share / d_noise_gain);
+    if (change < 0.004 * measured + 1e-5 && d_equaliser.has_interference() == had_interference)
+        return false;
+
+    constexpr size_t per_block = frame_spectra::hop / interval_symbols;
+    std::vector<double> n0s(d_spectra.blocks());
+    for (size_t block = 0; block < n0s.size(); ++block) {
+        const size_t i = std::min(block * per_block + per_block / 2, level.total.size() - 1);
+        n0s[block] = level.n0(i) * white_share / d_tracker->noise_shape[i];
+    }
+    equalise(n0s);
+    return true;
+}
+
+void demodulator::refine(const float* priors)
+{
+    if (!d_full)
+        read_fully();
+    d_tracker->follow(priors);
+    if (learn_channel(true))
+        d_tracker->retrack();
+}
+
+std::vector<carrier_course> demodulator::other_courses()
+{
+    // Spread pilots leave no doubt about the course.
+    return d_frame->header.pilots == pilot_layout::spread ? std::vector<carrier_course>()
+                                                          : d_tracker->other_courses();
+}
+
+bool demodulator::is_plain()
+{
+    const double n0 = d_tracker->level().mean_n0();
+    return !d_full ||
+           (d_removed.count == 0 && d_image == symbol() && d_tracker->image() == symbol() &&
+            d_tracker->compression() == symbol() && !d_channel.varies() &&
+            !d_equaliser.has_interference() &&
+            (d_channel.paths().size() == 1 || d_channel.profile().share < 0.001 + 0.01 * n0));
+}
+
+bool demodulator::is_impaired()
+{
+    return !is_plain() || d_tracker->error() > 1.04 * d_tracker->level().mean_n0();
+}
+
+data_symbols demodulator::symbols() const
+{
+    const mode& coding = *d_frame->mode->coding();
+    const observation frame = observed();
+    data_symbols out = { d_frame->mode,
+                         { frame.received, frame.received + coding.symbols() },
+                         static_cast<float>(d_tracker->error()),
+                         0,
+                         { frame.weights, frame.weights + coding.symbols() },
+                         { frame.points, frame.points + coding.points().order() } };
+    for (const physical::span part : d_tracker->format().data())
+        out.erased += part.end() - std::clamp(d_present, part.start, part.end());
+    return out;
+}
+
+frame_estimates demodulator::estimates()
+{
+    frame_estimates found;
+    found.confirmed = d_tracker->is_confirmed();
+    found.error = d_tracker->error();
+    found.n0 = std::min(d_tracker->level().mean_n0(), found.error) / d_noise_gain;
+    found.carrier = d_frame->header.carrier;
+    found.carrier.cycles_per_symbol += d_tracker->phase().cycles_per_symbol();
+    found.clock_error = 1 / d_clock.period - 1;
+    found.phase_walk = d_tracker->phase().walk();
+    found.impulse_share = d_impulse_share;
+    if (!d_full)
+        return found;
+    channel_findings& findings = found.findings.emplace();
+    if (const echo_profile echoes = d_channel.profile(); echoes.share > 1e-3) {
+        findings.echo_db = decibels(echoes.share / (1 - echoes.share));
+        findings.echo_spread_symbols = echoes.spread;
+    }
+    findings.tones = d_removed.count;
+    findings.tone_db = decibels(d_removed.share * (1 + found.n0));
+    findings.iq_image_db = decibels(std::norm(d_image) + std::norm(d_tracker->image()));
+    findings.compression_db =
+        compression_db(d_frame->mode->coding()->points(), d_tracker->compression()) + 0.0;
+    findings.clipped_share = d_clipped_share;
+    return found;
+}
+
+channel_state demodulator::state()
+{
+    if (!d_tracker->is_confirmed())
+        return {};
+    const double carrier =
+        d_frame->header.carrier.cycles_per_symbol + d_tracker->phase().cycles_per_symbol();
+    const bool plain = is_plain();
+    return { plain,
+             d_tracker->level().mean_n0() / d_noise_gain,
+             carrier,
+             plain ? std::vector<echo_path>() : d_channel.paths(),
+             d_tracker->compression(),
+             d_tracker->phase().model.walk };
 }
 
 } // namespace gr::apskshape

@@ -1,18 +1,36 @@
 #pragma once
 
-#include "carrier_tracker.h"
+#include "equaliser.h"
 #include "frame_finder.h"
+#include "frame_tracker.h"
+#include "symbol_clock.h"
+#include "tones.h"
+#include <gnuradio/apskshape/link_status.h>
 
 namespace gr::apskshape
 {
+
+//! What a frame tells later ones of the channel. Each starts from a copy.
+struct channel_state {
+    //! Whether gain, phase and impulses were all that needed correcting.
+    bool plain = false;
+    double n0 = NAN;
+    std::optional<double> cycles_per_symbol;
+    std::vector<echo_path> paths;
+    symbol compression;
+    double phase_walk = 0; //!< a variance for each symbol
+};
 
 //! What was measured on one frame.
 struct frame_estimates {
     //! Whether the pilots bear the header out. If not, the rest means nothing.
     bool confirmed = true;
-    double n0 = NAN; //!< at unit gain
+    double n0 = NAN;    //!< of the white noise, at unit gain
+    double error = NAN; //!< the mean square at the demapper
     carrier_guess carrier;
-    double clock_error = NAN;
+    double clock_error = NAN, phase_walk = NAN, impulse_share = NAN;
+    //! Only a frame that was searched for them has these.
+    std::optional<channel_findings> findings;
 };
 
 //! A frame's data symbols: at unit gain, and descrambled.
@@ -21,20 +39,75 @@ struct data_symbols {
     std::vector<symbol> items;
     std::optional<float> n0;
     size_t erased = 0; //!< how many of the last lie beyond the end of the input
+    //! As in `observation`. Without them, every symbol has `n0`, and the points are the mode's.
+    std::vector<float> weights;
+    std::vector<symbol> points;
 };
 
-//! Turns a frame's samples into its data symbols. One thread at a time may use it.
+/*!
+ * Turns a frame's samples into data symbols. One thread at a time may use it.
+ *
+ * The plain way is a matched filter and the tracker. The full way also removes IQ imbalance, tones
+ * and echoes, and learns the centroids. It is taken unless the channel was plain and still seems
+ * so.
+ */
 class demodulator
 {
 public:
-    demodulator(double sps, double rolloff) : d_input(sps, rolloff) {}
+    demodulator(double sps, double rolloff) : d_input(sps, rolloff), d_channel(rolloff) {}
 
-    frame_estimates demodulate(const found_frame& frame, data_symbols& out);
+    /*!
+     * The frame must outlive the calls that follow.
+     * \param survey  take the full way in any case
+     */
+    void start(const found_frame& frame, const channel_state& state, bool survey);
+
+    //! Estimates the channel again, from La(z) as bicm_id_loop gives it.
+    void refine(const float* priors);
+    //! Other courses that the carrier's phase may have taken, and the present one.
+    std::vector<carrier_course> other_courses();
+    carrier_course course() const { return d_tracker->course(); }
+    void take_course(carrier_course course) { d_tracker->take_course(std::move(course)); }
+
+    //! Whether the decoder's help is likely to be worth its cost from the start.
+    bool is_impaired();
+
+    bool is_confirmed() const { return d_tracker->is_confirmed(); }
+    observation observed() const { return d_tracker->observed(); }
+    data_symbols symbols() const;
+    frame_estimates estimates();
+    channel_state state();
 
 private:
+    void tune(const sample_buffer& samples, bool search_clock);
+    void mark_present();
+    void acquire(double n0);
+    bool read_plainly();
+    void read_fully();
+    void equalise_evenly(double n0);
+    void equalise(const std::vector<double>& n0s);
+    bool learn_channel(bool varying);
+    bool is_plain();
+
     front_end d_input;
-    std::map<air_id, carrier_tracker> d_trackers;
-    std::vector<symbol> d_symbols;
+    tone_canceller d_tones;
+    frame_spectra d_spectra;
+    channel_estimator d_channel;
+    equaliser d_equaliser;
+    std::map<std::pair<mode_table::entry, pilot_layout>, frame_tracker> d_trackers;
+    sample_buffer d_cleaned;
+    std::vector<symbol> d_oversampled;
+
+    // Of the present frame:
+    const found_frame* d_frame = nullptr;
+    frame_tracker* d_tracker = nullptr;
+    channel_state d_before;
+    symbol_clock d_clock{};
+    bool d_full = false;
+    size_t d_present = 0; //!< symbols before the end of the input
+    double d_noise_gain = 1, d_impulse_share = 0, d_clipped_share = 0;
+    removed_tones d_removed;
+    symbol d_image;
 };
 
 } // namespace gr::apskshape

@@ -7,13 +7,13 @@ namespace gr::apskshape
 {
 namespace
 {
-//! How far before the start of a search or a frame any stage reads, in symbols.
-constexpr double look_back = 16;
-constexpr double longest_frame = 70000;
+//! The strongest path may lie this many symbols from the last frame's.
+constexpr double longest_echo = 13;
 } // namespace
 
-frame_finder::frame_finder(double sps, double rolloff, mode_table::sptr modes)
-    : d_input(sps, rolloff), d_modes(std::move(modes))
+frame_finder::frame_finder(double sps, double rolloff, mode_table::sptr modes,
+                           std::optional<double> tune)
+    : d_input(sps, rolloff), d_search(sps, rolloff, tune), d_modes(std::move(modes))
 {
     require(d_modes != nullptr, "the receiver needs a table of modes");
     d_input.attach(d_now.samples);
@@ -21,92 +21,118 @@ frame_finder::frame_finder(double sps, double rolloff, mode_table::sptr modes)
 
 void frame_finder::append(const symbol* samples, size_t count)
 {
-    d_now.samples.forget_before(d_input.first_sample(d_now.search_from - look_back));
+    d_now.samples.forget_before(d_input.first_sample(d_search.oldest_needed() - frame_margin));
     d_now.samples.append(samples, count);
 }
 
-bool frame_finder::find_header(input_state input)
+double frame_finder::period() const
 {
-    const bool ended = input == input_state::ended;
-    if (d_now.expected) {
-        if (!ended && !covers(end_of_header(*d_now.expected)))
-            return false;
-        d_now.header = read_header(d_input, *d_now.expected);
-        d_now.expected.reset();
-    }
-    while (!d_now.header && d_now.search_from <= d_input.end_time()) {
-        const double last_tried = d_now.search_from + header_search::stride;
-        const bool whole = ended || covers(end_of_header({ last_tried, {} }));
-        if (!whole && input == input_state::flowing)
-            break;
-        for (const header_guess& guess : d_search.scan(d_input, d_now.search_from))
-            if (!d_now.header && (whole || covers(end_of_header(guess))))
-                d_now.header = read_header(d_input, guess);
-        if (d_now.header || !whole)
-            break;
-        d_now.search_from = last_tried;
-        if (d_now.heard && last_tried - d_now.last_header->time >= longest_frame)
-            break;
-    }
-    return d_now.header.has_value();
+    spacing total = { 0, 0 };
+    for (const spacing each : d_now.spacings)
+        total = { total.elapsed + each.elapsed, total.symbols + each.symbols };
+    return d_now.spacings.empty() ? 1 : total.elapsed / total.symbols;
 }
 
-//! Takes the symbol period from the headers' spacing. Returns the frames absent between them.
-size_t frame_finder::follow_clock(const frame_header& header, double length)
+void frame_finder::find_header(input_state input)
 {
-    const auto last = std::exchange(d_now.last_header, header);
-    const double last_length = std::exchange(d_now.last_length, length);
-    if (!last || last_length == 0)
+    const auto& last = d_now.last_header;
+    if (d_now.expecting && last) {
+        const double time = last->time + d_now.last_length * period();
+        const double reach =
+            longest_echo + (knows_period() ? 0 : d_now.last_length * symbol_clock::max_error);
+        if (input != input_state::ended && !covers(time + reach + header_reach + 2))
+            return;
+        d_now.header = read_next_header(d_input, *last, time, reach);
+        d_now.expecting = false;
+    }
+    if (!d_now.header)
+        d_now.header =
+            d_search.next(d_now.samples, input,
+                          d_now.heard && last ? last->time + acquisition::longest_frame : INFINITY);
+}
+
+//! Keeps the spacing of the headers. Returns how many frames are absent before this one.
+size_t frame_finder::follow_clock(const frame_header& header)
+{
+    const auto& last = d_now.last_header;
+    if (!last || d_now.last_length == 0)
         return 0;
-    const double elapsed = header.time - last->time, frames = std::round(elapsed / last_length);
-    if (frames < 1 || std::abs(elapsed / (frames * last_length) - 1) > symbol_clock::max_error)
-        return 0;
-    if (frames == 1)
-        d_now.period = elapsed / last_length;
+    const double elapsed = header.time - last->time, expected = d_now.last_length * period();
+    const double frames = std::round(elapsed / expected);
+    const double error = std::abs(elapsed - frames * expected);
     // After a long silence, any time would fit some number of frames.
     constexpr double most_absent = 100;
-    return last->id == header.id && frames <= most_absent ? static_cast<size_t>(frames) - 1 : 0;
+    if (frames > 1 && frames <= most_absent && last->id == header.id &&
+        error < 1 + elapsed * (d_now.spacings.empty() ? 2e-4 : 3e-5))
+        return static_cast<size_t>(frames) - 1;
+
+    constexpr size_t most_spacings = 8;
+    if (frames != 1 || error > 0.25)
+        d_now.spacings.clear();
+    if (std::abs(elapsed / d_now.last_length - 1) <= symbol_clock::max_error)
+        d_now.spacings.push_back({ elapsed, d_now.last_length });
+    if (d_now.spacings.size() > most_spacings)
+        d_now.spacings.pop_front();
+    return 0;
+}
+
+//! 0 if the header does not tell.
+double frame_finder::length_of(const found_frame& frame)
+{
+    size_t& length = d_lengths[{ frame.header.id, frame.header.pilots }];
+    if (length == 0 && frame.what == found_frame::kind::dummy)
+        length = physical::dummy_frame().size();
+    if (length == 0 && frame.mode)
+        length = frame.mode->frame_symbols(frame.header.pilots);
+    return frame.what == found_frame::kind::unknown_mode ? 0 : static_cast<double>(length);
 }
 
 std::optional<found_frame> frame_finder::cut(const frame_header& header, input_state input)
 {
     found_frame frame;
     frame.header = header;
-    frame.mode = d_modes->find(header.id);
+    frame.mode = header.version == 0 ? d_modes->find(header.id) : nullptr;
     frame.what = frame.mode             ? found_frame::kind::data
                  : header.id.is_dummy() ? found_frame::kind::dummy
                                         : found_frame::kind::unknown_mode;
-    double length = 0;
+    const double length = length_of(frame);
     if (frame.mode) {
-        double& known = d_lengths[header.id];
-        length = known = known > 0 ? known : static_cast<double>(frame.mode->frame_symbols());
-        const double end = header.time + length * (1 + symbol_clock::max_error) + 3;
-        const bool all_symbols = header.time + length * d_now.period - 1 <= d_input.end_time();
+        const double end = header.time + length * (1 + symbol_clock::max_error) + frame_margin;
+        const bool all_symbols = header.time + length * period() - 1 <= d_input.end_time();
         if (!covers(end) && input != input_state::ended &&
             !(input == input_state::paused && all_symbols))
             return std::nullopt;
-        frame.samples =
-            d_now.samples.cut(d_input.first_sample(header.time - 3), d_input.end_sample(end));
+        frame.samples = d_now.samples.cut(d_input.first_sample(header.time - frame_margin),
+                                          d_input.end_sample(end));
     }
-    frame.absent_before = follow_clock(header, length);
-    if (frame.mode)
-        d_now.expected = { header.time + length * d_now.period, header.carrier };
-    d_now.header.reset();
-    d_now.heard = true;
-    d_now.search_from = header.time + physical::header_symbols;
+    frame.absent_before = follow_clock(header);
+    if (knows_period())
+        frame.period = period();
+    d_search.follow(header);
+    d_now.last_header = std::exchange(d_now.header, std::nullopt);
+    d_now.last_length = length;
+    d_now.expecting = length > 0;
+    d_now.heard = d_now.heard || !header.tentative;
     return frame;
 }
 
 std::optional<found_frame> frame_finder::next(input_state input)
 {
-    if (find_header(input) && d_now.header)
-        return cut(frame_header(*d_now.header), input);
-    if (d_now.heard && d_now.search_from - d_now.last_header->time >= longest_frame) {
+    for (find_header(input); d_now.header; find_header(input)) {
+        auto frame = cut(frame_header(*d_now.header), input);
+        // In an unknown mode there are no pilots to bear a tentative header out.
+        if (!frame || frame->mode || !frame->header.tentative)
+            return frame;
+    }
+    if (d_now.heard && d_now.last_header &&
+        d_search.searched() >= d_now.last_header->time + acquisition::longest_frame) {
         d_now.heard = false;
         return found_frame();
     }
-    if (input == input_state::ended)
+    if (input == input_state::ended) {
         d_now = {};
+        d_search.reset();
+    }
     return std::nullopt;
 }
 

@@ -1,11 +1,13 @@
 #pragma once
 
-#include "framing/input_state.h"
-#include "framing/physical_layer.h"
-#include "header_reader.h"
+#include "acquisition.h"
+#include <deque>
 
 namespace gr::apskshape
 {
+
+//! The symbols that are cut out with a frame at each end, for its echoes.
+constexpr double frame_margin = 24;
 
 //! A header, and all the samples of its frame.
 struct found_frame {
@@ -19,6 +21,8 @@ struct found_frame {
     kind what = kind::silence;
     frame_header header{};
     mode_table::entry mode;
+    //! The symbol period in nominal symbols, once the spacing of the headers has shown it.
+    std::optional<double> period;
     //! Frames that were not found, if the time since the last one fits a whole number of them.
     size_t absent_before = 0;
     sample_buffer samples; //!< for data frames only
@@ -31,7 +35,8 @@ public:
     //! Append no more between searches, so that the samples are still in the cache.
     static constexpr size_t samples_at_a_time = 1 << 16;
 
-    frame_finder(double sps, double rolloff, mode_table::sptr modes);
+    frame_finder(double sps, double rolloff, mode_table::sptr modes,
+                 std::optional<double> tune = std::nullopt);
     frame_finder(const frame_finder&) = delete;
     frame_finder& operator=(const frame_finder&) = delete;
 
@@ -44,26 +49,34 @@ public:
     std::optional<found_frame> next(input_state input);
 
 private:
+    //! The time from one header to the next, and the symbols in it.
+    struct spacing {
+        double elapsed, symbols;
+    };
+
     struct progress {
         sample_buffer samples;
-        // A header is sought first where the last frame ended, and then from search_from on. That
-        // is just after the last header, since dropped samples bring the next one early.
-        std::optional<header_guess> expected;
-        double search_from = -4;
         std::optional<frame_header> header, last_header;
-        double last_length = 0, period = 1;
+        double last_length = 0;
+        //! Whether the next header is still to be sought where the last frame ends.
+        bool expecting = false;
+        //! The latest that agree with one another.
+        std::deque<spacing> spacings;
         bool heard = false;
     };
 
     bool covers(double time) const { return d_input.end_sample(time) <= d_now.samples.end(); }
-    bool find_header(input_state input);
+    double period() const;
+    bool knows_period() const { return d_now.spacings.size() >= 2; }
+    void find_header(input_state input);
+    double length_of(const found_frame& frame);
     std::optional<found_frame> cut(const frame_header& header, input_state input);
-    size_t follow_clock(const frame_header& header, double length);
+    size_t follow_clock(const frame_header& header);
 
     front_end d_input;
-    header_search d_search;
+    acquisition d_search;
     mode_table::sptr d_modes;
-    std::map<air_id, double> d_lengths;
+    std::map<std::pair<air_id, pilot_layout>, size_t> d_lengths;
     progress d_now;
 };
 

@@ -1,151 +1,254 @@
 #include "header_reader.h"
 #include "framing/physical_layer.h"
+#include "header_codes.h"
 #include "known_symbols.h"
-#include <algorithm>
-#include <array>
+#include "statistics.h"
 #include <numeric>
-#include <tuple>
 
 namespace gr::apskshape
 {
 namespace
 {
 
-using physical::extended_header_symbols;
 using physical::header_symbols;
 using physical::sof_symbols;
-using readings = std::array<symbol, extended_header_symbols>;
+using readings = std::array<symbol, physical::longest_header>;
+constexpr size_t chirps = 2 * physical::chirp_symbols;
 
-constexpr double time_margin = 3;
-constexpr double carrier_step = 0.004; // under half the header's resolution
-constexpr int carrier_steps = 15;
-//! The share of the energy that the header must explain: Es/N0 of about -2 dB.
-constexpr double least_share = 0.4, least_tail_share = 0.3;
+constexpr double carrier_step = 0.004; // under half the resolution of 96 symbols
 
-struct decision {
-    int value = 0;
-    float strength = 0;
+// The shares of the energy that a header must explain. Over n symbols, one try on noise reaches a
+// share s with probability (1 - s)^(n - 1).
+constexpr double least_standard_share = 0.36;                             // Es/N0 -2.5 dB
+constexpr double least_spread_share = 0.24, least_tentative_share = 0.17; // -5 and -7 dB
+//! For a header like the last, where it was expected: this over its length.
+constexpr double least_expected_energy = 22;
+
+//! One try at a header. It moves its guess towards what it reads.
+class attempt
+{
+public:
+    attempt(front_end& input, const header_guess& guess) : d_input(input), d_guess(guess)
+    {
+        d_weights.fill(1);
+        take();
+        // An impulse must not outweigh the header, so the stronger it is, the less it counts.
+        std::array<float, physical::longest_header> powers{};
+        std::transform(d_y.begin(), d_y.end(), powers.begin(),
+                       [](symbol y) { return std::norm(y); });
+        const float limit = 8 * median_of(powers) + 1e-36F;
+        for (size_t i = 0; i < d_y.size(); ++i)
+            d_y[i] *= d_weights[i] =
+                limit /
+                std::max(limit, std::norm(d_y[i]) * std::max(1.0F, std::norm(d_y[i]) / limit));
+    }
+
+    //! `like` is the header that it should resemble, if any.
+    std::optional<frame_header> read(const frame_header* like)
+    {
+        const bool spread = d_guess.pilots == pilot_layout::spread;
+        frame_header header;
+        const auto known = spread ? read_spread(like ? 0 : 3, header) : read_standard(like, header);
+        if (known.empty())
+            return std::nullopt;
+        refine(known);
+        static_cast<header_guess&>(header) = d_guess;
+        const known_fit whole = fit_known(d_y.data(), known.data(), known.size());
+        header.n0 = whole.n0();
+
+        const bool expected = like && like->id == header.id && like->version == header.version;
+        const double least = expected ? least_expected_energy / static_cast<double>(known.size())
+                             : spread ? least_spread_share
+                             : known.size() > header_symbols ? least_spread_share
+                                                             : least_standard_share;
+        header.tentative = whole.share() < least;
+        if ((header.tentative && (!spread || whole.share() < least_tentative_share)) ||
+            (!expected && !is_even(known, whole.gain)))
+            return std::nullopt;
+        return header;
+    }
+
+private:
+    //! Whether each part of the header does its share. One true part must not carry false others.
+    bool is_even(const std::vector<symbol>& known, symbol gain) const
+    {
+        const size_t tail = known.size() - physical::pls_symbols;
+        const size_t middle = d_guess.pilots == pilot_layout::spread ? physical::chirp_symbols : 0;
+        const auto does_its_share = [&](size_t from, size_t to) {
+            return to - from < physical::chirp_symbols ||
+                   (fit_known(&d_y[from], &known[from], to - from).gain * std::conj(gain)).real() >
+                       0.5F * std::norm(gain);
+        };
+        return does_its_share(0, middle) && does_its_share(middle, tail) &&
+               does_its_share(tail, known.size());
+    }
+
+    readings read_at(double time) const
+    {
+        readings y;
+        d_input.read(time, 1, y.size(), y.data());
+        for (size_t i = 0; i < y.size(); ++i)
+            y[i] *= d_weights[i];
+        return y;
+    }
+
+    void take()
+    {
+        d_input.tune(d_guess.time - header_lead, d_guess.time + header_reach, d_guess.carrier);
+        d_y = read_at(d_guess.time);
+    }
+
+    //! The readings with the known symbols and a further carrier taken out.
+    readings strip(const std::vector<symbol>& known, double cycles_per_symbol = 0) const
+    {
+        readings y = d_y;
+        for (size_t i = 0; i < known.size(); ++i)
+            y[i] *= std::conj(known[i]);
+        if (cycles_per_symbol != 0)
+            rotate(y.data(), known.size(), -cycles_per_symbol);
+        return y;
+    }
+
+    static symbol sum_of(const readings& y, size_t count)
+    {
+        return std::accumulate(y.begin(), y.begin() + count, symbol());
+    }
+
+    void turn(double cycles_per_symbol)
+    {
+        d_guess.carrier.cycles_per_symbol += cycles_per_symbol;
+        rotate(d_y.data(), d_y.size(), -cycles_per_symbol);
+    }
+
+    //! Moves the carrier to the best of its steps. The strength becomes a share of the energy.
+    template <class Decide>
+    decision scan_carrier(int steps, const std::vector<symbol>& known, Decide decide)
+    {
+        decision best;
+        int best_step = 0;
+        for (int step = -steps; step <= steps; ++step) {
+            if (const decision found = decide(strip(known, step * carrier_step));
+                found.strength > best.strength) {
+                best = found;
+                best_step = step;
+            }
+        }
+        turn(best_step * carrier_step);
+        best.strength /=
+            static_cast<float>(known.size()) * energy_of(d_y.data(), known.size()) + 1e-36F;
+        return best;
+    }
+
+    //! Each fills in what the header says and returns its symbols, or none if there is no header.
+    std::vector<symbol> read_standard(const frame_header* like, frame_header& header)
+    {
+        static const auto standard = physical::header({});
+        static const auto extended = physical::header({ mode_family::own, 0 });
+        const decision pls = scan_carrier(like ? 1 : 15, standard, [](const readings& soft) {
+            return decode_pls(&soft[sof_symbols], sum_of(soft, sof_symbols));
+        });
+        if (pls.strength < (like ? 0.4 : 0.8) * least_standard_share)
+            return {};
+        header.id = { mode_family::dvbs2, pls.value };
+        if (pls.value == physical::extension_pls) {
+            refine(physical::header(header.id));
+            const readings soft = strip(extended);
+            header.id = { mode_family::own,
+                          decode_pls(&soft[header_symbols], sum_of(soft, header_symbols)).value };
+        }
+        return physical::header(header.id);
+    }
+
+    std::vector<symbol> read_spread(int carrier_steps, frame_header& header)
+    {
+        static const auto blank = physical::spread_header(0);
+        static const std::vector<symbol> start(blank.begin(), blank.begin() + chirps);
+        const decision found = scan_carrier(carrier_steps, start, [](const readings& soft) {
+            return decision{ 0, std::norm(sum_of(soft, chirps)) };
+        });
+        if (found.strength < 0.7 * least_tentative_share)
+            return {};
+        refine(start);
+        const readings soft = strip(blank);
+        const int word = decode_word(&soft[chirps], sum_of(soft, chirps)).value;
+        header.id = { mode_family::own, word % (1 << physical::word_number_bits) };
+        header.version = word >> physical::word_number_bits;
+        return physical::spread_header(word);
+    }
+
+    //! A Newton step to the peak of the periodogram, from within its main lobe.
+    double carrier_error(const std::vector<symbol>& known) const
+    {
+        const readings tone = strip(known);
+        const auto count = static_cast<double>(known.size());
+        std::complex<double> moment = 0;
+        for (size_t i = 0; i < known.size(); ++i)
+            moment += (static_cast<double>(i) - (count - 1) / 2) * std::complex<double>(tone[i]);
+        const std::complex<double> sum = sum_of(tone, known.size());
+        const double slope = (moment * std::conj(sum)).imag() / (std::norm(sum) + 1e-37);
+        return std::clamp(slope * 12 / (count * count - 1) / (2 * M_PI), -carrier_step,
+                          carrier_step);
+    }
+
+    void refine(const std::vector<symbol>& known)
+    {
+        turn(carrier_error(known));
+        take();
+        for (int pass = 0; pass < 3; ++pass) {
+            const known_fit fit = fit_known(d_y.data(), known.data(), known.size());
+            const double step = lateness(read_at(d_guess.time - timing_reach).data(),
+                                         read_at(d_guess.time + timing_reach).data(), known.data(),
+                                         known.size(), std::norm(fit.gain), fit.n0());
+            d_guess.time += std::clamp(step, -0.25, 0.25);
+            d_y = read_at(d_guess.time);
+            if (std::abs(step) < 0.04)
+                break;
+        }
+        for (int pass = 0; pass < 2; ++pass)
+            turn(carrier_error(known));
+    }
+
+    front_end& d_input;
+    header_guess d_guess;
+    std::array<float, physical::longest_header> d_weights{};
+    readings d_y;
 };
 
-/*!
- * Maximum-likelihood decoding of the PLS code by Hadamard transform. `soft` is relative to the word
- * for value 0, and `reference` is the sum over the known symbols before it.
- */
-decision decode_pls(const symbol* soft, symbol reference)
+//! The time within `reach` at which these symbols correlate best.
+double strongest_path(front_end& input, const header_guess& guess, double reach,
+                      const std::vector<symbol>& known)
 {
-    decision best;
-    for (int last_bit = 0; last_bit < 2; ++last_bit) {
-        std::array<symbol, 32> sums;
-        for (size_t i = 0; i < sums.size(); ++i)
-            sums[i] = soft[2 * i] + (last_bit ? -soft[2 * i + 1] : soft[2 * i + 1]);
-        for (size_t half = 1; half < sums.size(); half *= 2)
-            for (size_t i = 0; i < sums.size(); i = (i + half + 1) & ~half)
-                std::tie(sums[i], sums[i + half]) =
-                    std::pair(sums[i] + sums[i + half], sums[i] - sums[i + half]);
-        for (int row = 0; row < 32; ++row) {
-            const bool negated = (sums[row] * std::conj(reference)).real() < 0;
-            const float strength =
-                std::norm(negated ? reference - sums[row] : reference + sums[row]);
-            if (strength <= best.strength)
-                continue;
-            best = { (negated ? 2 : 0) | last_bit, strength };
-            for (int bit = 0; bit < 5; ++bit)
-                best.value |= ((row >> bit) & 1) << (6 - bit);
-        }
-    }
-    return best;
-}
-
-readings take(front_end& input, const header_guess& guess)
-{
-    readings y;
-    input.tune(guess.time - time_margin, end_of_header(guess), guess.carrier);
-    input.read(guess.time, 1, y.size(), y.data());
-    return y;
-}
-
-//! The readings with the known symbols and a further carrier taken out.
-readings strip(readings y, const std::vector<symbol>& known, double cycles_per_symbol)
-{
+    const auto lags = static_cast<size_t>(4 * std::ceil(reach) + 1);
+    const double start = guess.time - std::ceil(reach);
+    std::vector<symbol> y(lags + 2 * known.size()), sums(lags);
+    input.tune(start, start + static_cast<double>(y.size()) / 2, guess.carrier);
+    input.read(start, 0.5, y.size(), y.data());
+    for (symbol& each : y) // phases alone, against impulses
+        each *= 1 / std::sqrt(std::norm(each) + 1e-36F);
     for (size_t i = 0; i < known.size(); ++i)
-        y[i] *= std::conj(known[i]);
-    rotate(y.data(), known.size(), -cycles_per_symbol);
-    return y;
-}
-
-symbol sum_of(const readings& y, size_t count)
-{
-    return std::accumulate(y.begin(), y.begin() + count, symbol());
-}
-
-//! A Newton step to the peak of the periodogram, from within its main lobe.
-double carrier_error(const readings& y, const std::vector<symbol>& known)
-{
-    const readings tone = strip(y, known, 0);
-    const auto count = static_cast<double>(known.size());
-    std::complex<double> moment = 0;
-    for (size_t i = 0; i < known.size(); ++i)
-        moment += (static_cast<double>(i) - (count - 1) / 2) * std::complex<double>(tone[i]);
-    const std::complex<double> sum = sum_of(tone, known.size());
-    const double slope = (moment * std::conj(sum)).imag() / (std::norm(sum) + 1e-37);
-    return std::clamp(slope * 12 / (count * count - 1) / (2 * M_PI), -carrier_step, carrier_step);
-}
-
-void refine(front_end& input, header_guess& guess, const std::vector<symbol>& known)
-{
-    take(input, guess);
-    guess.time = refine_time(input, guess.time, known.data(), known.size());
-    for (int pass = 0; pass < 2; ++pass)
-        guess.carrier.cycles_per_symbol += carrier_error(take(input, guess), known);
+        for (size_t lag = 0; lag < lags; ++lag)
+            sums[lag] += y[2 * i + lag] * std::conj(known[i]);
+    const auto best = std::max_element(
+        sums.begin(), sums.end(), [](symbol a, symbol b) { return std::norm(a) < std::norm(b); });
+    return start + static_cast<double>(best - sums.begin()) / 2;
 }
 
 } // namespace
 
-double end_of_header(const header_guess& guess)
+std::optional<frame_header> read_header(front_end& input, const header_guess& guess)
 {
-    return guess.time + extended_header_symbols + time_margin;
+    return attempt(input, guess).read(nullptr);
 }
 
-std::optional<frame_header> read_header(front_end& input, const header_guess& first_guess)
+std::optional<frame_header> read_next_header(front_end& input, const frame_header& last,
+                                             double time, double reach)
 {
-    static const auto standard = physical::header({});
-    static const auto extended = physical::header({ mode_family::own, 0 });
-
-    header_guess guess = first_guess;
-    readings y = take(input, guess);
-    float energy = 0;
-    for (size_t i = 0; i < header_symbols; ++i)
-        energy += std::norm(y[i]);
-    decision best;
-    for (int step = -carrier_steps; step <= carrier_steps; ++step) {
-        const readings soft = strip(y, standard, step * carrier_step);
-        const decision found = decode_pls(&soft[sof_symbols], sum_of(soft, sof_symbols));
-        if (found.strength > best.strength) {
-            best = found;
-            guess.carrier.cycles_per_symbol =
-                first_guess.carrier.cycles_per_symbol + step * carrier_step;
-        }
-    }
-    if (best.strength <= least_share * header_symbols * energy)
-        return std::nullopt;
-
-    air_id id = { mode_family::dvbs2, best.value };
-    auto known = physical::header(id);
-    refine(input, guess, known);
-    if (id.number == physical::extension_pls) {
-        const readings soft = strip(take(input, guess), extended, 0);
-        id = { mode_family::own,
-               decode_pls(&soft[header_symbols], sum_of(soft, header_symbols)).value };
-        known = physical::header(id);
-        refine(input, guess, known);
-    }
-    y = take(input, guess);
-    // The last 64 symbols must pass alone, or else the first 90 could carry a wrong extension.
-    const size_t tail = known.size() - physical::pls_symbols;
-    if (fit_known(&y[tail], &known[tail], physical::pls_symbols).n0() > 1 / least_tail_share - 1)
-        return std::nullopt;
-    return frame_header{ guess.time, guess.carrier, id,
-                         fit_known(y.data(), known.data(), known.size()).n0() };
+    header_guess guess = { time, last.carrier, last.pilots };
+    guess.time = strongest_path(input, guess, reach, physical::header(last.id, last.pilots));
+    if (auto header = attempt(input, guess).read(&last))
+        return header;
+    guess.time = time; // it may be another mode's, which correlates less
+    return attempt(input, guess).read(&last);
 }
 
 } // namespace gr::apskshape

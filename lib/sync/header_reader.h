@@ -1,25 +1,34 @@
 #pragma once
 
 #include "header_search.h"
-#include <gnuradio/apskshape/air_id.h>
 
 namespace gr::apskshape
 {
 
-struct frame_header {
-    double time;
-    carrier_guess carrier;
+struct frame_header : header_guess {
     air_id id;
-    double n0; //!< at unit gain
+    double n0 = NAN; //!< at unit gain. Echoes and interference count as noise.
+    //! Noise passes for one this weak now and then, so the frame's pilots must bear it out.
+    bool tentative = false;
+    //! Of the format with spread pilots. This release sends and reads 0.
+    int version = 0;
 };
 
-//! The time up to which `read_header` reads.
-double end_of_header(const header_guess& guess);
+//! How far after a header's time these functions read, and how far before it.
+constexpr double header_reach = 164, header_lead = 3;
 
 /*!
  * Decodes a header coherently, or finds that there is none. The guess may be wrong by half a symbol
- * and by 0.06 cycle a symbol. Noise passes about once in 10^15 tries.
+ * and by 0.06 cycle per symbol, or by 0.012 with spread pilots. Noise passes for a header that is
+ * not tentative about once in 10^13 symbols.
  */
 std::optional<frame_header> read_header(front_end& input, const header_guess& guess);
+
+/*!
+ * Reads the header that follows `last`, on the strongest path within `reach` symbols of `time`.
+ * Little is left to chance there, so it may be weaker if it is like the last.
+ */
+std::optional<frame_header> read_next_header(front_end& input, const frame_header& last,
+                                             double time, double reach);
 
 } // namespace gr::apskshape

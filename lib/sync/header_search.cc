@@ -1,25 +1,44 @@
 #include "header_search.h"
 #include "framing/physical_layer.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {
 namespace
 {
 
-// It tries every half symbol, with a margin on each side so that it can tell peaks.
-constexpr size_t margin = 16;
-constexpr size_t positions = 2 * header_search::stride + 2 * margin;
+// Positions are half symbols. A header may start from `first` up to `last`.
+constexpr size_t first = 2 * header_search::lead - 2, last = first + 2 * header_search::stride + 4;
+constexpr size_t chirp_length = 2 * physical::chirp_symbols;
+//! How far an offset of 0.2 cycle per symbol moves a chirp's peak.
+constexpr size_t most_shift = 20;
+constexpr size_t positions = (last + chirp_length + 3 * most_shift + 31) / 32 * 32;
 constexpr size_t readings = positions + 2 * physical::header_symbols;
 
 //! Of 57. Noise has an rms of 7.5, and a header at Es/N0 5 dB gives about 43.
-constexpr float threshold = 24;
+constexpr float least_steps = 24;
+//! For one chirp and for the pair. Noise has a mean of 1 a chirp, and Es/N0 -4 dB gives about 13.
+constexpr float least_chirp = 7, least_pair = 15;
 
 float dot(symbol a, symbol b) { return a.real() * b.real() + a.imag() * b.imag(); }
+
+bool is_peak(const std::vector<float>& values, size_t i, float least)
+{
+    return values[i] >= least && values[i] >= values[i - 1] && values[i] > values[i + 1];
+}
+
+//! Keeps the phases, and the magnitudes only while they are below sqrt(knee).
+void limit(const symbol* in, float knee, std::vector<symbol>& out)
+{
+    for (size_t i = 0; i < readings; ++i)
+        out[i] = in[i] * (1 / std::sqrt(dot(in[i], in[i]) + knee));
+}
 
 } // namespace
 
 header_search::header_search()
-    : d_steps(readings), d_sof_sums(positions), d_pls_sums(positions), d_strengths(positions)
+    : d_limited(readings), d_first_sums(positions), d_second_sums(positions),
+      d_strengths(positions), d_rising(positions), d_falling(positions)
 {
     const auto header = physical::header({});
     for (size_t i = 0; i + 1 < header.size(); ++i) {
@@ -29,48 +48,93 @@ header_search::header_search()
         else if (i % 2 == 0)
             d_pls_taps.push_back(tap);
     }
+    const auto chirps = physical::spread_header(0);
+    for (size_t i = 0; i < physical::chirp_symbols; ++i) {
+        d_cosine_taps.push_back({ 2 * i, chirps[i].real() });
+        d_sine_taps.push_back({ 2 * i, chirps[i].imag() });
+    }
 }
 
-double header_search::end_of_scan(double from) { return from + (readings - margin) / 2.0; }
-
-const std::vector<header_guess>& header_search::scan(front_end& input, double from)
+const std::vector<header_guess>& header_search::scan(const symbol* channel)
 {
-    const double start = from - margin / 2.0;
-    input.tune(start, end_of_scan(from), {});
-    input.read(start, 0.5, readings, d_steps.data());
+    d_found.clear();
+    scan_steps(channel);
+    scan_chirps(channel);
+    return d_found;
+}
 
+void header_search::scan_steps(const symbol* channel)
+{
     // Phases alone: the level then does not matter, and an impulse counts no more than a symbol.
-    auto* const parts = reinterpret_cast<float*>(d_steps.data());
-    for (size_t i = 0; i < 2 * readings; i += 2) {
-        const float scale =
-            1 / std::sqrt(parts[i] * parts[i] + parts[i + 1] * parts[i + 1] + 1e-36F);
-        parts[i] *= scale;
-        parts[i + 1] *= scale;
-    }
+    limit(channel, 1e-30F, d_limited);
     for (size_t i = 0; i + 2 < readings; ++i)
-        d_steps[i] = d_steps[i + 2] * std::conj(d_steps[i]);
-    correlate_signs(d_sof_taps, d_steps.data(), positions, d_sof_sums.data());
-    correlate_signs(d_pls_taps, d_steps.data(), positions, d_pls_sums.data());
+        d_limited[i] = d_limited[i + 2] * std::conj(d_limited[i]);
+    correlate_signs(d_sof_taps, d_limited.data(), positions, d_first_sums.data());
+    correlate_signs(d_pls_taps, d_limited.data(), positions, d_second_sums.data());
 
     // The pilots flag sets the sign of the pairs' steps, so take the better sign.
     for (size_t i = 0; i < positions; ++i) {
-        const symbol sof = d_sof_sums[i], pls = d_pls_sums[i];
+        const symbol sof = d_first_sums[i], pls = d_second_sums[i];
         d_strengths[i] = dot(sof, sof) + dot(pls, pls) + 2 * std::abs(dot(sof, pls));
     }
-
-    d_found.clear();
-    for (size_t i = margin; i < positions - margin; ++i) {
-        const float strength = d_strengths[i];
-        if (strength < threshold * threshold || strength < d_strengths[i - 1] ||
-            strength <= d_strengths[i + 1])
+    for (size_t i = first; i < last; ++i) {
+        if (!is_peak(d_strengths, i, least_steps * least_steps))
             continue;
-        const symbol sof = d_sof_sums[i], pls = d_pls_sums[i];
+        const symbol sof = d_first_sums[i], pls = d_second_sums[i];
         const symbol turn = (dot(sof, pls) < 0 ? sof - pls : sof + pls) * symbol(0, -1);
         const bool inverted = turn.real() < 0;
         const double cycles = std::arg(inverted ? -std::conj(turn) : turn) / (2 * M_PI);
-        d_found.push_back({ start + static_cast<double>(i) / 2, { cycles, inverted } });
+        d_found.push_back({ static_cast<double>(i) / 2, { cycles, inverted } });
     }
-    return d_found;
+}
+
+void header_search::scan_chirps(const symbol* channel)
+{
+    // Phases alone would cost a weak signal 1 dB, so only impulses are limited.
+    limit(channel, 2, d_limited);
+    correlate_signs(d_cosine_taps, d_limited.data(), positions, d_first_sums.data());
+    correlate_signs(d_sine_taps, d_limited.data(), positions, d_second_sums.data());
+    float energy = 0.01F;
+    for (size_t i = 0; i < chirp_length; ++i)
+        energy += std::norm(d_limited[i]);
+    for (size_t i = 0; i < positions; ++i) {
+        d_strengths[i] = energy;
+        energy += std::norm(d_limited[i + chirp_length]) - std::norm(d_limited[i]);
+    }
+    for (size_t i = 0; i < positions; ++i) {
+        const symbol cosine = d_first_sums[i], sine = d_second_sums[i] * symbol(0, 1);
+        const float scale = 2 / d_strengths[i];
+        d_rising[i] = scale * dot(cosine - sine, cosine - sine);
+        d_falling[i] = scale * dot(cosine + sine, cosine + sine);
+    }
+    pair_chirps(d_rising, d_falling, false);
+    pair_chirps(d_falling, d_rising, true);
+}
+
+void header_search::pair_chirps(const std::vector<float>& earlier, const std::vector<float>& later,
+                                bool inverted)
+{
+    const auto best_near = [](const std::vector<float>& values, size_t middle) {
+        const float* const from = &values[middle - 2 * most_shift];
+        return static_cast<size_t>(std::max_element(from, from + 4 * most_shift) - values.data());
+    };
+    const auto add = [&](size_t early, size_t late) {
+        const auto start = static_cast<double>(early + late - chirp_length) / 2;
+        const double shift = start - static_cast<double>(early);
+        if (earlier[early] + later[late] >= least_pair && start >= first && start < last)
+            d_found.push_back(
+                { start / 2, { shift / chirp_length, inverted }, pilot_layout::spread });
+    };
+    // Each pair is found from its stronger peak.
+    for (size_t i = first - most_shift; i + chirp_length + 2 * most_shift <= positions; ++i) {
+        if (is_peak(earlier, i, least_chirp))
+            if (const size_t late = best_near(later, i + chirp_length); later[late] <= earlier[i])
+                add(i, late);
+        if (is_peak(later, i + chirp_length, least_chirp))
+            if (const size_t early = best_near(earlier, i);
+                earlier[early] < later[i + chirp_length])
+                add(early, i + chirp_length);
+    }
 }
 
 } // namespace gr::apskshape

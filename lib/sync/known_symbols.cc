@@ -1,14 +1,12 @@
 #include "known_symbols.h"
-#include "framing/physical_layer.h"
-#include <algorithm>
-#include <array>
+#include "statistics.h"
 
 namespace gr::apskshape
 {
 
 double known_fit::n0() const
 {
-    const double ratio = residual / (std::norm(gain) + 1e-37);
+    const double ratio = (residual + 1e-33) / (std::norm(gain) + 1e-37);
     return std::clamp(ratio, 1e-6, 1e3);
 }
 
@@ -24,27 +22,16 @@ known_fit fit_known(const symbol* received, const symbol* known, size_t count)
     return fit;
 }
 
-double refine_time(const front_end& input, double time, const symbol* known, size_t count)
+double lateness(const symbol* early, const symbol* late, const symbol* known, size_t count,
+                double signal, double n0)
 {
-    constexpr double reach = 0.125, longest_step = 0.25;
-    std::array<symbol, physical::extended_header_symbols> early, late;
-    for (int attempt = 0; attempt < 3; ++attempt) {
-        input.read(time - reach, 1, count, early.data());
-        input.read(time + reach, 1, count, late.data());
-        const known_fit before = fit_known(early.data(), known, count);
-        const known_fit after = fit_known(late.data(), known, count);
-
-        // Near its minimum the residual is the energy of the signal's slope times the error
-        // squared.
-        constexpr double slope_energy = M_PI * M_PI / 3;
-        const double energy = (std::norm(before.gain) + std::norm(after.gain)) / 2 + 1e-37;
-        const double step =
-            (before.residual - after.residual) / (4 * reach * slope_energy * energy);
-        time += std::clamp(step, -longest_step, longest_step);
-        if (std::abs(step) < 0.02)
-            break;
-    }
-    return time;
+    const auto size = static_cast<double>(count);
+    const auto cost = [&](const symbol* received) {
+        return energy_of(received, count) / size / (1 + n0) -
+               std::norm(fit_known(received, known, count).gain);
+    };
+    // Near its minimum the cost grows as the slope's energy times the error squared.
+    return (cost(early) - cost(late)) / (4 * timing_reach * slope_energy * signal + 1e-37);
 }
 
 } // namespace gr::apskshape

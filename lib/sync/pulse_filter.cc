@@ -28,7 +28,7 @@ double root_raised_cosine(double symbols, double rolloff)
 double checked_sps(double sps)
 {
     require(sps >= min_sps && sps <= 256, "sps is ", sps,
-            "; use 2 to 256 samples a symbol (it need not be whole), and decimate beyond that");
+            "; use 1.2 to 256 samples per symbol (it need not be whole), and decimate beyond that");
     return sps;
 }
 
@@ -37,6 +37,13 @@ double checked_rolloff(double rolloff)
     require(rolloff >= 0.1 && rolloff <= 0.5, "rolloff is ", rolloff,
             "; use 0.1 to 0.5 (DVB-S2 has 0.2, 0.25 and 0.35)");
     return rolloff;
+}
+
+// ETSI EN 302 307-1, 5.6.
+double raised_cosine_spectrum(double frequency, double rolloff)
+{
+    const double slope = std::clamp((0.5 - std::abs(frequency)) / rolloff, -0.5, 0.5);
+    return 0.5 + 0.5 * std::sin(M_PI * slope);
 }
 
 pulse_filter::pulse_filter(double rolloff, double items_per_symbol)

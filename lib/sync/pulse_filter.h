@@ -6,11 +6,14 @@
 namespace gr::apskshape
 {
 
-constexpr double min_sps = 2;
+constexpr double min_sps = 1.2;
 
 //! Each refuses a value out of range, and returns it.
 double checked_sps(double sps);
 double checked_rolloff(double rolloff);
+
+//! The power spectrum of the pulses, at a frequency in symbol rates. It is 1 in the middle.
+double raised_cosine_spectrum(double frequency, double rolloff);
 
 /*!
  * A root-raised-cosine filter that can be read at any time between its input's items. With one

@@ -8,19 +8,25 @@ namespace gr::apskshape
 
 //! Symbol i of a frame comes at start + i * period.
 struct symbol_clock {
-    //! The period's limit. From one block of pilots to the next, it can follow about half of this.
-    static constexpr double max_error = 5e-4;
+    //! The period's limit.
+    static constexpr double max_error = 2.5e-3;
 
     double start, period;
 
     double time_of(double index) const { return start + index * period; }
 };
 
+// These read a stretch that is tuned already.
+
+//! The period along which the pilots correlate best, to within a quarter symbol at the frame's end.
+double search_period(const front_end& input, const physical::frame_format& format,
+                     const frame_header& header);
+
 /*!
- * Fits a line to the times of a frame's header and pilots, in a stretch that is tuned already.
- * Each block is sought where the blocks before it predict, so the drift may exceed a symbol.
+ * Fits a line to the times of a frame's header and pilots.
+ * \param drift  the rms error of `period`, in symbols over the frame
  */
 symbol_clock fit_clock(const front_end& input, const physical::frame_format& format,
-                       const frame_header& header);
+                       const frame_header& header, double period, double drift);
 
 } // namespace gr::apskshape

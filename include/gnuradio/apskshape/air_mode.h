@@ -10,6 +10,12 @@
 namespace gr::apskshape
 {
 
+//! The two formats of a physical-layer frame.
+enum class pilot_layout : uint8_t {
+    blocks, //!< DVB-S2's: 36 pilots after every 1,440 data symbols
+    spread  //!< for our own modes: one symbol in 32 is a pilot
+};
+
 //! A mode with what the framing adds: its number in the header and its outer code.
 class APSKSHAPE_API air_mode
 {
@@ -18,7 +24,8 @@ public:
     static constexpr int first_extended_id = 128;
 
     //! Refuses a mode whose frames are too short or too long for the framing.
-    air_mode(mode::sptr coding, std::string name, air_id identity, int bch_errors);
+    air_mode(mode::sptr coding, std::string name, air_id identity, int bch_errors,
+             pilot_layout pilots = pilot_layout::blocks);
     //! The same, by the identity's tag.
     air_mode(mode::sptr coding, std::string name, int id, int bch_errors);
 
@@ -27,6 +34,8 @@ public:
     air_id identity() const { return d_identity; }
     //! The value of the stream tag mode_id.
     int id() const { return d_identity.tag(); }
+    //! How it is sent unless the transmitter is told otherwise.
+    pilot_layout pilots() const { return d_pilots; }
     int bch_errors() const { return d_bch_errors; }
 
     //! The baseband frame, with its header.
@@ -35,12 +44,14 @@ public:
     size_t payload_bytes() const;
     //! The physical-layer frame, with its header and pilots.
     size_t frame_symbols() const;
+    size_t frame_symbols(pilot_layout pilots) const;
 
 private:
     mode::sptr d_coding;
     std::string d_name;
     air_id d_identity;
     int d_bch_errors;
+    pilot_layout d_pilots;
 };
 
 //! The modes that a link knows. Threads may share it.

@@ -9,6 +9,17 @@
 namespace gr::apskshape
 {
 
+//! What the receiver has found in the signal, and removed. A level is NaN where there is none.
+struct channel_findings {
+    double echo_db = NAN;           //!< all but the strongest path, over that path
+    double echo_spread_symbols = 0; //!< the rms delay
+    int tones = 0;
+    double tone_db = NAN;      //!< all the tones, over the signal
+    double iq_image_db = NAN;  //!< the images from IQ imbalance at both ends, over the signal
+    double compression_db = 0; //!< how much less gain the outermost ring has than the innermost
+    double clipped_share = 0;  //!< of the I and Q values
+};
+
 //! The estimates are the latest frame's. The counts run from the start.
 struct link_status {
     bool locked = false;
@@ -18,6 +29,10 @@ struct link_status {
     double clock_ppm = NAN; //!< how much faster the symbols come than expected
     bool inverted = false;
     int iterations = 0;
+    double mer_db = NAN;          //!< the signal over all the error that is left at the demapper
+    double phase_noise_rad = NAN; //!< the rms step of the phase from one symbol to the next
+    double impulse_share = 0;     //!< of the symbols
+    channel_findings findings;    //!< from the latest frame that was searched for them
 
     uint64_t good_frames = 0;
     uint64_t failed_frames = 0;  //!< found, but they failed their checks
@@ -39,6 +54,16 @@ struct link_status {
         visit("clock_ppm", clock_ppm);
         visit("inverted", inverted);
         visit("iterations", iterations);
+        visit("mer_db", mer_db);
+        visit("phase_noise_rad", phase_noise_rad);
+        visit("impulse_share", impulse_share);
+        visit("echo_db", findings.echo_db);
+        visit("echo_spread_symbols", findings.echo_spread_symbols);
+        visit("tones", findings.tones);
+        visit("tone_db", findings.tone_db);
+        visit("iq_image_db", findings.iq_image_db);
+        visit("compression_db", findings.compression_db);
+        visit("clipped_share", findings.clipped_share);
         visit("good_frames", good_frames);
         visit("failed_frames", failed_frames);
         visit("dropped_frames", dropped_frames);

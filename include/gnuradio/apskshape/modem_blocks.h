@@ -38,7 +38,9 @@ class APSKSHAPE_API physical_framer : virtual public gr::block
 public:
     using sptr = std::shared_ptr<physical_framer>;
     //! \param lead_in  dummy frames before the first, while a radio settles
-    static sptr make(const mode_table::sptr& modes, int lead_in);
+    //! \param pilots   none leaves it to each mode
+    static sptr make(const mode_table::sptr& modes, int lead_in,
+                     std::optional<pilot_layout> pilots = std::nullopt);
 };
 
 //! Symbols to root-raised-cosine pulses. I and Q are limited to +-1.
@@ -62,8 +64,9 @@ class APSKSHAPE_API synchroniser : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<synchroniser>;
+    //! \param tune  where the wanted signal is, in symbol rates from the centre; none takes any
     static sptr make(double sps, double rolloff, const mode_table::sptr& modes,
-                     const status_board::sptr& status);
+                     const status_board::sptr& status, std::optional<double> tune = std::nullopt);
 };
 
 //! Frames of data symbols to the baseband frames that pass their checks.

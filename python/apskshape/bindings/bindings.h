@@ -43,6 +43,7 @@ auto without_gil(Work work)
 void bind_mode(py::module_& module);
 void bind_codec(py::module_& module);
 void bind_framing(py::module_& module);
+void bind_estimators(py::module_& module);
 void bind_sync(py::module_& module);
 void bind_modem(py::module_& module);
 void bind_channel(py::module_& module);

@@ -52,13 +52,20 @@ void bind_framing(py::module_& module)
         .def("__hash__", &air_id::tag)
         .def("__eq__", [](air_id self, air_id other) { return self == other; }, py::is_operator());
 
+    py::enum_<pilot_layout>(module, "Pilots")
+        .value("blocks", pilot_layout::blocks)
+        .value("spread", pilot_layout::spread);
+
     py::class_<air_mode, mode_table::entry>(module, "AirMode")
-        .def(py::init<mode::sptr, std::string, air_id, int>())
+        .def(py::init<mode::sptr, std::string, air_id, int, pilot_layout>())
         .def_property_readonly("identity", &air_mode::identity)
         .def_property_readonly("id", &air_mode::id)
         .def_property_readonly("bch_errors", &air_mode::bch_errors)
         .def_property_readonly("payload_bytes", &air_mode::payload_bytes)
-        .def_property_readonly("frame_symbols", &air_mode::frame_symbols);
+        .def_property_readonly("frame_symbols",
+                               py::overload_cast<>(&air_mode::frame_symbols, py::const_))
+        .def("frame_symbols_with",
+             py::overload_cast<pilot_layout>(&air_mode::frame_symbols, py::const_));
 
     py::class_<mode_table, mode_table::sptr>(module, "ModeTable")
         .def(py::init<std::function<mode_table::entry(int)>>())

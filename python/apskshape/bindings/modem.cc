@@ -13,13 +13,15 @@ void bind_transmitter(py::module_& module)
     py::class_<transmitter, std::shared_ptr<transmitter>>(module, "Transmitter")
         .def(py::init([](const std::vector<mode_table::entry>& modes, payload kind, double sps,
                          double rolloff, double amplitude, bool fill, int lead_in, int64_t padding,
-                         int container, std::optional<uint64_t> stream_id) {
+                         int container, std::optional<uint64_t> stream_id,
+                         std::optional<pilot_layout> pilots) {
             return std::make_shared<transmitter>(
                 modes, transmitter_options{ { kind, rolloff, fill, container, stream_id },
                                             sps,
                                             amplitude,
                                             lead_in,
-                                            padding });
+                                            padding,
+                                            pilots });
         }))
         .def("set_modes",
              [](transmitter& self, const std::vector<mode_table::entry>& modes) {
@@ -49,9 +51,11 @@ void bind_receiver(py::module_& module)
     // A worker never takes Python's lock, so it may be held while the workers are joined.
     py::class_<receiver, std::shared_ptr<receiver>>(module, "Receiver")
         .def(py::init([](double sps, double rolloff, const mode_table::sptr& modes,
-                         int max_iterations, int threads, bool live, bool symbols) {
+                         int max_iterations, int threads, bool live, bool symbols,
+                         std::optional<double> tune) {
             return std::make_shared<receiver>(
-                receiver_options{ sps, rolloff, max_iterations, threads, live, symbols }, modes);
+                receiver_options{ sps, rolloff, max_iterations, threads, live, symbols, tune },
+                modes);
         }))
         .def("push",
              [](receiver& self, const array<symbol>& samples) {

@@ -11,6 +11,7 @@ PYBIND11_MODULE(_native, module)
     bind_codec(module);
     bind_framing(module);
     bind_sync(module);
+    bind_estimators(module);
     bind_channel(module);
     bind_modem(module);
 }

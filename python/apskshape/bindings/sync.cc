@@ -12,6 +12,7 @@ void bind_sync(py::module_& module)
 
     py::class_<frame_header>(module, "Header", "A physical-layer header that was found.")
         .def_readonly("time", &frame_header::time, "Of its first symbol, in symbols.")
+        .def_readonly("pilots", &frame_header::pilots)
         .def_readonly("identity", &frame_header::id)
         .def_property_readonly("snr_db",
                                [](const frame_header& self) { return -10 * std::log10(self.n0); })

@@ -39,7 +39,8 @@ class transmitter(_transmitter):
     `amplitude` is the rms: by default 0.25, or less if the mode's peaks need it. For a radio,
     `fill` sends dummy frames while the input pauses, `lead_in` sends that many first, and
     `padding` adds that many samples of silence at the end. With `container=2`, `rx` can verify
-    the whole stream, and never mixes it with another that begins alike.
+    the whole stream, and never mixes it with another that begins alike. `pilots` is "blocks"
+    or "spread"; by default each mode has its own.
     """
 
     def __init__(
@@ -54,6 +55,7 @@ class transmitter(_transmitter):
         lead_in: int = 0,
         padding: int = 0,
         container: int = 1,
+        pilots: str | None = None,
     ) -> None:
         super().__init__("apsk_transmitter", one_stream(1), one_stream(_SAMPLE))
         if payload == "pdus":
@@ -69,6 +71,7 @@ class transmitter(_transmitter):
                 lead_in=lead_in,
                 padding=padding,
                 container=container,
+                pilots=pilots,
             )
         )
         self.connect(self, self._block)
@@ -91,6 +94,7 @@ class pdu_transmitter(_transmitter):
         fill: bool = False,
         lead_in: int = 0,
         container: int = 1,
+        pilots: str | None = None,
     ) -> None:
         super().__init__("apsk_pdu_transmitter", gr.io_signature(0, 0, 0), one_stream(_SAMPLE))
         self._build(
@@ -103,6 +107,7 @@ class pdu_transmitter(_transmitter):
                 fill=fill,
                 lead_in=lead_in,
                 container=container,
+                pilots=pilots,
             )
         )
         self.message_port_register_hier_in("pdus")
@@ -131,6 +136,7 @@ class receiver(_receiver):
     """Samples to bytes or a transport stream. With `symbols`, a second output has those.
 
     It knows every preset; `modes` are the user's own. With `live` it never holds up its source.
+    `tune` picks one of several signals, in symbol rates from the centre.
     `on_segment` is as for `baseband_deframer`.
     """
 
@@ -144,12 +150,13 @@ class receiver(_receiver):
         threads: int = 1,
         live: bool = False,
         symbols: bool = False,
+        tune: float | None = None,
         on_segment: Callable[[Any], None] | None = None,
     ) -> None:
         outputs = gr.io_signaturev(2, 2, [1, _SAMPLE]) if symbols else one_stream(1)
         super().__init__("apsk_receiver", one_stream(_SAMPLE), outputs)
         self._build(
-            new_core(sps, rolloff, modes, max_iterations, threads, live, symbols), on_segment
+            new_core(sps, rolloff, modes, max_iterations, threads, live, symbols, tune), on_segment
         )
         self.connect(self._output, (self, 0))
         if symbols:
@@ -169,10 +176,13 @@ class pdu_receiver(_receiver):
         threads: int = 1,
         live: bool = False,
         symbols: bool = False,
+        tune: float | None = None,
     ) -> None:
         outputs = one_stream(_SAMPLE) if symbols else gr.io_signature(0, 0, 0)
         super().__init__("apsk_pdu_receiver", one_stream(_SAMPLE), outputs)
-        self._build(new_core(sps, rolloff, modes, max_iterations, threads, live, symbols), None)
+        self._build(
+            new_core(sps, rolloff, modes, max_iterations, threads, live, symbols, tune), None
+        )
         if symbols:
             self.connect((self._output, 1), self)
         expose_output(self, "pdus", self._output)

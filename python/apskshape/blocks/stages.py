@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..coding.codec import checked_iterations
-from ..modem.air import AMPLITUDE, ROLLOFF, Modes, air_mode, mode_list, mode_table
+from ..modem.air import AMPLITUDE, ROLLOFF, Modes, air_mode, mode_list, mode_table, pilot_layout
 from ..modem.receiver import check_not_a_mode
 from ..modem.transmitter import payload_kind
 from ..support.arrays import whole
@@ -54,9 +54,9 @@ class baseband_framer(_blocks.baseband_framer):
 class physical_framer(_blocks.physical_framer):
     """Baseband frames to symbols. It knows every preset; `modes` are the user's own."""
 
-    def __init__(self, modes: Modes = (), lead_in: int = 0) -> None:
+    def __init__(self, modes: Modes = (), lead_in: int = 0, *, pilots: str | None = None) -> None:
         self._table = mode_table(modes)
-        super().__init__(self._table, whole(lead_in, "lead_in"))
+        super().__init__(self._table, whole(lead_in, "lead_in"), pilot_layout(pilots))
 
     def add_modes(self, modes: Modes) -> None:
         for mode in mode_list(modes):
@@ -80,10 +80,16 @@ class synchroniser(_blocks.synchroniser):
     """Samples to frames of data symbols. It knows every preset; `modes` are the user's own."""
 
     def __init__(
-        self, sps: float = 2, rolloff: float = ROLLOFF, modes: Modes = (), status: Any = None
+        self,
+        sps: float = 2,
+        rolloff: float = ROLLOFF,
+        modes: Modes = (),
+        status: Any = None,
+        *,
+        tune: float | None = None,
     ) -> None:
         check_not_a_mode(sps)
-        super().__init__(sps, rolloff, mode_table(modes), status)
+        super().__init__(sps, rolloff, mode_table(modes), status, tune)
 
 
 class physical_decoder(_blocks.physical_decoder):

@@ -18,6 +18,7 @@ from ..recordings.samples import RAW, Recording
 from ..support.arrays import Symbols
 from ..support.background import Prefetch
 from ..support.cores import local_cores
+from ..support.errors import InputError
 from . import signal_options
 
 # How long a radio's signal may be gone before rx stops.
@@ -59,7 +60,22 @@ class Reception:
             max_iterations=args.iterations,
             threads=args.threads or min(local_cores(), 16),
             live=args.live or args.radio is not None,
+            tune=self._tune(sps, sample_rate),
         )
+
+    def _tune(self, sps: float, sample_rate: float | None) -> float | None:
+        """In symbol rates."""
+        offset_hz = self._args.tune
+        if not offset_hz:
+            return offset_hz
+        if sample_rate is None:
+            raise InputError("--tune needs the recording's sample rate too; add --rate")
+        if abs(offset_hz) > sample_rate / 2:
+            raise InputError(
+                f"--tune is {offset_hz:g} Hz, and the samples reach only {sample_rate / 2:g} Hz each "
+                "way; give the signal's offset from the centre, not its frequency"
+            )
+        return offset_hz / sample_rate * sps
 
     def _keep(self, segments: list[Any]) -> None:
         for segment in segments:

@@ -25,6 +25,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--in", dest="source", metavar="FILE", help="a recording; - is stdin")
     add("--out", required=True, metavar="FILE", help="where the data goes; - is stdout")
     add("--mode", nargs="+", default=[], help="your own mode files; the presets need none")
+    add(
+        "--tune",
+        type=arguments.quantity,
+        metavar="HZ",
+        help="pick one of several signals, by its offset from the centre, such as -250k",
+    )
     add("--iterations", type=arguments.count, default=100, help="the limit (default 100)")
     add("--threads", type=arguments.count, help="for decoding (default: all cores)")
     add("--live", action="store_true", help="the input cannot wait, as with a radio")

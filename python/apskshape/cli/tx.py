@@ -14,7 +14,7 @@ from typing import cast
 
 from ..coding.mode import Mode
 from ..modem import Transmitter
-from ..modem.air import ROLLOFF
+from ..modem.air import PILOTS, ROLLOFF
 from ..radios.devices import Radio
 from ..recordings import formats
 from ..recordings.samples import Recording
@@ -48,6 +48,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--ts", action="store_true", help="send an MPEG transport stream as DVB-S2 does")
     add("--amplitude", type=arguments.between(1e-6, 1), help="rms, of full scale (default 0.25)")
+    add(
+        "--pilots",
+        choices=PILOTS,
+        help="spread follows phase noise and fading better (default: the mode's own)",
+    )
     add(
         "--container",
         type=int,
@@ -123,6 +128,7 @@ def run(args: argparse.Namespace) -> int:
             rolloff=args.rolloff or ROLLOFF,
             amplitude=args.amplitude,
             payload="ts" if args.ts else "bytes",
+            pilots=args.pilots,
             container=args.container or 2,
             stream_id=int.from_bytes(digest[:7]) if digest else None,
         )

@@ -1,6 +1,7 @@
 """How modes are numbered in the physical-layer header, and which outer code each has."""
 
 import functools
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,12 @@ AMPLITUDE = 0.25
 
 MIN_SPS: float = _native.min_sps
 
-_FIRST_USER, _USER_NUMBERS = 96, 32
+PILOTS = ("blocks", "spread")
+
+# The first of the numbers that users' modes get, and how many there are, in each frame format.
+_USER_NUMBERS = {"blocks": (96, 32), "spread": (512, 512)}
+# These many of our presets are older than spread pilots, and keep pilot blocks unless asked.
+_BLOCK_PRESETS = 12
 
 
 def _own(number: int) -> Any:
@@ -47,37 +53,53 @@ def _bch_errors(mode: Mode) -> int:
     return _STANDARD_BCH_ERRORS.get(mode.k, 12) if standard else 12
 
 
+def pilot_layout(pilots: str | None) -> Any:
+    """None leaves it to each mode."""
+    if pilots is not None and pilots not in PILOTS:
+        raise InputError(f"pilots is {pilots!r:.40}; use 'blocks' or 'spread'")
+    return pilots and getattr(_native.Pilots, pilots)
+
+
 # A mode table tells modes apart by identity, so each is kept for good.
 @functools.cache
 def _as_preset(mode: Mode, name: str) -> Any:
-    return _native.AirMode(mode, name, _PRESET_IDS[name], _bch_errors(mode))
+    pilots = pilot_layout("spread" if name in presets.OURS[_BLOCK_PRESETS:] else "blocks")
+    return _native.AirMode(mode, name, _PRESET_IDS[name], _bch_errors(mode), pilots)
 
 
-def _user_id(mode: Mode) -> Any:
-    return _own(_FIRST_USER + int(mode.fingerprint[:2], 16) % _USER_NUMBERS)
+def _user_id(mode: Mode, pilots: str) -> Any:
+    first, count = _USER_NUMBERS[pilots]
+    return _own(first + int.from_bytes(bytes.fromhex(mode.fingerprint[:4]), "little") % count)
 
 
-@functools.cache
-def _as_users(mode: Mode, name: str) -> Any:
-    return _native.AirMode(mode, name, _user_id(mode), 12)
+def _new_users(mode: Mode, name: str, pilots: str) -> Any:
+    return _native.AirMode(mode, name, _user_id(mode, pilots), 12, pilot_layout(pilots))
 
 
-def air_mode(mode: Mode) -> Any:
+_as_users = functools.cache(_new_users)
+
+
+def air_mode(mode: Mode, pilots: str | None = None) -> Any:
     """The mode's identity, bch_errors, payload_bytes and frame_symbols.
 
     A mode that sends a preset's symbols is that preset, whatever its name.
     """
     name = _preset_names().get(checked_mode(mode).fingerprint)
-    return _as_preset(mode, name) if name else _as_users(mode, mode.name)
+    if pilot_layout(pilots) == _native.Pilots.spread and name in presets.DVBS2:
+        raise InputError(
+            f"{name} is standard DVB-S2, which has no spread pilots; use pilot blocks, or one of "
+            "this project's modes"
+        )
+    return _as_preset(mode, name) if name else _as_users(mode, mode.name, pilots or "blocks")
 
 
 def bch_code(mode: Mode) -> Any:
     """The mode's outer code, or None if its frames do not fit the framing."""
     try:  # past the caches, as a search asks this of thousands of modes
-        framed = _native.AirMode(mode, mode.name, _user_id(mode), _bch_errors(mode))
+        _new_users(mode, mode.name, "blocks")
     except InputError:
         return None
-    return _native.BchCode(mode.k // 8, framed.bch_errors)
+    return _native.BchCode(mode.k // 8, _bch_errors(mode))
 
 
 def net_rate(mode: Mode) -> float:
@@ -98,12 +120,22 @@ def mode_table(modes: Modes) -> Any:
     def resolve(tag: int) -> Any:
         if name := next((name for name, known in _PRESET_IDS.items() if known.tag == tag), None):
             return air_mode(_preset(name))
-        # Stored signals may carry a renamed preset under a user's number.
-        return next((_as_users(m, m.name) for m in own if _user_id(m).tag == tag), None)
+        # With pilot blocks. Stored signals may carry a renamed preset under such a number too.
+        fitting = (mode for mode in own if _user_id(mode, "blocks").tag == tag)
+        return next((_as_users(mode, mode.name, "blocks") for mode in fitting), None)
 
     table = _native.ModeTable(resolve)
+    by_number: dict[int, Mode] = {}
     for mode in own:
-        table.add(air_mode(mode))
+        is_preset = mode.fingerprint in _preset_names()
+        table.add(air_mode(mode, None if is_preset else "spread"))
+        other = by_number.setdefault(air_mode(mode).id, mode)
+        if other != mode:
+            warnings.warn(
+                f"with pilot blocks, modes {other.name} and {mode.name} share a header number, and "
+                "only the first is received; use spread pilots, or rebuild one with another seed",
+                stacklevel=2,
+            )
     return table
 
 

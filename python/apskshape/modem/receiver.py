@@ -21,7 +21,8 @@ class Receiver:
     a file of segments.
 
     It knows every preset; `modes` are the user's own. With `live`, `push` never waits for the
-    decoders: if they fall behind, they cut iterations and then drop frames.
+    decoders: if they fall behind, they cut iterations and then drop frames. It finds a signal
+    anywhere in the band; `tune` picks one of several, in symbol rates from the centre.
     """
 
     def __init__(
@@ -33,8 +34,9 @@ class Receiver:
         max_iterations: int = 100,
         threads: int = 1,
         live: bool = False,
+        tune: float | None = None,
     ) -> None:
-        self._core = new_core(sps, rolloff, modes, max_iterations, threads, live, False)
+        self._core = new_core(sps, rolloff, modes, max_iterations, threads, live, False, tune)
 
     def push(self, samples: ArrayLike) -> list[Any]:
         """The segments that are ready, which may be of earlier samples."""
@@ -77,12 +79,13 @@ def new_core(
     threads: int,
     live: bool,
     symbols: bool,
+    tune: float | None,
 ) -> Any:
     """The C++ receiver, which the blocks run too."""
     check_not_a_mode(sps)
     limit, workers = checked_iterations(max_iterations), whole(threads, "threads")
     table = mode_table(modes)
-    return _native.Receiver(sps, rolloff, table, limit, workers, bool(live), bool(symbols))
+    return _native.Receiver(sps, rolloff, table, limit, workers, bool(live), bool(symbols), tune)
 
 
 def check_not_a_mode(sps: Any) -> None:

@@ -8,7 +8,16 @@ import numpy as np
 from .. import _native
 from ..support.arrays import Symbols, byte_array, whole
 from ..support.errors import InputError
-from .air import AMPLITUDE, ROLLOFF, Modes, air_mode, largest_amplitude, mode_list, mode_table
+from .air import (
+    AMPLITUDE,
+    ROLLOFF,
+    Modes,
+    air_mode,
+    largest_amplitude,
+    mode_list,
+    mode_table,
+    pilot_layout,
+)
 
 PAYLOADS = ("bytes", "ts", "pdus")
 
@@ -26,6 +35,9 @@ class Transmitter:
     stream) or "pdus". `amplitude` is the rms: by default 0.25, or less if the mode's peaks need it.
     For a radio, `lead_in` sends that many dummy frames first, `fill` makes `pause` send one, and
     `padding` adds that many samples of silence at the end.
+
+    `pilots` is "blocks", as in DVB-S2, or "spread", which follows phase noise and fading better.
+    By default each mode has its own.
 
     Version 2 of the `container` lets the receiver verify a whole byte stream. Its `stream_id` tells
     transmissions apart, and is random by default. Give a hash of the whole content instead, and
@@ -45,9 +57,10 @@ class Transmitter:
         padding: int = 0,
         container: int = 2,
         stream_id: int | None = None,
+        pilots: str | None = None,
     ) -> None:
         modes = mode_list(mode)
-        self._rolloff, self._payload = rolloff, payload
+        self._rolloff, self._payload, self._pilots = rolloff, payload, pilots
         if amplitude is None:
             amplitude = min(AMPLITUDE, largest_amplitude(modes, rolloff))
         self.amplitude = amplitude
@@ -63,6 +76,7 @@ class Transmitter:
             whole(padding, "padding"),
             whole(container, "container"),
             None if stream_id is None else stream_id % 2**56,
+            pilot_layout(pilots),
         )
 
     def _checked(self, modes: Modes) -> list[Any]:
@@ -71,7 +85,7 @@ class Transmitter:
                 f"at amplitude {self.amplitude:g} this mode's peaks could clip; use at most "
                 f"{limit - 5e-4:.3f}, and raise the radio's gain instead"
             )
-        framed = list(map(air_mode, mode_list(modes)))
+        framed = [air_mode(mode, self._pilots) for mode in mode_list(modes)]
         for mode in framed:
             self._table.add(mode)  # refuses two that a receiver could not tell apart
         return framed

@@ -1,0 +1,164 @@
+#include "acquisition.h"
+#include "coding/require.h"
+#include "framing/physical_layer.h"
+#include <algorithm>
+
+namespace gr::apskshape
+{
+namespace
+{
+
+constexpr double stride = header_search::stride, lead = header_search::lead;
+//! Channels nearer than this, in symbol rates, see the same signal.
+constexpr double same_signal = 0.7;
+//! A signal this near to where the user tuned is the one that was meant.
+constexpr double tuning_range = 0.5;
+//! Headers nearer than this, in symbols, are echoes or aliases of one.
+constexpr double same_header = physical::longest_header;
+
+static_assert(lead + stride + header_reach + 16 <= band::span);
+
+double position_of(const frame_header& header)
+{
+    return header.carrier.cycles_per_symbol * (header.carrier.inverted ? -1 : 1);
+}
+
+//! The earlier header, or the clearer reading of one.
+bool is_better(const frame_header& header, const frame_header& other)
+{
+    return std::abs(header.time - other.time) < same_header ? header.n0 < other.n0
+                                                            : header.time < other.time;
+}
+
+} // namespace
+
+acquisition::acquisition(double sps, double rolloff, std::optional<double> tune)
+    : d_sps(sps), d_tune(tune), d_band(sps, rolloff), d_channel(2, rolloff)
+{
+    require(std::abs(tune.value_or(0)) <= sps / 2, "tune is ", tune.value_or(0),
+            " symbol rates from the centre, and the samples reach only ", sps / 2,
+            "; give the signal's offset from the centre frequency");
+    reset();
+}
+
+void acquisition::reset()
+{
+    d_now = {};
+    d_now.home = d_tune.value_or(0);
+}
+
+void acquisition::follow(const frame_header& header)
+{
+    const double home = header.tentative ? d_now.home : position_of(header);
+    d_now = {};
+    d_now.start = d_now.from = header.time + physical::header_symbols;
+    d_now.home = home;
+    d_now.has_found = true;
+}
+
+double acquisition::oldest_needed() const
+{
+    return std::max(d_now.start, d_now.held_since.value_or(d_now.from) - stride) - lead - 1;
+}
+
+//! Home comes first.
+std::vector<double> acquisition::choose_channels()
+{
+    std::vector<double> channels = { d_now.home };
+    const bool holds = !d_now.takes_any && d_band.is_occupied(d_now.home);
+    for (const double centre : d_band.occupied()) {
+        const double distance = std::abs(std::remainder(centre - d_now.home, d_sps));
+        if (distance < band::channel_step / 8 ||
+            (d_tune && std::abs(centre - *d_tune) > tuning_range + band::channel_step / 2))
+            continue;
+        if (holds && distance > same_signal)
+            d_now.held_since = d_now.held_since.value_or(d_now.from);
+        else
+            channels.push_back(centre);
+    }
+    return channels;
+}
+
+void acquisition::scan_channel(double centre, std::optional<frame_header>& best)
+{
+    centre = d_band.select(centre);
+    for (const header_guess& guess : d_search.scan(d_band.matched().data())) {
+        const double time = d_band.input_time(guess.time);
+        if (time < d_now.start - 1 || time > d_latest || (best && time > best->time + same_header))
+            continue;
+        d_channel.attach(d_band.unfiltered());
+        auto header = read_header(d_channel, guess);
+        if (!header)
+            continue;
+        header->time = d_band.input_time(header->time);
+        header->carrier.cycles_per_symbol += header->carrier.inverted ? -centre : centre;
+        const bool wanted = !d_tune || std::abs(position_of(*header) - *d_tune) <= tuning_range;
+        if (wanted && (!best || is_better(*header, *best)))
+            best = header;
+    }
+}
+
+std::optional<frame_header> acquisition::scan_block(const sample_buffer& samples, bool whole)
+{
+    std::optional<frame_header> best;
+    if (!d_band.load(samples, d_now.from - lead))
+        return best;
+    const std::vector<double> channels = choose_channels();
+
+    // A signal that began late in the last block did not yet show in its spectrum.
+    std::vector<double> fresh;
+    const std::vector<double>& last = d_now.last_channels;
+    std::copy_if(channels.begin() + 1, channels.end(), std::back_inserter(fresh),
+                 [&](double centre) { return std::count(last.begin(), last.end(), centre) == 0; });
+    if (!fresh.empty() && d_now.from > d_now.start) {
+        if (d_band.load(samples, d_now.from - stride - lead))
+            for (const double centre : fresh)
+                scan_channel(centre, best);
+        d_band.load(samples, d_now.from - lead);
+    }
+    if (whole)
+        d_now.last_channels = channels;
+
+    for (const double centre : channels) {
+        scan_channel(centre, best);
+        // Elsewhere a header may be an alias: DVB-S2's also fits, inverted, half a symbol rate off.
+        if (best && d_now.has_found && std::abs(position_of(*best) - d_now.home) < 0.05)
+            break;
+    }
+    return best;
+}
+
+bool acquisition::go_back()
+{
+    if (!d_now.held_since)
+        return false;
+    d_now.start = d_now.from = std::max(d_now.start, *d_now.held_since - stride);
+    d_now.held_since.reset();
+    d_now.takes_any = true;
+    return true;
+}
+
+std::optional<frame_header> acquisition::next(const sample_buffer& samples, input_state input,
+                                              double until)
+{
+    const bool ended = input == input_state::ended;
+    const double end = static_cast<double>(samples.end()) / d_sps;
+    d_latest = ended ? INFINITY : end - header_reach;
+    while (d_now.from < until) {
+        const bool whole = ended || d_band.end_sample(d_now.from - lead) <= samples.end();
+        if (!whole && input == input_state::flowing)
+            break;
+        if (auto header = scan_block(samples, whole))
+            return header;
+        if (!whole)
+            break;
+        d_now.from += stride;
+        if (d_now.from > end && !go_back())
+            break;
+        if (d_now.from > d_now.held_since.value_or(INFINITY) + longest_frame)
+            go_back();
+    }
+    return std::nullopt;
+}
+
+} // namespace gr::apskshape

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "band.h"
+#include "framing/input_state.h"
+#include "header_reader.h"
+
+namespace gr::apskshape
+{
+
+/*!
+ * Seeks the next header anywhere in the sampled band.
+ *
+ * The channel of the last header, or at first the centre, is home. While home holds a signal, other
+ * signals are left alone for the length of the longest frame. Only if no header has come at home by
+ * then does it go back for them.
+ */
+class acquisition
+{
+public:
+    //! No frame is longer, in symbols.
+    static constexpr double longest_frame = 70000;
+
+    //! \param tune  where the wanted signal is, in symbol rates from the centre; none takes any
+    acquisition(double sps, double rolloff, std::optional<double> tune);
+
+    //! Starts again on a new input.
+    void reset();
+    //! Goes on from just after this header, as dropped samples can bring the next one early.
+    void follow(const frame_header& header);
+
+    //! The next header. None if that needs more samples, or if the search has passed `until`.
+    std::optional<frame_header> next(const sample_buffer& samples, input_state input, double until);
+
+    //! The time up to which it has searched, and the earliest that it may read again.
+    double searched() const { return d_now.from; }
+    double oldest_needed() const;
+
+private:
+    struct progress {
+        double start = -4, from = -4; //!< of this search, and of its next block
+        double home = 0;
+        bool has_found = false;
+        //! Since when other signals have been left alone, and whether that is over.
+        std::optional<double> held_since;
+        bool takes_any = false;
+        std::vector<double> last_channels;
+    };
+
+    std::vector<double> choose_channels();
+    void scan_channel(double centre, std::optional<frame_header>& best);
+    std::optional<frame_header> scan_block(const sample_buffer& samples, bool whole);
+    bool go_back();
+
+    double d_sps;
+    std::optional<double> d_tune;
+    band d_band;
+    header_search d_search;
+    front_end d_channel;
+    progress d_now;
+    double d_latest = INFINITY; //!< a header after this time is not all there yet
+};
+
+} // namespace gr::apskshape

@@ -1,0 +1,167 @@
+#include "band.h"
+#include "pulse_filter.h"
+#include "statistics.h"
+#include <algorithm>
+
+namespace gr::apskshape
+{
+namespace
+{
+
+//! A signal up to 0.15 off its channel's centre still lies within this, and the rest is cut off.
+constexpr double half_width = 0.8;
+//! Below this, a signal leaves no quiet band to be compared with.
+constexpr double least_sps_for_edges = 1.7;
+//! How far a plateau must stand above its edge. Es/N0 -4 dB gives 1.4, and noise seldom 1.2.
+constexpr double plateau_ratio = 1.22;
+//! A bin this far above the mean is a tone's or a neighbour's. Noise gets there 6 times in 10^6.
+constexpr float outlier_ratio = 12;
+constexpr size_t run_bins = 16;
+
+} // namespace
+
+// Any sps must become two with transforms of sizes that are fast. What is left of the error in the
+// rate, up to about 3 in 10,000, is harmless over a header.
+band::sizes band::choose_sizes(double sps)
+{
+    sizes best = {};
+    double least_error = 1;
+    for (const size_t start : { size_t{ 4096 }, static_cast<size_t>(2 * span) }) {
+        for (size_t output = start; output < 4800 && least_error > 5e-5; output += 2) {
+            const double wanted = static_cast<double>(output) * sps / 2;
+            const auto input = static_cast<size_t>(std::lround(wanted));
+            for (size_t near = input - input / 2000;
+                 fft::is_fast(output) && near <= input + input / 1000; ++near) {
+                const double error = std::abs(static_cast<double>(near) / wanted - 1);
+                if (error < least_error && fft::is_fast(near)) {
+                    least_error = error;
+                    best = { near, output };
+                }
+            }
+        }
+    }
+    return best;
+}
+
+band::band(double sps, double rolloff) : band(sps, rolloff, choose_sizes(checked_sps(sps))) {}
+
+band::band(double sps, double rolloff, sizes size)
+    : d_sps(sps), d_bins_per_rate(static_cast<double>(size.input) / sps), d_forward(size.input),
+      d_inverse(size.output),
+      d_half_width(static_cast<int64_t>(std::min(half_width, sps / 2) * d_bins_per_rate) - 1),
+      d_block(size.input), d_spectrum(size.input), d_channel(size.output), d_weighted(size.output),
+      d_output(size.output), d_cumulative(size.input / run_bins + 1)
+{
+    for (int64_t bin = -d_half_width; bin <= d_half_width; ++bin)
+        d_pulse.push_back(static_cast<float>(std::sqrt(
+            raised_cosine_spectrum(static_cast<double>(bin) / d_bins_per_rate, rolloff))));
+}
+
+int64_t band::end_sample(double time) const
+{
+    return std::llround(time * d_sps) + static_cast<int64_t>(d_block.size());
+}
+
+double band::input_time(double block_time) const
+{
+    const double step = static_cast<double>(d_block.size()) / static_cast<double>(d_output.size());
+    return (static_cast<double>(d_first_sample) + 2 * block_time * step) / d_sps;
+}
+
+bool band::load(const sample_buffer& samples, double time)
+{
+    d_first_sample = std::llround(time * d_sps);
+    const int64_t first = std::clamp(d_first_sample, samples.first(), samples.end());
+    const int64_t end = std::clamp(end_sample(time), first, samples.end());
+    if (std::all_of(samples.at(first), samples.at(end), [](symbol x) { return x == symbol(); }))
+        return false;
+    if (end - first < static_cast<int64_t>(d_block.size()))
+        std::fill(d_block.begin(), d_block.end(), 0);
+    const float scale = 1.0F / static_cast<float>(d_block.size()); // keeps the powers in range
+    std::transform(samples.at(first), samples.at(end), &d_block[first - d_first_sample],
+                   [scale](symbol x) { return x * scale; });
+    d_forward.forward(d_block.data(), d_spectrum.data());
+    for (size_t run = 0; run + 1 < d_cumulative.size(); ++run)
+        d_cumulative[run + 1] =
+            d_cumulative[run] + energy_of(&d_spectrum[run * run_bins], run_bins);
+    return true;
+}
+
+double band::mean_power(double from, double to) const
+{
+    const auto runs = static_cast<int64_t>(d_cumulative.size() - 1);
+    const auto run_at = [&](double frequency) {
+        return std::llround((frequency / d_sps + 2) * static_cast<double>(runs));
+    };
+    const auto up_to = [&](int64_t run) { // the spectrum repeats
+        const int64_t turns = run / runs;
+        return d_cumulative[run % runs] + static_cast<double>(turns) * d_cumulative.back();
+    };
+    return (up_to(run_at(to)) - up_to(run_at(from))) /
+           static_cast<double>(run_at(to) - run_at(from));
+}
+
+bool band::is_occupied(double centre) const
+{
+    if (d_sps < least_sps_for_edges)
+        return std::abs(centre) < (d_sps - 1) / 2 + channel_step * 0.7;
+    // One edge is enough, as a neighbour may hide the other.
+    double edge = INFINITY;
+    for (const double start : { -0.9, -0.75, 0.55, 0.7 })
+        edge = std::min(edge, mean_power(centre + start, centre + start + 0.2));
+    return std::min(mean_power(centre - 0.4, centre), mean_power(centre, centre + 0.4)) >
+           plateau_ratio * edge;
+}
+
+std::vector<double> band::occupied() const
+{
+    std::vector<double> centres;
+    const auto steps = static_cast<int>(d_sps / 2 / channel_step);
+    for (int step = -steps; step <= steps; ++step)
+        if (is_occupied(step * channel_step))
+            centres.push_back(step * channel_step);
+    return centres;
+}
+
+double band::select(double centre)
+{
+    const int64_t middle = std::llround(centre * d_bins_per_rate);
+    const auto size = static_cast<int64_t>(d_spectrum.size());
+    const auto index_of = [&](int64_t bin) { return ((middle + bin) % size + size) % size; };
+    d_powers.clear();
+    for (int64_t bin = -d_half_width / 2; bin < d_half_width / 2; bin += 16)
+        d_powers.push_back(std::norm(d_spectrum[index_of(bin)]));
+    // The power of a bin is exponential, so its median is ln 2 of its mean.
+    const float mean = median_of(d_powers) / static_cast<float>(M_LN2) + 1e-36F;
+    const float limit = outlier_ratio * mean;
+    const float scale = 1 / std::sqrt(mean * static_cast<float>(d_bins_per_rate)); // to unit power
+    for (int64_t bin = -d_half_width, from = index_of(bin); bin <= d_half_width; ++bin) {
+        const symbol value = d_spectrum[from];
+        d_channel[d_inverse.index(bin)] = value * (std::norm(value) < limit ? scale : 0);
+        from = from + 1 == size ? 0 : from + 1;
+    }
+    d_has_unfiltered = false;
+    return static_cast<double>(middle) / d_bins_per_rate;
+}
+
+const aligned_vector<symbol>& band::matched()
+{
+    for (int64_t bin = -d_half_width; bin <= d_half_width; ++bin)
+        d_weighted[d_inverse.index(bin)] =
+            d_channel[d_inverse.index(bin)] * d_pulse[bin + d_half_width];
+    d_inverse.inverse(d_weighted.data(), d_output.data());
+    return d_output;
+}
+
+const sample_buffer& band::unfiltered()
+{
+    if (!d_has_unfiltered) {
+        d_inverse.inverse(d_channel.data(), d_output.data());
+        d_unfiltered = {};
+        d_unfiltered.append(d_output.data(), d_output.size());
+        d_has_unfiltered = true;
+    }
+    return d_unfiltered;
+}
+
+} // namespace gr::apskshape

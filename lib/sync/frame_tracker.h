@@ -1,0 +1,107 @@
+#pragma once
+
+#include "carrier_search.h"
+#include "phase_evidence.h"
+#include "phase_tracker.h"
+#include "soft_symbols.h"
+
+namespace gr::apskshape
+{
+
+/*!
+ * Follows one mode's frames in gain, phase and noise, and hands the demapper their data symbols at
+ * unit gain, each with its own N0.
+ */
+class frame_tracker
+{
+public:
+    frame_tracker(const air_mode& mode, pilot_layout pilots);
+    frame_tracker(const frame_tracker&) = delete;
+    frame_tracker& operator=(const frame_tracker&) = delete;
+
+    const physical::frame_format& format() const { return d_format; }
+    size_t data_symbols() const { return d_data.size(); }
+
+    //! Fill this, and then `acquire` or `retrack`.
+    frame_signal signal;
+    //! For each interval, how much an equaliser has raised the noise; or empty.
+    std::vector<double> noise_shape;
+    //! Whether to look for the transmitter's IQ imbalance.
+    bool removes_image = false;
+    //! The variance for each symbol by which the phase is known to walk at least.
+    double least_walk = 0;
+
+    /*!
+     * Estimates from the known symbols alone.
+     * \param n0        a first guess
+     * \param expected  the frequency that an earlier frame had
+     */
+    void acquire(double n0, std::optional<double> expected);
+    //! The same after a small change to the signal, which keeps the phase.
+    void retrack();
+
+    //! Whether the pilots are too far off a smooth course to trust it between them.
+    bool is_erratic() const;
+    /*!
+     * Other courses of the phase that the pilots and the data leave plausible, the likeliest first:
+     * with jumps in frequency, and at its aliases. Their log-likelihoods are relative to this
+     * one's.
+     */
+    std::vector<carrier_course> other_courses();
+    carrier_course course() const { return { 0, 0, 0, d_phase.phases, d_doubtful }; }
+    void take_course(carrier_course course);
+
+    /*!
+     * Estimates the phase and the compression again, from soft symbols.
+     * \param priors  La(z) as bicm_id_loop gives it, or null before decoding
+     */
+    void follow(const float* priors);
+    //! After `follow`: estimates of the symbols with their gain, whose errors are not the noise's.
+    const std::vector<symbol>& sent();
+
+    observation observed() const { return { d_data.data(), d_weights.data(), d_moved.data() }; }
+    void set_compression(symbol k);
+
+    //! Whether the pilots are there.
+    bool is_confirmed() const { return d_confirmed; }
+    const levels& level() const { return d_level; }
+    const phase_track& phase() const { return d_phase; }
+    symbol compression() const { return d_compression; }
+    symbol image() const { return d_image; }
+    //! The mean squared error at the demapper: on the data once that is nearly decoded.
+    double error() const;
+
+private:
+    phase_evidence evidence();
+    void confirm(const std::vector<pilot_sum>& groups);
+    void correct();
+
+    constellation d_points;
+    physical::frame_format d_format;
+    std::vector<uint32_t> d_positions; //!< of the data symbols in the frame
+    std::vector<float> d_own_priors;
+    std::map<long, phase_harmonics> d_harmonics;
+
+    std::vector<pilot_sum> d_pilots;
+    levels d_level;
+    phase_track d_phase;
+    std::vector<carrier_course> d_courses;
+    std::vector<std::pair<double, double>> d_doubtful;
+    double d_misfit = 0;
+    bool d_confirmed = false;
+    symbol d_compression, d_image;
+    std::optional<double> d_data_error;
+
+    // In the frame's order: the inverse of the gain, and the symbols and 1/N0 after it.
+    std::vector<symbol> d_inverse, d_corrected, d_sent;
+    std::vector<float> d_frame_weights;
+    // The data alone, descrambled.
+    std::vector<symbol> d_data, d_moved;
+    std::vector<float> d_weights;
+    soft_symbols d_soft;
+    //! What `follow` keeps for `sent`: the corrected symbols, and each one's doubt.
+    std::vector<symbol> d_followed;
+    std::vector<float> d_doubts;
+};
+
+} // namespace gr::apskshape

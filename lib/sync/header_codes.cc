@@ -1,0 +1,67 @@
+#include "header_codes.h"
+#include "framing/physical_layer.h"
+#include <tuple>
+
+namespace gr::apskshape
+{
+namespace
+{
+
+//! The fast Hadamard transform: the correlations with every linear function of the index's bits.
+template <size_t Size>
+void hadamard(std::array<symbol, Size>& sums)
+{
+    for (size_t half = 1; half < Size; half *= 2)
+        for (size_t start = 0; start < Size; start += 2 * half)
+            for (size_t i = start; i < start + half; ++i)
+                std::tie(sums[i], sums[i + half]) =
+                    std::pair(sums[i] + sums[i + half], sums[i] - sums[i + half]);
+}
+
+} // namespace
+
+decision decode_pls(const symbol* soft, symbol reference)
+{
+    decision best;
+    for (int last_bit = 0; last_bit < 2; ++last_bit) {
+        std::array<symbol, 32> sums;
+        for (size_t i = 0; i < sums.size(); ++i)
+            sums[i] = soft[2 * i] + (last_bit ? -soft[2 * i + 1] : soft[2 * i + 1]);
+        hadamard(sums);
+        for (int row = 0; row < 32; ++row) {
+            const bool negated = (sums[row] * std::conj(reference)).real() < 0;
+            const float strength =
+                std::norm(negated ? reference - sums[row] : reference + sums[row]);
+            if (strength <= best.strength)
+                continue;
+            best = { (negated ? 2 : 0) | last_bit, strength };
+            for (int bit = 0; bit < 5; ++bit)
+                best.value |= ((row >> bit) & 1) << (6 - bit);
+        }
+    }
+    return best;
+}
+
+decision decode_word(const symbol* soft, symbol reference)
+{
+    constexpr int low_bits = 7;
+    const auto& masks = physical::word_masks();
+    // Each bit's share of the correlation. A symbol's first bit is on I, and its second on Q.
+    std::array<symbol, 2 * physical::word_symbols> parts;
+    for (size_t i = 0; i < parts.size(); ++i)
+        parts[i] = soft[i / 2] * symbol(0.5F, i % 2 == 0 ? 0.5F : -0.5F);
+    decision best;
+    for (int high = 0; high < 1 << physical::word_bits; high += 1 << low_bits) {
+        std::array<symbol, 1 << low_bits> sums;
+        for (size_t i = 0; i < parts.size(); ++i)
+            sums[masks[i] % sums.size()] =
+                __builtin_parity(masks[i] & high) != 0 ? -parts[i] : parts[i];
+        hadamard(sums);
+        for (int low = 0; low < 1 << low_bits; ++low)
+            if (const float strength = std::norm(reference + sums[low]); strength > best.strength)
+                best = { high + low, strength };
+    }
+    return best;
+}
+
+} // namespace gr::apskshape

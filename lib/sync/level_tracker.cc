@@ -1,0 +1,175 @@
+#include "level_tracker.h"
+#include "smoother.h"
+#include "statistics.h"
+#include <numeric>
+
+namespace gr::apskshape
+{
+namespace
+{
+
+double mean_of(const std::vector<double>& values)
+{
+    return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+}
+
+//! No estimate is taken to be better than Es/N0 60 dB.
+constexpr double least_noise = 1e-6;
+
+//! The log of the data's mean power in each pair of intervals, weighted by its number of symbols.
+series log_powers(const frame_signal& frame)
+{
+    constexpr size_t step = 2 * interval_symbols;
+    series powers = { step, std::vector<measurement>((frame.symbols.size() + step - 1) / step) };
+    for (const physical::span place : frame.format->data()) {
+        for (size_t start = place.start, end = 0; start < place.end(); start = end) {
+            end = std::min(place.end(), (start / step + 1) * step);
+            measurement& point = powers.points[start / step];
+            point.value += energy_of(&frame.symbols[start], end - start);
+            point.weight += static_cast<double>(
+                std::count(&frame.usable[start], frame.usable.data() + end, 1.0F));
+        }
+    }
+    for (measurement& point : powers.points)
+        point = point.weight < 8 || point.value <= 0
+                    ? measurement()
+                    : measurement{ std::log(point.value / point.weight), point.weight };
+    return powers;
+}
+
+//! The variance of one symbol's power, from the steps between neighbours, which a fade hardly
+//! moves.
+double scatter_of(const series& powers)
+{
+    std::vector<double> squares;
+    for (size_t i = 1; i < powers.points.size(); ++i)
+        if (const measurement a = powers.points[i - 1], b = powers.points[i];
+            a.weight * b.weight > 0)
+            squares.push_back(std::pow(a.value - b.value, 2) / (1 / a.weight + 1 / b.weight));
+    if (squares.size() < 16)
+        return 1;
+    const double limit = 20 * median_of(squares);
+    for (double& square : squares)
+        square = std::min(square, limit);
+    return std::max(mean_of(squares), 0.01);
+}
+
+} // namespace
+
+double levels::mean_n0() const
+{
+    double sum = 0;
+    for (size_t i = 0; i < total.size(); ++i)
+        sum += signal(i);
+    return mean_of(noise) * static_cast<double>(total.size()) / sum;
+}
+
+levels track_power(const frame_signal& frame, const std::vector<pilot_sum>& groups)
+{
+    series powers = log_powers(frame);
+    const double scatter = scatter_of(powers);
+    for (measurement& point : powers.points) {
+        if (point.weight > 0) // the mean of a log lies below the log of the mean
+            point = { point.value + scatter / (2 * point.weight), point.weight / scatter };
+    }
+    motion model = { 1e-7, 1e-14, 0, 0 };
+    const double steady = log_likelihood(powers, {});
+    // Most channels are steady, and two quick tries show that.
+    const bool moves =
+        std::max(log_likelihood(powers, { 1e-6 }), log_likelihood(powers, { 3e-5 })) > steady + 2;
+    model.slope = 1e-7;
+    const std::vector<double> logs =
+        smooth(powers, moves ? likeliest_motion(powers, model) : motion()).values;
+
+    levels level;
+    level.total.resize(intervals_in(frame.symbols.size()));
+    for (size_t i = 0; i < level.total.size(); ++i)
+        level.total[i] =
+            !moves && i > 0
+                ? level.total[0]
+                : std::exp(std::clamp(interpolate(logs, (middle_of(i) - 0.5) / 2), -70.0, 70.0));
+    double residual = 0, freedoms = 1e-9;
+    for (const pilot_sum& group : groups) {
+        residual += group.residual() /
+                    std::sqrt(level.total[static_cast<size_t>(group.time) / interval_symbols]);
+        freedoms += group.count - 1;
+    }
+    for (const double total : level.total)
+        level.noise.push_back(
+            std::max(residual / freedoms * std::sqrt(total), least_noise * total));
+    return level;
+}
+
+void track_noise(const std::vector<pilot_sum>& intervals, const std::vector<double>& phases,
+                 const std::vector<double>& phase_variances, const std::vector<double>& shape,
+                 levels& level)
+{
+    struct residual {
+        size_t interval;
+        double count, energy, aligned;
+    };
+    std::vector<residual> residuals;
+    double correlation = 0, expected = 1e-60;
+    for (size_t i = 0; i < intervals.size(); ++i) {
+        const pilot_sum& sum = intervals[i];
+        if (sum.count == 0)
+            continue;
+        const double amplitude = std::sqrt(level.signal(i));
+        const auto back = std::polar(amplitude, -interpolate(phases, sum.time));
+        residuals.push_back({ i, sum.count, sum.energy, (sum.correlation * back).real() });
+        correlation += residuals.back().aligned;
+        expected += sum.count * level.signal(i);
+    }
+    if (residuals.empty())
+        return;
+    const double pilot_gain = correlation / expected;
+    for (residual& each : residuals) {
+        // The phase was fitted to these very symbols, which hides as much noise as it has error.
+        const double signal = each.count * level.signal(each.interval);
+        const double hidden = std::min(phase_variances[each.interval], level.n0(each.interval) / 2);
+        each.energy += signal * (pilot_gain * pilot_gain + hidden) - 2 * pilot_gain * each.aligned;
+        each.energy = std::max(each.energy, least_noise * signal);
+    }
+
+    const auto profile = [&](size_t i, int halves) {
+        const double total = level.total[i];
+        return (halves == 0   ? 1
+                : halves == 1 ? std::sqrt(total)
+                              : total) *
+               (shape.empty() ? 1 : shape[i]);
+    };
+    const bool steady = level.total.front() == level.total.back();
+    double least_cost = INFINITY, scale = 0;
+    int chosen = 0;
+    for (int halves = 0; halves <= (steady ? 0 : 2); ++halves) {
+        double sum = 0, count = 0, logs = 0;
+        for (const residual& each : residuals) {
+            sum += each.energy / profile(each.interval, halves);
+            count += each.count;
+            logs += steady ? 0 : each.count * std::log(profile(each.interval, halves));
+        }
+        if (const double cost = count * std::log(sum) + logs; cost < least_cost) {
+            least_cost = cost;
+            scale = sum / count;
+            chosen = halves;
+        }
+    }
+    for (size_t i = 0; i < level.noise.size(); ++i)
+        level.noise[i] = std::max(scale * profile(i, chosen), least_noise * level.total[i]);
+
+    // Where a few pilots in a row are far noisier than that, so is the data around them.
+    constexpr size_t window = 4;
+    constexpr double burst_ratio = 4.5; // noise gets there 2 times in 10^5
+    const std::vector<double> usual = level.noise;
+    for (size_t first = 0; first + window <= residuals.size(); ++first) {
+        const size_t from = residuals[first].interval, to = residuals[first + window - 1].interval;
+        double ratio = 0;
+        for (size_t i = first; i < first + window; ++i)
+            ratio +=
+                residuals[i].energy / (residuals[i].count * usual[residuals[i].interval] * window);
+        for (size_t i = from; ratio > burst_ratio && to < from + 2 * window && i <= to; ++i)
+            level.noise[i] = std::max(level.noise[i], ratio * usual[i]);
+    }
+}
+
+} // namespace gr::apskshape

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "pilot_sums.h"
+
+namespace gr::apskshape
+{
+
+//! The signal's and the noise's power in each interval of a frame.
+struct levels {
+    std::vector<double> total, noise;
+
+    //! In a fade that leaves noise alone, a little is still taken for signal.
+    double signal(size_t i) const { return std::max(total[i] - noise[i], total[i] / 50); }
+    double n0(size_t i) const { return noise[i] / signal(i); }
+    //! The noise over the signal, in the whole frame.
+    double mean_n0() const;
+};
+
+/*!
+ * Follows the power of the data symbols. There are more of them than pilots, and DVB-S2 lets a
+ * transmitter send its pilots at another level. The noise is a first guess, from the groups.
+ */
+levels track_power(const frame_signal& frame, const std::vector<pilot_sum>& groups);
+
+/*!
+ * Measures the noise on the known symbols, once the phase is known. It is steady through a fade,
+ * but rises and falls with the signal behind an AGC, so the pilots decide between those.
+ *
+ * \param shape  for each interval, how much an equaliser has raised the noise; or empty
+ */
+void track_noise(const std::vector<pilot_sum>& intervals, const std::vector<double>& phases,
+                 const std::vector<double>& phase_variances, const std::vector<double>& shape,
+                 levels& level);
+
+} // namespace gr::apskshape

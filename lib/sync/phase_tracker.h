@@ -1,0 +1,36 @@
+#pragma once
+
+#include "level_tracker.h"
+#include "smoother.h"
+
+namespace gr::apskshape
+{
+
+//! The carrier's phase in each interval of a frame.
+struct phase_track {
+    std::vector<double> phases, variances;
+    motion model;
+
+    double cycles_per_symbol() const;
+    //! The rms step from one symbol to the next, in radians, of a walk that moves as much.
+    double walk() const { return std::sqrt(model.walk); }
+};
+
+//! What an interval's data symbols say about the error of its phase.
+struct phase_score {
+    double slope = 0;  //!< of the log-likelihood
+    double square = 0; //!< the sum of the symbols' squared slopes, which estimates its curvature
+};
+
+/*!
+ * One step of Fisher scoring from a course that is roughly right: the phase is smoothed over the
+ * pilots, and over the data if there are `scores`. How freely it may walk and drift is measured
+ * too.
+ *
+ * \param least_walk  a variance for each symbol, from earlier frames
+ */
+phase_track track_phase(const std::vector<double>& course, const std::vector<pilot_sum>& pilots,
+                        const levels& level, const std::vector<phase_score>& scores,
+                        double least_walk);
+
+} // namespace gr::apskshape
