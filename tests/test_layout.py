@@ -23,10 +23,14 @@ RELEASED = """alist arrays bench.timing cli cli.arguments codec coding_blocks co
 WITHOUT_GNU_RADIO = """
 import importlib, pkgutil, sys
 sys.modules.update(gnuradio=None, pmt=None)
-import apskshape
-for module in pkgutil.walk_packages(apskshape.__path__, "apskshape."):
-    if module.name.split(".")[1] not in ("blocks", "radios"):
-        importlib.import_module(module.name)
+
+def load(name):  # pkgutil.walk_packages would import the blocks, to look inside them
+    for part in pkgutil.iter_modules(getattr(importlib.import_module(name), "__path__", [])):
+        if f"{name}.{part.name}" not in ("apskshape.blocks", "apskshape.radios"):
+            load(f"{name}.{part.name}")
+
+load("apskshape")
+assert "apskshape.cli.rx" in sys.modules
 assert "libgnuradio" not in open("/proc/self/maps").read()
 """
 
@@ -54,6 +58,11 @@ def test_the_test_folders_mirror_the_sources():
     tested = {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")}
     sources = folders(PACKAGE, ROOT / "lib") - {"__pycache__", "bindings", "data"}
     assert tested == sources
+
+
+def test_no_module_stands_where_a_released_path_leads_elsewhere():
+    moved = gnuradio.apskshape._aliases._MOVED
+    assert not [path for path in moved if (PACKAGE / f"{path.replace('.', '/')}.py").exists()]
 
 
 def test_both_packages_offer_the_same_objects():

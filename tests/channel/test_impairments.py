@@ -10,7 +10,7 @@ from scipy import signal, stats
 
 from apskshape.coding.prng import SplitMix64
 from apskshape.modem.channel import Channel, impair
-from apskshape.modem.impairments import LNB_MASK
+from apskshape.modem.channel_profiles import LNB_MASK
 
 QUIET = math.inf
 ONES = np.ones(200_000, np.complex64)

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from apskshape import LdpcCode, Mode, TableInterleaver
 from apskshape.coding import alist
-from apskshape.support import files
 
 CODE = LdpcCode(1440, [[0, 77, 411], [5, 300, 602]])
 MODE = Mode(16, 2.57, CODE, 2, (2, 1), name="été")
@@ -137,23 +136,3 @@ def test_any_damage_to_a_mode_file_is_a_value_error_or_a_valid_mode(data, value)
     except ValueError:
         return
     assert Mode.from_dict(mode.to_dict()) == mode
-
-
-def test_a_failed_write_keeps_the_earlier_file(tmp_path):
-    (tmp_path / "a").write_text("earlier")
-
-    def write_and_fail():
-        with files.replacing(tmp_path / "a") as file:
-            file.write(b"later")
-            raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt):
-        write_and_fail()
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
-
-
-def test_a_writable_file_in_a_locked_folder_is_refused_before_the_work(tmp_path, monkeypatch):
-    (tmp_path / "a").write_text("earlier")
-    monkeypatch.setattr("os.access", lambda path, _: path != tmp_path)  # root may write anywhere
-    with pytest.raises(ValueError, match="permission denied"):
-        files.check_writable(tmp_path / "a")

@@ -8,22 +8,33 @@ import zlib
 
 import numpy as np
 import pytest
+from helpers import command, preset
 from hypothesis import given
 from hypothesis import strategies as st
 from recordings.reading import BYTES, PARTS, parts_of, read_one
 
+from apskshape import modem
 from apskshape.recordings import formats
 from apskshape.recordings.samples import RAW, Encoding, Recording
 from apskshape.support.errors import InputError
 
 SAMPLES = (PARTS / 2**15).astype("f4").view("c8").ravel()
 GQRX = "gqrx_20240115_120000_145500000_1800000_fc.raw"
+CF32_UNLESS_TOLD = [
+    *("s16", "S16", "c16", "complex32s", "s8", "c8", "complex16s", "u8", "uc8", "complex16u"),
+    *("u16", "complex32u", "s32", "sc32", "ci32", "f64", "fc64"),
+]
 
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+def holds_the_samples(path, dtype):
+    values = np.fromfile(path, dtype).astype(float)
+    return values.size == PARTS.size and np.corrcoef(values, PARTS.ravel())[0, 1] > 0.9999
 
 
 def create(path, named=None):
@@ -42,13 +53,46 @@ def create(path, named=None):
         *(("a.complex32u", "<u2"), ("a.cs32", "<i4"), ("a.cf64", "<f8")),
     ],
 )
-def test_a_name_gives_the_format_for_writing_and_reading(name, dtype):
-    create(name)
-    values = np.fromfile(name, dtype).astype(float)
-    assert np.corrcoef(values, PARTS.ravel())[0, 1] > 0.9999
+def test_a_name_gives_the_format_for_reading(name, dtype):
+    create(name, implied := formats.format_of(name))
+    assert holds_the_samples(name, dtype)
     recording, _ = read_one(name)
     assert (recording.encoding.dtype, recording.format_known) == (dtype, True)
+    assert formats.naming_note(name, implied) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "dtype"),
+    [
+        *((f"a.{name}", dtype) for name, dtype in RAW.items()),
+        *((name, "<f4") for name in ("a.fc32", "a.f32", "a.cfile", GQRX)),
+        *(("a.sc16", "<i2"), ("A.CI16", "<i2"), ("a.sc8", "i1"), ("a.ci8", "i1")),
+    ],
+)
+def test_these_names_give_the_format_for_writing(name, dtype):
+    create(name)
+    assert holds_the_samples(name, dtype)
     assert formats.naming_note(name, None) is None
+
+
+@pytest.mark.parametrize("suffix", CF32_UNLESS_TOLD)
+def test_other_names_still_get_cf32_and_a_note(suffix):
+    create(name := f"a.{suffix}")
+    assert holds_the_samples(name, "<f4")
+    note = formats.naming_note(name, None)
+    assert "wrote cf32" in note
+    assert f"add --format {formats.format_of(name)}" in note
+
+
+@pytest.mark.parametrize("suffix", ["s16", "s8", "u8", "u16", "s32", "f64"])
+@pytest.mark.parametrize("as_named", [False, True])
+def test_rx_opens_such_a_name_whether_it_holds_cf32_or_what_it_implies(folder, suffix, as_named):
+    name, data = f"a.{suffix}", np.random.default_rng(0).bytes(3000)
+    encoding = Encoding(RAW[formats.format_of(name) if as_named else "cf32"])
+    (folder / name).write_bytes(encoding.encode(modem.modulate(data, preset("shaped-r3.0"))))
+    said = command("rx", "--in", name, "--out", "got").stderr
+    assert (folder / "got").read_bytes() == data
+    assert ("reads as --format cf32" in said) != as_named
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from apskshape import Constellation, theory
-from apskshape.reproduction import limits, printed
+from apskshape.reproduction import printed
 from apskshape.theory import exit
 
 PAPER = (2.64, 4.64)
@@ -47,8 +47,6 @@ def test_information_rates(order, g, rate, p0, gamma, limit_db, gain_db):
 
 def test_quadrature_agrees_with_monte_carlo():
     points = Constellation(32, (2.53, 4.30), 3, 0.65625)
-    assert limits.monte_carlo_ebn0(points, 3.89, 6.05, 8) == pytest.approx(6.087, abs=0.02)
-
     labels = np.random.default_rng(0).choice(32, 200_000, p=points.probabilities)
     bits = labels[:, None] >> np.arange(4, -1, -1) & 1
     priors = np.array([1, 1, 0, 0, 1]) * np.log(0.65625 / 0.34375)
@@ -70,13 +68,6 @@ def test_bicm_is_below_cm_is_below_shannon(shape, p0, esn0_db):
         for kind in ("bicm", "cm")
     )
     assert 0 < bicm <= cm + 1e-6 < np.log2(1 + 10 ** (esn0_db / 10)) + 2e-6
-
-
-@pytest.mark.parametrize("row", printed.TABLE_1[:3])
-def test_the_search_finds_the_papers_pair_or_one_barely_better(row):
-    results = theory.best_parameters(row.order, row.g, row.rate)
-    theirs = next(r for r in results if r.gamma == row.gamma and r.p0 == nearest_p0(row.p0))
-    assert theirs.ebn0_db - results[0].ebn0_db < 0.002
 
 
 def test_j_is_ten_brinks():

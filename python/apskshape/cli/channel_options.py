@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from ..modem.impairments import PROFILES, Impairments
+from ..modem.channel_profiles import PROFILES, Impairments
 from . import arguments
 
 _OFF = "off"

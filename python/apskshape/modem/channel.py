@@ -12,7 +12,7 @@ from ..support.arrays import Symbols, sample_array
 from ..support.errors import InputError
 from ..support.records import real
 from .air import AMPLITUDE, ROLLOFF
-from .impairments import PROFILES, Impairments, impairments_of
+from .channel_profiles import PROFILES, Impairments, impairments_of
 
 __all__ = ["PROFILES", "Channel", "Impairments", "impair"]
 
