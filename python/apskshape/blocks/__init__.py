@@ -1,13 +1,6 @@
 """The GNU Radio blocks. Flowgraphs reach them as `gnuradio.apskshape`."""
 
-import importlib.util
-
-if importlib.util.find_spec(f"{__name__}._blocks") is None:
-    raise ImportError(
-        "this copy of gr-apskshape has no GNU Radio blocks: it came from pip, or was built for "
-        "another Python. Install GNU Radio 3.10, then this module with CMake or as a Debian package"
-    )
-
+from . import _requirements  # noqa: F401  (it must be first)
 from ._blocks import (
     apsk_mapper,
     bit_combiner,

@@ -33,8 +33,21 @@ _RADIO_LIBRARIES = (
     ("gnuradio.soapy", "gnuradio with gr-soapy", "a HackRF"),
 )
 
+# From the error of `apskshape.blocks`, when a copy from pip comes first on Python's path.
+_HIDING = "hides the one in"
+
 _LOAD_CORE = "import apskshape as a; print('gr-apskshape', a.__version__, 'on', a.simd_target())"
 _LOAD_BLOCKS = "from gnuradio import apskshape; print('the blocks load')"
+# In the order of Python's path, as far as the folder that has GNU Radio.
+_LIST_NUMPYS = """
+import importlib.metadata, os, sys
+def numpys(folder):
+    return [each.version for each in importlib.metadata.distributions(name="numpy", path=[folder])]
+for place, folder in enumerate(sys.path):
+    if os.path.isdir(os.path.join(folder, "gnuradio", "gr")) and numpys(folder):
+        print(*(version for earlier in sys.path[: place + 1] for version in numpys(earlier)))
+        break
+"""
 _LIST_BLOCK_PATHS = """
 from gnuradio import gr
 from gnuradio.grc.core.Config import Config
@@ -76,6 +89,18 @@ def _gnuradio() -> Finding:
     )
 
 
+def _numpy() -> Iterator[Finding]:
+    """GNU Radio's bindings were compiled for the NumPy of their day. 1 and 2 differ inside."""
+    found, text = _python(_LIST_NUMPYS)
+    used, *hidden = text.split() or [""]
+    if found and hidden and used.split(".")[0] != hidden[-1].split(".")[0]:
+        yield Finding(
+            "PROBLEM",
+            f"NumPy {used} hides the {hidden[-1]} that came with GNU Radio. Fix: "
+            f"{sys.executable} -m pip install numpy=={hidden[-1]} scipy matplotlib",
+        )
+
+
 def _first_python() -> Finding:
     first = shutil.which("python3")
     if first and not _python("from gnuradio import gr", first)[0]:
@@ -89,6 +114,8 @@ def _first_python() -> Finding:
 
 def explain_import_error(error: str) -> str:
     """The cause and the fix."""
+    if _HIDING in error:
+        return error.removeprefix("ImportError: ")
     if "unknown base type" in error:
         runtime = Path(_python("from gnuradio import gr; print(gr.__path__[0])")[1])
         return (
@@ -183,11 +210,14 @@ def _radios() -> Iterator[Finding]:
 
 def _without_blocks(gnuradio: Finding) -> Iterator[Finding]:
     """A copy from pip is whole without GNU Radio. Radios need GNU Radio, but not our blocks."""
-    yield Finding(
-        "note",
-        "this copy has no GNU Radio blocks, as is usual from pip. For the blocks, install gnuradio "
-        "and gnuradio-dev, then this module with CMake or as a Debian package",
-    )
+    if _HIDING in (error := _python("import apskshape.blocks")[1]):
+        yield Finding("PROBLEM", explain_import_error(error))
+    else:
+        yield Finding(
+            "note",
+            "this copy has no GNU Radio blocks, as is usual from pip. For the blocks, install "
+            "gnuradio and gnuradio-dev, then this module with CMake or as a Debian package",
+        )
     if gnuradio.level == "ok":
         yield from (gnuradio, *_radios())
     else:
@@ -201,6 +231,7 @@ def _without_blocks(gnuradio: Finding) -> Iterator[Finding]:
 def findings() -> Iterator[Finding]:
     yield (core := _loads(_LOAD_CORE))
     yield from _libraries(_LIBRARIES)
+    yield from _numpy()
     gnuradio = _gnuradio()
     if not _built("_blocks"):
         yield from _without_blocks(gnuradio)
