@@ -36,8 +36,11 @@ size_t transport_reader::read(const baseband::header& header, const uint8_t* dat
     if (d_lengths[0] != 0) {
         const bool fresh = d_aligned && starts_afresh(start, data);
         missed = gap.unread + (fresh ? 0 : gap.absent);
-        if (missed + gap.lost == 0 && d_aligned && !fresh && !follows(start, data, count))
+        const bool broken = d_aligned && !follows(start, data, count);
+        if (missed + gap.lost == 0 && broken && !fresh)
             missed = 1;
+        if (broken && fresh)
+            d_lengths = {}; // the lengths of one transmission say nothing of where the next ends
         out.frames_missing = static_cast<uint32_t>(missed + gap.lost);
     }
     d_lengths = { count, d_lengths[0] };

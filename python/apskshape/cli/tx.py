@@ -71,6 +71,20 @@ def _read(path: str, hashed: bool) -> Generator[bytes, None, None]:
             yield data
 
 
+def _check_packets(path: str, size: int, skipped: int) -> None:
+    """Refuses a transport stream of which too much was left out. One packet may have been cut."""
+    name = "stdin" if path == "-" else path
+    if 0 < size == skipped:
+        raise InputError(
+            f"{name} is not a transport stream of 188-, 192-, 204- or 208-byte packets; drop --ts"
+        )
+    if skipped > size / 10 + 187:
+        raise InputError(
+            f"{name} is not a transport stream, or is a damaged one: {skipped:,} of its {size:,} "
+            "bytes are in no whole packet. To send every byte, drop --ts"
+        )
+
+
 @contextlib.contextmanager
 def _to_radio(args: argparse.Namespace, radio: Radio, build: _Build) -> Iterator[_Output]:
     signal_options.warn_of_ignored(["--format"] * bool(args.format), "it is for recordings")
@@ -141,11 +155,7 @@ def run(args: argparse.Namespace) -> int:
                 write(samples)
                 if line.is_due():
                     line.show(f"sending: {progress()}")
-        if modem.skipped_bytes() > size / 10 + 187:
-            raise InputError(
-                f"{args.source} is not a transport stream of 188-, 192- or 204-byte packets; "
-                "drop --ts"
-            )
+        _check_packets(args.source, size, modem.skipped_bytes())
     line.finish(f"sent {progress()}")
     if skipped := modem.skipped_bytes():
         signal_options.say(f"left out {skipped} bytes that were in no whole transport packet")

@@ -34,16 +34,21 @@ class _Stream:
     def size(self) -> int:
         return sum(self.bounds[1::2]) - sum(self.bounds[::2])
 
+    @property
+    def lacks_last_byte(self) -> bool:
+        """A last frame with nothing but the hash gives the length, and may follow a lost one."""
+        return self.extent > 0 and self.bounds[-2] == self.extent
+
     def _received_within(self, start: int, end: int) -> list[tuple[int, int]]:
         first = bisect.bisect_right(self.bounds, start) // 2 * 2
         near = self.bounds[first : (bisect.bisect_left(self.bounds, end) + 1) // 2 * 2]
         return [(max(a, start), min(b, end)) for a, b in zip(near[::2], near[1::2], strict=True)]
 
-    def chunks(self, start: int = 0) -> Iterator[tuple[int, bytes]]:
-        """The offsets and bytes of all that is stored from `start` on."""
+    def chunks(self, start: int = 0, end: int | None = None) -> Iterator[tuple[int, bytes]]:
+        """The offsets and bytes of all that is stored from `start` on, and before `end`."""
         if not self.store:
             return
-        for low, high in self._received_within(start, self.extent):
+        for low, high in self._received_within(start, self.extent if end is None else end):
             for offset in range(low, high, _CHUNK_BYTES):
                 yield offset, self.store.read(offset, min(_CHUNK_BYTES, high - offset))
 
@@ -68,6 +73,13 @@ class _Stream:
         self.bounds[first:last] = [start] * (first % 2 == 0) + [end] * (last % 2 == 0)
         if start == self._hashed and self.key[0] > 1:
             self._add_to_hash(data)
+
+    def fill_from(self, repeat: "_Stream") -> None:
+        """Takes only what is missing. What has come already may be in the hash, so it must stay."""
+        self.has_twin |= repeat.has_twin
+        for start, end in self._holes():
+            for offset, data in repeat.chunks(start, end):
+                self.add(offset, data)
 
     def _add_to_hash(self, data: bytes) -> None:
         self._hash.update(data)
@@ -152,8 +164,7 @@ class Reassembler:
         if other is stream:
             return
         first, second = sorted((stream, other), key=self._streams.index)
-        for offset, data in second.chunks():
-            first.add(offset, data)
+        first.fill_from(second)
         self._streams.remove(second)
         self._by_digest[stream.digest] = first
         self._by_key |= {key: first for key, known in self._by_key.items() if known is second}
@@ -169,6 +180,9 @@ class Reassembler:
         for base, stream in list(self._placed())[1:]:
             for offset, data in stream.chunks():
                 Region(self._output).write(base + offset, data)
+        for base, stream in self._placed():
+            if stream.store and stream.lacks_last_byte:
+                Region(self._output).write(base + stream.extent - 1, b"\0")
         self.gaps()  # the hashes need the spool
         self._spool.close()
 
