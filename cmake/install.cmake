@@ -5,6 +5,7 @@ install(DIRECTORY grc/ DESTINATION share/gnuradio/grc/blocks)
 install(DIRECTORY examples/ DESTINATION share/gnuradio/examples/apskshape PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY docs DESTINATION share/doc/gr-apskshape)
 install(FILES README.md MANIFEST.md CITATION.cff LICENSE DESTINATION share/doc/gr-apskshape)
+install(DIRECTORY cmake/notices DESTINATION share/doc/gr-apskshape)
 
 file(RELATIVE_PATH bin_to_python ${CMAKE_INSTALL_FULL_BINDIR} ${full_python_dir})
 configure_file(cmake/gr-apskshape.in bin/gr-apskshape @ONLY)
