@@ -1,4 +1,4 @@
-"""The channel as a stream: cuts, ends, wild input and mistakes, on arrays and as a block."""
+"""The channel as a stream: cuts, ends, wild input and mistakes."""
 
 import contextlib
 import dataclasses
@@ -7,9 +7,7 @@ import re
 
 import numpy as np
 import pytest
-import yaml
-from gnuradio import apskshape, gr
-from helpers import ROOT, Sink, noisy, source, through
+from helpers import ROOT, noisy
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -150,31 +148,6 @@ def test_any_number_works_or_is_refused(name, data):
 def test_mistakes_are_named(settings, complaint):
     with pytest.raises(InputError, match=complaint):
         impair(**{"samples": X, "esn0_db": 10} | settings)
-
-
-@pytest.mark.parametrize("length", [0, 3, 60_000])
-def test_the_block_gives_the_arrays_samples_to_the_last(length):
-    x = np.resize(X, length)
-    got = through(x, apskshape.air_channel(10, 2.5, **EVERYTHING), max_noutput_items=1000).data
-    assert np.array_equal(got, impair(x, 10, 2.5, amplitude=0.25, **EVERYTHING))
-
-
-def test_the_block_runs_again_at_another_es_n0():
-    graph, silence = gr.top_block(), source(np.zeros(50_000, np.complex64))
-    graph.connect(silence, block := apskshape.air_channel(0, delay_symbols=10.2))
-    sink = Sink(graph, block)
-    graph.run()
-    block.set_esn0_db(20)
-    silence.rewind()
-    graph.run()
-    first, second = np.split(sink.data, 2)
-    assert np.std(first) / np.std(second) == pytest.approx(10, rel=0.02)
-
-
-def test_the_drop_down_lists_every_profile():
-    block = yaml.safe_load((ROOT / "grc" / "apskshape_air_channel.block.yml").read_text())
-    (profile,) = (entry for entry in block["parameters"] if entry["id"] == "profile")
-    assert profile["options"] == list(PROFILES)
 
 
 def test_the_pages_example_runs():

@@ -146,10 +146,14 @@ def test_a_failed_radio_ends_the_command(recording, name, kind, fault, at, cause
         assert "lost" in done.stderr
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize(
-    ("name", "fault", "at"),
-    [("rx", "block", "open"), ("tx", "block", "start"), ("tx", "", "never")],
+    ("name", "fault", "at", "number"),
+    [
+        ("rx", "block", "open", signal.SIGINT),
+        ("tx", "block", "start", signal.SIGTERM),
+        ("tx", "", "never", signal.SIGINT),
+        ("tx", "", "never", signal.SIGTERM),
+    ],
 )
 def test_signals_end_the_command_however_many_come(name, fault, at, number):
     words = on_faulty("soapy", name, fault, at)

@@ -14,7 +14,7 @@ from fake_radios import fake_usrp, faulty_usrps, soapy_settings
 from gnuradio import blocks, uhd
 from helpers import wait_until
 
-from apskshape.radios import driver_flowgraph, live
+from apskshape.radios import driver_flowgraph, driver_process, live
 from apskshape.radios.devices import Radio
 from apskshape.radios.driver_log import DriverLog
 from apskshape.support.errors import Failure, InputError
@@ -49,10 +49,19 @@ def soapy(fault="", at="never", rate=RATE):
     return Radio(f"soapy:driver=apskshape_test,fault={fault},fault_at={at}", 915e6, rate)
 
 
+@pytest.fixture
+def kills_soon(monkeypatch):
+    """For drivers that never close, so that waiting for them shows nothing."""
+    monkeypatch.setattr(driver_process, "_CLOSING_SECONDS", 0.2)
+    monkeypatch.setattr(driver_process, "_CLOSING_AFTER_FAILURE_SECONDS", 0.2)
+
+
 @pytest.fixture(params=["soapy", "usrp"])
-def faulty(request, monkeypatch):
-    monkeypatch.setattr(live, "_STALL_SECONDS", 1.0)
-    monkeypatch.setattr(live, "_STARTING_SECONDS", 1.5)
+def faulty(request, monkeypatch, fault, at):
+    # Where nothing is to come, not even a complaint, a slow machine cannot change the outcome.
+    silent = at == "start" and fault in ("timeout", "block")
+    monkeypatch.setattr(live, "_STALL_SECONDS", 0.2 if silent else 1.0)
+    monkeypatch.setattr(live, "_STARTING_SECONDS", 0.4 if silent else 1.5)
 
     def usrp(fault, at):
         RAMP.tofile("air.cf32")
@@ -146,7 +155,7 @@ def test_leaving_survives_a_driver_that_will_not_stop(fault, at):
 
 @pytest.mark.parametrize("use", [send, lambda radio: read_all(radio, [])], ids=["tx", "rx"])
 @pytest.mark.parametrize("at", ["open", "start", MIDWAY])
-def test_ctrl_c_gets_past_a_stuck_driver(use, at, monkeypatch):
+def test_ctrl_c_gets_past_a_stuck_driver(use, at, monkeypatch, kills_soon):
     monkeypatch.setattr(live, "_STALL_SECONDS", 60)
     monkeypatch.setattr(live, "_STARTING_SECONDS", 60)
     log = Path("air.cs8.settings")

@@ -1,6 +1,7 @@
 """`simulate --scheduler`, with Dask's own programs on the loopback interface."""
 
 import json
+import multiprocessing
 import os
 import signal
 import socket
@@ -21,37 +22,55 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 NO_MODULE = "sys.modules['apskshape'] = None"
 OTHER_DECODER = "import apskshape.simulation.trial as t; t.DECODER_VERSION += 1"
-IMPATIENT = "import apskshape.simulation.cluster as c; c.ANSWER_SECONDS = c.WORKER_SECONDS = 2"
+IMPATIENT = """import apskshape.simulation.cluster as c
+c.ANSWER_SECONDS, c.WORKER_SECONDS, c._CHECK_EVERY_SECONDS = 2, 1, 0.5"""
+
+
+# Importing Dask is most of a test's time, so schedulers and workers fork from a process that has.
+FORKS = multiprocessing.get_context("forkserver")
+FORKS.set_forkserver_preload(["distributed.cli.dask_scheduler", "distributed.cli.dask_worker"])
+SERVER = """
+import os, sys
+os.chdir(folder)
+os.dup2(os.open(log, os.O_WRONLY), 2)
+exec(first)
+sys.modules[f"distributed.cli.dask_{kind}"].main(words)
+"""
 
 
 class Cluster:
     def __init__(self, folder):
-        self.folder, self.processes, self.path = folder, [], folder / "r.json"
+        self.folder, self.servers, self.runs, self.path = folder, [], [], folder / "r.json"
 
-    def _start(self, module, words, first, **options):
-        code = f"import runpy, sys\n{first}\nrunpy.run_module({module!r}, run_name='__main__')"
-        line = [sys.executable, "-c", code, *map(str, words)]
-        self.processes.append(subprocess.Popen(line, cwd=self.folder, **options))
-        return self.processes[-1]
+    def _serve(self, kind, words, first):
+        (log := self.folder / f"{kind}-{len(self.servers)}.log").touch()
+        names = {"folder": self.folder, "log": log, "first": first, "kind": kind}
+        names["words"] = list(map(str, words))
+        self.servers.append(process := FORKS.Process(target=exec, args=(SERVER, names)))
+        process.start()
+        return process, log
 
     def scheduler(self, first=""):
         note = self.folder / "scheduler.json"
         words = [*LOOPBACK, "--port", 0, "--scheduler-file", note]
-        process = self._start("distributed.cli.dask_scheduler", words, first)
+        process, _ = self._serve("scheduler", words, first)
         wait_until(lambda: note.exists() and note.read_text().rstrip().endswith("}"))
         self.address = json.loads(note.read_text())["address"]
         return process
 
     def worker(self, first=""):
         words = [self.address, *LOOPBACK, "--nthreads", 1, "--no-nanny"]
-        with open(log := self.folder / f"worker-{len(self.processes)}.log", "w") as file:
-            process = self._start("distributed.cli.dask_worker", words, first, stderr=file)
+        process, log = self._serve("worker", words, first)
         wait_until(lambda: "Registered to" in log.read_text())
         return process
 
     def simulate(self, frames, first=IMPATIENT):
+        """In a process of its own, so that whatever it prints as it exits is seen too."""
         words = [*SIMULATE, "--frames", frames, "--out", self.path, "--scheduler", self.address]
-        return self._start("apskshape", words, first, stderr=subprocess.PIPE, text=True)
+        code = f"import runpy\n{first}\nrunpy.run_module('apskshape', run_name='__main__')"
+        line = [sys.executable, "-c", code, *map(str, words)]
+        self.runs.append(subprocess.Popen(line, cwd=self.folder, stderr=subprocess.PIPE, text=True))
+        return self.runs[-1]
 
     def saved_frames(self):
         return Results.load(self.path).curve(TRIAL).point(4.8).frames if self.path.exists() else 0
@@ -60,9 +79,12 @@ class Cluster:
 @pytest.fixture
 def cluster(tmp_path):
     yield (started := Cluster(tmp_path))
-    for process in started.processes:
-        process.kill()
-        process.communicate()
+    for run in started.runs:
+        run.kill()
+        run.communicate()
+    for server in started.servers:
+        server.kill()
+        server.join()
 
 
 def complaint(process):
