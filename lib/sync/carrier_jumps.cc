@@ -1,5 +1,5 @@
 #include "carrier_jumps.h"
-#include <algorithm>
+#include "statistics.h"
 
 namespace gr::apskshape
 {
@@ -40,6 +40,23 @@ public:
            const phase_evidence& evidence)
         : d_groups(groups), d_level(level), d_evidence(evidence)
     {
+        // The median, as a jump disturbs two or three of the changes.
+        std::vector<double> changes;
+        for (size_t end = 2; end < groups.size(); ++end)
+            if (std::abs(gap_to(end) - gap_to(end - 1)) < 8)
+                changes.push_back(std::remainder(angle_to(end) - angle_to(end - 1), turn) /
+                                  std::pow(gap_to(end), 2));
+        if (changes.size() < 5)
+            return;
+        const double middle = median_of(changes);
+        for (double& change : changes)
+            change = std::abs(change - middle);
+        d_ramp = std::abs(middle) > 2 * median_of(changes) ? middle : 0;
+    }
+
+    double phase_at(const path& course, double time) const
+    {
+        return course.phase_at(time) + ramp_at(time);
     }
 
     //! The best paths to the last group: one for each number of turns in the last gap.
@@ -72,10 +89,14 @@ public:
     }
 
 private:
+    double ramp_at(double time) const { return d_ramp * std::pow(time - d_groups[0].time, 2) / 2; }
     double gap_to(size_t end) const { return d_groups[end].time - d_groups[end - 1].time; }
     double angle_to(size_t end) const
     {
-        return std::arg(d_groups[end].correlation * std::conj(d_groups[end - 1].correlation));
+        const pilot_sum &a = d_groups[end - 1], &b = d_groups[end];
+        return std::remainder(std::arg(b.correlation * std::conj(a.correlation)) - ramp_at(b.time) +
+                                  ramp_at(a.time),
+                              turn);
     }
 
     std::vector<double> slopes_to(size_t end) const
@@ -101,7 +122,8 @@ private:
         const auto first = static_cast<size_t>(d_groups[start].time) / interval_symbols;
         for (size_t i = first; i < static_cast<size_t>(d_groups[start + 1].time) / interval_symbols;
              ++i)
-            sum += d_evidence.intervals()[i].turned(course.phase_at(middle_of(i))).log_likelihood();
+            sum +=
+                d_evidence.intervals()[i].turned(phase_at(course, middle_of(i))).log_likelihood();
         return sum;
     }
 
@@ -158,6 +180,7 @@ private:
     const std::vector<pilot_sum>& d_groups;
     const levels& d_level;
     const phase_evidence& d_evidence;
+    double d_ramp = 0; //!< a steady change of the slope, which the paths leave out
 };
 
 } // namespace
@@ -169,13 +192,14 @@ std::vector<carrier_course> trace_jumps(const std::vector<pilot_sum>& groups, co
     std::vector<carrier_course> courses;
     if (groups.size() < 2)
         return courses;
-    const std::vector<path> paths = tracer(groups, level, evidence).run();
+    const tracer search(groups, level, evidence);
+    const std::vector<path> paths = search.run();
     for (size_t rank = 0; rank < std::min(paths.size(), most_paths); ++rank) {
         const path& found = paths[rank];
         carrier_course course;
         course.log_likelihood = found.score - paths[0].score;
         for (size_t i = 0; i < evidence.intervals().size(); ++i)
-            course.phases.push_back(found.phase_at(middle_of(i)));
+            course.phases.push_back(search.phase_at(found, middle_of(i)));
         if (rank == 0 || found.doubtful.empty())
             courses.push_back(course);
         if (found.doubtful.empty())

@@ -7,8 +7,8 @@ namespace gr::apskshape
 {
 
 /*!
- * The likeliest courses of a carrier whose frequency is steady but for jumps, as with stepped
- * Doppler correction.
+ * The likeliest courses of a carrier whose frequency is steady, or ramps, but for jumps, as with
+ * stepped Doppler correction.
  *
  * Blocks of pilots give the phase at each end of a gap, but not the whole turns between them, nor
  * where in the gap the frequency jumped. Viterbi's algorithm picks those by the data's evidence,

@@ -29,6 +29,7 @@ symbol estimate_compression(const constellation& points, symbol k, const observa
                                     std::pow(std::norm(frame.points[label]), 2));
 
     std::complex<double> slope = 0, curvature(1e-3, 1e-3); // the two parts of k, side by side
+    double misfit = 1e-9, count = 1e-9;
     for (size_t i = 0; i < soft.mean.size(); ++i) {
         const symbol y = frame.received[i];
         const symbol linear = y * std::conj(soft.mean[i]), cubic = y * std::conj(soft.cubic[i]);
@@ -38,7 +39,12 @@ symbol estimate_compression(const constellation& points, symbol k, const observa
         const float angular = weight * (cubic.imag() - linear.imag());
         slope += std::complex<double>(radial, angular);
         curvature += std::complex<double>(radial * radial, angular * angular);
+        misfit += frame.weights[i] * (std::norm(y) - 2 * linear.real() + soft.energy[i]);
+        count += weight > 0 ? 1 : 0;
     }
+    // The squared slopes understate the curvature if there is less noise than the weights assume.
+    const double modesty = std::clamp(misfit / count, 1e-3, 1.0);
+    curvature /= modesty;
     constexpr double longest_step = 0.1, largest = 0.35, least_significance = 12;
     const auto step = [&](double from, double gradient, double information) {
         return std::clamp(from + std::clamp(gradient / information, -longest_step, longest_step),

@@ -10,9 +10,11 @@ namespace gr::apskshape
 {
 
 frame_tracker::frame_tracker(const air_mode& mode, pilot_layout pilots)
-    : d_points(mode.coding()->points()), d_format(mode, pilots), d_inverse(d_format.length()),
+    : d_points(mode.coding()->points()), d_format(mode, pilots),
+      d_highest_n0(1 / (std::exp2(mode.coding()->rate()) - 1)), d_inverse(d_format.length()),
       d_corrected(d_format.length()), d_frame_weights(d_format.length()),
-      d_data(mode.coding()->symbols()), d_moved(d_points.points()), d_weights(d_data.size())
+      d_data(mode.coding()->symbols()), d_moved(d_points.points()), d_weights(d_data.size()),
+      d_modest_weights(d_data.size())
 {
     signal = { &d_format, std::vector<symbol>(d_format.length()),
                std::vector<float>(d_format.length()) };
@@ -36,7 +38,19 @@ phase_evidence frame_tracker::evidence()
     const long step =
         std::lround(steps_per_octave * std::log2(std::clamp(d_level.mean_n0(), least_n0, 4.0)));
     const double n0 = std::exp2(static_cast<double>(step) / steps_per_octave);
-    return { signal, d_pilots, d_level, d_harmonics.try_emplace(step, d_points, n0).first->second };
+    constexpr float compression_step = 0.02F;
+    constexpr size_t most_tables = 64;
+    const symbol rounded = d_compression / compression_step;
+    const std::array<long, 3> key = { step, std::lround(rounded.real()),
+                                      std::lround(rounded.imag()) };
+    if (d_harmonics.size() > most_tables)
+        d_harmonics.clear();
+    if (d_harmonics.count(key) == 0) {
+        const symbol k(static_cast<float>(key[1]), static_cast<float>(key[2]));
+        d_harmonics.try_emplace(key, compressed_points(d_points, k * compression_step),
+                                d_points.probabilities(), n0);
+    }
+    return { signal, d_pilots, d_level, d_harmonics.at(key) };
 }
 
 // On noise, each group's mean explains one symbol's worth of the energy.
@@ -84,6 +98,7 @@ void frame_tracker::acquire(double n0, std::optional<double> expected)
     d_misfit = best->misfit;
     d_doubtful.clear();
     d_phase = track_phase(best->phases, d_pilots, d_level, {}, least_walk);
+    d_pilot_variances = d_phase.variances;
     d_data_error.reset();
     correct();
 }
@@ -129,8 +144,11 @@ void frame_tracker::correct()
                 std::any_of(d_doubtful.begin(), d_doubtful.end(), [&](auto times) {
                     return middle_of(i) > times.first && middle_of(i) < times.second;
                 });
-            const auto weight =
-                static_cast<float>(1 / (n0 + (doubtful ? 1.5 : d_phase.variances[i])));
+            // A strong signal must not be trusted more than a weak one where the pilots say little,
+            // or the phase locks to the next point of an outer ring.
+            const double slack = std::min(2 * d_pilot_variances[i], 0.6 * d_highest_n0);
+            const auto weight = static_cast<float>(
+                1 / std::max(slack, n0 + (doubtful ? 1.5 : d_phase.variances[i])));
             for (size_t k = i * interval_symbols; k < std::min(length, (i + 1) * interval_symbols);
                  ++k)
                 d_frame_weights[k] = weight * signal.usable[k];
@@ -145,6 +163,11 @@ void frame_tracker::correct()
     float* weights = d_weights.data();
     for (const physical::span place : d_format.data())
         weights = std::copy_n(&d_frame_weights[place.start], place.length, weights);
+    // What is left at a high SNR is not Gaussian, and one sure but wrong bit costs more than many
+    // modest ones gain.
+    const auto most = static_cast<float>(5 / d_highest_n0);
+    std::transform(d_weights.begin(), d_weights.end(), d_modest_weights.begin(),
+                   [most](float weight) { return std::min(weight, most); });
 }
 
 bool frame_tracker::is_erratic() const
@@ -194,7 +217,8 @@ void frame_tracker::take_course(carrier_course course)
 void frame_tracker::follow(const float* priors)
 {
     require(!d_pilots.empty(), "acquire a frame first");
-    estimate_symbols(observed(), d_data.size(), d_points.bits_per_symbol(),
+    const observation frame = { d_data.data(), d_weights.data(), d_moved.data() };
+    estimate_symbols(frame, d_data.size(), d_points.bits_per_symbol(),
                      priors ? priors : d_own_priors.data(), d_soft);
     std::vector<phase_score> scores(d_pilots.size());
     d_doubts.assign(d_format.length(), 0);
@@ -207,6 +231,14 @@ void frame_tracker::follow(const float* priors)
         phase_score& score = scores[d_positions[i] / interval_symbols];
         score.slope += slope;
         score.square += slope * slope;
+        // Louis (1982): the curvature for a known symbol, less the variance of the slope.
+        const float mean_square =
+            std::norm(y) * d_soft.energy[i] - (y * y * std::conj(d_soft.square[i])).real();
+        const float curvature =
+            2 * d_weights[i] * ((y * std::conj(x)).real() - d_weights[i] * mean_square) +
+            slope * slope;
+        score.curvature += curvature;
+        score.curvature_square += curvature * curvature;
         const float variance = std::max(0.0F, d_soft.energy[i] - std::norm(x));
         doubt += d_doubts[d_positions[i]] = variance * d_weights[i];
         error += std::norm(y - x) + variance;
@@ -215,7 +247,7 @@ void frame_tracker::follow(const float* priors)
     constexpr double nearly_decoded = 0.3;
     d_data_error = doubt < nearly_decoded * count ? std::optional(error / count) : std::nullopt;
     d_followed = d_corrected;
-    set_compression(estimate_compression(d_points, d_compression, observed(), d_soft));
+    set_compression(estimate_compression(d_points, d_compression, frame, d_soft));
     d_phase = track_phase(d_phase.phases, d_pilots, d_level, scores, least_walk);
     correct();
 }

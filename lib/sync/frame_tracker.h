@@ -59,7 +59,10 @@ public:
     //! After `follow`: estimates of the symbols with their gain, whose errors are not the noise's.
     const std::vector<symbol>& sent();
 
-    observation observed() const { return { d_data.data(), d_weights.data(), d_moved.data() }; }
+    observation observed() const
+    {
+        return { d_data.data(), d_modest_weights.data(), d_moved.data() };
+    }
     void set_compression(symbol k);
 
     //! Whether the pilots are there.
@@ -78,13 +81,15 @@ private:
 
     constellation d_points;
     physical::frame_format d_format;
+    double d_highest_n0;               //!< at which any code of this rate could work
     std::vector<uint32_t> d_positions; //!< of the data symbols in the frame
     std::vector<float> d_own_priors;
-    std::map<long, phase_harmonics> d_harmonics;
+    std::map<std::array<long, 3>, phase_harmonics> d_harmonics;
 
     std::vector<pilot_sum> d_pilots;
     levels d_level;
     phase_track d_phase;
+    std::vector<double> d_pilot_variances; //!< of the phase, from the pilots alone
     std::vector<carrier_course> d_courses;
     std::vector<std::pair<double, double>> d_doubtful;
     double d_misfit = 0;
@@ -97,7 +102,7 @@ private:
     std::vector<float> d_frame_weights;
     // The data alone, descrambled.
     std::vector<symbol> d_data, d_moved;
-    std::vector<float> d_weights;
+    std::vector<float> d_weights, d_modest_weights;
     soft_symbols d_soft;
     //! What `follow` keeps for `sent`: the corrected symbols, and each one's doubt.
     std::vector<symbol> d_followed;

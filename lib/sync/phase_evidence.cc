@@ -4,13 +4,14 @@
 namespace gr::apskshape
 {
 
-phase_harmonics::phase_harmonics(const constellation& points, double n0)
+phase_harmonics::phase_harmonics(const std::vector<symbol>& points,
+                                 const std::vector<double>& probabilities, double n0)
 {
     constexpr int angles = 24; // over a quarter turn
     //! Caps the weight of an outlier, so that one impulse cannot turn the phase.
     constexpr double least_density = 1e-9;
     double largest = 0;
-    for (const symbol x : points.points())
+    for (const symbol x : points)
         largest = std::max<double>(largest, std::abs(x));
     d_steps_per_unit = static_cast<float>(radii / (largest + 3 * std::sqrt(n0)));
     for (size_t step = 0; step < radii; ++step) {
@@ -18,9 +19,9 @@ phase_harmonics::phase_harmonics(const constellation& points, double n0)
             const double angle = i * M_PI / 2 / angles;
             const symbol y = phasor(angle) * ((static_cast<float>(step) + 0.5F) / d_steps_per_unit);
             double density = least_density;
-            for (int label = 0; label < points.order(); ++label)
-                if (const double cost = std::norm(y - points.points()[label]) / n0; cost < 25)
-                    density += points.probabilities()[label] * std::exp(-cost);
+            for (size_t label = 0; label < points.size(); ++label)
+                if (const double cost = std::norm(y - points[label]) / n0; cost < 25)
+                    density += probabilities[label] * std::exp(-cost);
             const symbol turn = phasor(-4 * angle);
             symbol term(static_cast<float>(2 * std::log(density) / angles));
             for (symbol& sum : d_table[step])

@@ -19,7 +19,8 @@ public:
     static constexpr size_t count = 4;
     using terms = std::array<symbol, count>;
 
-    phase_harmonics(const constellation& points, double n0);
+    phase_harmonics(const std::vector<symbol>& points, const std::vector<double>& probabilities,
+                    double n0);
 
     //! Adds the terms of one symbol at unit gain.
     void add(symbol y, terms& sums) const;

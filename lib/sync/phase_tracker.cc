@@ -13,12 +13,16 @@ constexpr motion least_motion = { 2.5e-7, 2e-15, 3.5e-4, 4e-13 };
 double curvature_near(const std::vector<phase_score>& scores, size_t i)
 {
     constexpr size_t reach = 4;
-    double sum = 0, count = 0;
+    phase_score sum;
+    double count = 0;
     for (size_t j = i - std::min(i, reach); j < std::min(i + reach + 1, scores.size()); ++j) {
-        sum += scores[j].square;
+        sum.square += scores[j].square;
+        sum.curvature += scores[j].curvature;
+        sum.curvature_square += scores[j].curvature_square;
         count += scores[j].square > 0 ? 1 : 0;
     }
-    return scores[i].square > 0 ? sum / count : 0;
+    const double surely = sum.curvature - 3 * std::sqrt(sum.curvature_square);
+    return scores[i].square > 0 ? std::max(sum.square, surely) / count : 0;
 }
 
 } // namespace

@@ -18,8 +18,11 @@ struct phase_track {
 
 //! What an interval's data symbols say about the error of its phase.
 struct phase_score {
-    double slope = 0;  //!< of the log-likelihood
-    double square = 0; //!< the sum of the symbols' squared slopes, which estimates its curvature
+    double slope = 0; //!< of the log-likelihood
+    //! The sum of the symbols' squared slopes. It estimates the curvature if N0 is the true one.
+    double square = 0;
+    //! The curvature itself, which is noisier, and the sum of the symbols' squared shares of it.
+    double curvature = 0, curvature_square = 0;
 };
 
 /*!

@@ -12,6 +12,7 @@ struct soft_symbols {
     std::vector<float> energy;        //!< |x|^2
     std::vector<symbol> cubic;        //!< x |x|^2
     std::vector<float> square_energy; //!< |x|^4
+    std::vector<symbol> square;       //!< x^2
 };
 
 /*!
