@@ -99,7 +99,7 @@ void channel_estimator::normalise(spectrum& response) const
 
 //! Fills d_measured with each block's own noisy response, pulse filters included. Returns weights.
 std::vector<double> channel_estimator::measure_blocks(const frame_spectra& received,
-                                                      const symbol* sent)
+                                                      const symbol* sent, double sureness)
 {
     const size_t blocks = received.blocks();
     const auto length = static_cast<int64_t>(received.frame_symbols());
@@ -135,9 +135,17 @@ std::vector<double> channel_estimator::measure_blocks(const frame_spectra& recei
         const symbol gain = correlation / std::max(self.real(), 1.0F);
         for (size_t bin = 0; bin < bins; ++bin)
             expected[bin] = (z[bin] - gain * expected[bin]) * (d_pulse[bin] > 0 ? 1.0F : 0.0F);
-        for (size_t half = 0; half < bins; half += symbols)
-            for (size_t m = 0; m < symbols; ++m)
-                out[half + m] = expected[half + m] * std::conj(middle[m]) * (1 / energy);
+        // Taking the symbols' own spectrum out removes its ripple. But rough symbols have the
+        // colour of the noise too, so for them a flat spectrum is the better guess.
+        const auto roughness = static_cast<float>(1 - sureness);
+        for (size_t half = 0; half < bins; half += symbols) {
+            for (size_t m = 0; m < symbols; ++m) {
+                const size_t bin = half + m;
+                const symbol probe = std::conj(middle[m]) * (1 / energy);
+                out[bin] = expected[bin] * probe +
+                           gain * now[bin] * (whole[m] * probe - 1.0F) * (roughness * d_pulse[bin]);
+            }
+        }
         weights[block] = energy / (energy_of(expected.data(), bins) + 1e-4 * symbols * energy);
         total += weights[block];
         gain_sum += weights[block] * gain.real();
@@ -182,10 +190,11 @@ std::vector<echo_path> channel_estimator::fit_paths(const spectrum& measured, do
     return d_finder.find(std::move(near), std::max(significance * noise, least_energy));
 }
 
-double channel_estimator::estimate(const frame_spectra& received, const symbol* sent, bool varying)
+double channel_estimator::estimate(const frame_spectra& received, const symbol* sent,
+                                   double sureness, bool varying)
 {
     const size_t blocks = received.blocks();
-    const std::vector<double> weights = measure_blocks(received, sent);
+    const std::vector<double> weights = measure_blocks(received, sent, sureness);
     const auto shapes = polynomials(weights, varying ? std::min(most_degrees, blocks / 3 + 1) : 1);
     std::vector<spectrum> responses;
     for (const std::vector<double>& shape : shapes) {

@@ -29,9 +29,11 @@ public:
      *
      * \param sent     with their gain and phase. They may be rough, if their errors are independent
      *                 of the noise.
+     * \param sureness  1 if they are exact, and 0 if they say little
      * \param varying  let each path's gain be a polynomial in time
      */
-    double estimate(const frame_spectra& received, const symbol* sent, bool varying);
+    double estimate(const frame_spectra& received, const symbol* sent, double sureness,
+                    bool varying);
 
     //! The raised cosine of the two pulse filters, for each bin.
     const std::vector<float>& pulse() const { return d_pulse; }
@@ -49,7 +51,8 @@ public:
 private:
     using spectrum = frame_spectra::spectrum;
 
-    std::vector<double> measure_blocks(const frame_spectra& received, const symbol* sent);
+    std::vector<double> measure_blocks(const frame_spectra& received, const symbol* sent,
+                                       double sureness);
     std::vector<echo_path> fit_paths(const spectrum& measured, double significance);
     const spectrum& to_delays(const spectrum& response);
     spectrum response_of(const std::vector<echo_path>& paths) const;

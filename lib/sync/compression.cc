@@ -45,10 +45,14 @@ symbol estimate_compression(const constellation& points, symbol k, const observa
     // The squared slopes understate the curvature if there is less noise than the weights assume.
     const double modesty = std::clamp(misfit / count, 1e-3, 1.0);
     curvature /= modesty;
-    constexpr double longest_step = 0.1, largest = 0.35, least_significance = 12;
+    // The prior keeps a part that the frame says little about from wandering off.
+    constexpr double longest_step = 0.1, largest = 0.35, prior_information = 50,
+                     least_significance = 12;
     const auto step = [&](double from, double gradient, double information) {
-        return std::clamp(from + std::clamp(gradient / information, -longest_step, longest_step),
-                          -largest, largest);
+        const double change =
+            (gradient - prior_information * from) / (information + prior_information);
+        return std::clamp(from + std::clamp(change, -longest_step, longest_step), -largest,
+                          largest);
     };
     // An amplifier never expands, and a wrong N0 can look as if it did.
     const double real = std::min(0.02, step(k.real(), slope.real(), curvature.real()));

@@ -95,6 +95,37 @@ bool demodulator::read_plainly()
     return d_tracker->level().mean_n0() < worse * d_before.n0 + 1e-3 && !d_tracker->is_erratic();
 }
 
+void demodulator::read_without_tones()
+{
+    mark_present();
+    d_oversampled.resize(2 * (d_tracker->format().length() + 2 * lead));
+    d_input.read(d_clock.time_of(-static_cast<double>(lead)), d_clock.period / 2,
+                 d_oversampled.size(), d_oversampled.data());
+    d_removed = d_tones.remove(d_oversampled.data(),
+                               std::min(d_oversampled.size(), 2 * (d_present + 2 * lead)));
+}
+
+//! Fits the clock again now that the tones are gone. Returns whether it has moved.
+bool demodulator::refit_clock()
+{
+    const physical::frame_format& format = d_tracker->format();
+    const auto length = static_cast<double>(format.length());
+    sample_buffer clean;
+    clean.append(d_oversampled.data(), d_oversampled.size());
+    d_clean_input.attach(clean);
+    d_clean_input.tune(0, length * (1 + symbol_clock::max_error) + 2 * lead, {});
+    frame_header header = d_frame->header;
+    header.time = lead;
+    const symbol_clock rest =
+        fit_clock(d_clean_input, format, header, search_period(d_clean_input, format, header), 0.3);
+    if (std::abs(rest.period - 1) * length < 0.08)
+        return false;
+    d_clock = { d_clock.time_of(rest.start - lead),
+                std::clamp(d_clock.period * rest.period, 1 - symbol_clock::max_error,
+                           1 + symbol_clock::max_error) };
+    return true;
+}
+
 void demodulator::read_fully()
 {
     d_full = d_tracker->removes_image = true;
@@ -103,14 +134,11 @@ void demodulator::read_fully()
     limit_spikes(d_cleaned);
     d_image = remove_receiver_image(d_cleaned);
     tune(d_cleaned, d_frame->header.n0 > 4 * d_before.n0);
-    mark_present();
+    read_without_tones();
+    if (d_removed.share > 0.5 && refit_clock())
+        read_without_tones();
 
     frame_signal& signal = d_tracker->signal;
-    d_oversampled.resize(2 * (signal.symbols.size() + 2 * lead));
-    d_input.read(d_clock.time_of(-static_cast<double>(lead)), d_clock.period / 2,
-                 d_oversampled.size(), d_oversampled.data());
-    d_removed = d_tones.remove(d_oversampled.data(),
-                               std::min(d_oversampled.size(), 2 * (d_present + 2 * lead)));
     d_impulse_share = blank_impulses(&d_oversampled[2 * lead], 2, signal.usable);
     d_spectra.load(d_oversampled.data(), signal.symbols.size(), lead);
 
@@ -152,11 +180,19 @@ bool demodulator::learn_channel(bool varying)
 {
     const levels& level = d_tracker->level();
     const double measured = level.mean_n0();
-    const double change = d_channel.estimate(d_spectra, d_tracker->sent().data(), varying);
+    const double change =
+        d_channel.estimate(d_spectra, d_tracker->sent().data(), d_tracker->sureness(), varying);
     // What the old response did not explain was part of the measured noise.
     const double white_share = std::max(1 - change / measured, 0.15);
     const bool had_interference = d_equaliser.has_interference();
     d_equaliser.find_interference(d_spectra, d_channel, measured * white_share / d_noise_gain);
+    if (getenv("DBG")) {
+        fprintf(stderr, "n0 %.3f change %.3f gain %.2f itf %d k %.2f:", measured, change,
+                d_noise_gain, d_equaliser.has_interference(), std::abs(d_tracker->compression()));
+        for (auto p : d_channel.paths())
+            fprintf(stderr, " %.2f@%.2f", std::abs(p.gain), p.delay);
+        fprintf(stderr, "\n");
+    }
     if (change < 0.004 * measured + 1e-5 && d_equaliser.has_interference() == had_interference)
         return false;
 

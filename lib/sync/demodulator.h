@@ -54,7 +54,10 @@ struct data_symbols {
 class demodulator
 {
 public:
-    demodulator(double sps, double rolloff) : d_input(sps, rolloff), d_channel(rolloff) {}
+    demodulator(double sps, double rolloff)
+        : d_input(sps, rolloff), d_clean_input(2, 0.5), d_channel(rolloff)
+    {
+    }
 
     /*!
      * The frame must outlive the calls that follow.
@@ -83,13 +86,15 @@ private:
     void mark_present();
     void acquire(double n0);
     bool read_plainly();
+    void read_without_tones();
+    bool refit_clock();
     void read_fully();
     void equalise_evenly(double n0);
     void equalise(const std::vector<double>& n0s);
     bool learn_channel(bool varying);
     bool is_plain();
 
-    front_end d_input;
+    front_end d_input, d_clean_input;
     tone_canceller d_tones;
     frame_spectra d_spectra;
     channel_estimator d_channel;

@@ -4,6 +4,7 @@
 #include "compression.h"
 #include "iq_imbalance.h"
 #include "statistics.h"
+#include "symbol_priors.h"
 #include <numeric>
 
 namespace gr::apskshape
@@ -21,8 +22,11 @@ frame_tracker::frame_tracker(const air_mode& mode, pilot_layout pilots)
     for (const physical::span place : d_format.data())
         for (size_t i = place.start; i < place.end(); ++i)
             d_positions.push_back(static_cast<uint32_t>(i));
-    for (int bit = 0; bit < d_points.bits_per_symbol(); ++bit)
-        d_own_priors.insert(d_own_priors.end(), d_data.size(), d_points.prior(bit));
+    symbol_priors priors(*mode.coding());
+    d_own_priors = std::move(priors.llrs);
+    d_energies.resize(d_format.length());
+    for (size_t i = 0; i < d_positions.size(); ++i)
+        d_energies[d_positions[i]] = priors.energies[i];
 }
 
 void frame_tracker::set_compression(symbol k)
@@ -78,7 +82,7 @@ void frame_tracker::acquire(double n0, std::optional<double> expected)
     const double centre = long_groups ? group_frequency(d_pilots, size, n0) : 0;
     const auto groups = sum_groups(d_pilots, d_format.pilots(), size, centre);
     confirm(groups);
-    d_level = track_power(signal, groups);
+    d_level = track_power(signal, d_energies, groups, n0);
 
     d_courses = search_carrier(d_pilots, groups, centre, d_level, expected, least_walk);
     // A course less likely than the best by this many nats is not worth a look at the data.
@@ -107,7 +111,7 @@ void frame_tracker::retrack()
 {
     d_pilots = sum_intervals(signal);
     const double n0 = d_level.mean_n0();
-    d_level.total = track_power(signal, {}).total;
+    d_level.total = track_power(signal, d_energies, {}, n0).total;
     for (size_t i = 0; i < d_level.total.size(); ++i)
         d_level.noise[i] = std::min(d_level.noise[i], d_level.total[i] * 4 * n0 / (1 + 4 * n0));
     correct();
@@ -246,8 +250,11 @@ void frame_tracker::follow(const float* priors)
     }
     constexpr double nearly_decoded = 0.3;
     d_data_error = doubt < nearly_decoded * count ? std::optional(error / count) : std::nullopt;
+    d_sureness = std::max(0.0, 1 - std::pow(2 * doubt / count, 2));
     d_followed = d_corrected;
-    set_compression(estimate_compression(d_points, d_compression, frame, d_soft));
+    if (d_level.mean_n0() <
+        1.3 * d_highest_n0) // or else the rings are lost in what is not corrected yet
+        set_compression(estimate_compression(d_points, d_compression, frame, d_soft));
     d_phase = track_phase(d_phase.phases, d_pilots, d_level, scores, least_walk);
     correct();
 }

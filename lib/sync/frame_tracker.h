@@ -58,6 +58,8 @@ public:
     void follow(const float* priors);
     //! After `follow`: estimates of the symbols with their gain, whose errors are not the noise's.
     const std::vector<symbol>& sent();
+    //! How exact they are, from 0 to 1.
+    double sureness() const { return d_sureness; }
 
     observation observed() const
     {
@@ -84,6 +86,7 @@ private:
     double d_highest_n0;               //!< at which any code of this rate could work
     std::vector<uint32_t> d_positions; //!< of the data symbols in the frame
     std::vector<float> d_own_priors;
+    std::vector<float> d_energies; //!< expected of the data symbols, in the frame's order
     std::map<std::array<long, 3>, phase_harmonics> d_harmonics;
 
     std::vector<pilot_sum> d_pilots;
@@ -92,7 +95,7 @@ private:
     std::vector<double> d_pilot_variances; //!< of the phase, from the pilots alone
     std::vector<carrier_course> d_courses;
     std::vector<std::pair<double, double>> d_doubtful;
-    double d_misfit = 0;
+    double d_misfit = 0, d_sureness = 0;
     bool d_confirmed = false;
     symbol d_compression, d_image;
     std::optional<double> d_data_error;

@@ -7,8 +7,8 @@ namespace gr::apskshape
 namespace
 {
 
-constexpr size_t window = 4, chunk_windows = 8, chunk = window * chunk_windows;
-constexpr size_t side_chunks = 7;
+constexpr size_t window = 4, chunk_windows = 32, chunk = window * chunk_windows;
+constexpr size_t side_chunks = 5;
 
 // How far above the level an impulse stands: in one symbol, in one window, and in four windows.
 // Gaussian noise gets to each about once in 10^4, and a strong signal never.
@@ -23,12 +23,13 @@ float level_near(const std::vector<float>& windows, size_t middle)
     float level = 0;
     for (const size_t first : { middle - std::min(middle, side_chunks), middle + 1 }) {
         const size_t end = std::min(chunks, first > middle ? first + side_chunks : middle);
-        if (end < first + 3)
+        if (end < first + 2)
             continue;
-        std::array<float, side_chunks * chunk_windows> near{};
-        float* const last = std::copy(&windows[first * chunk_windows],
-                                      windows.data() + end * chunk_windows, near.data());
-        level = std::max(level, quantile_of(near.data(), last, 0.5));
+        std::array<float, side_chunks * chunk_windows / 2> near{};
+        const size_t count = (end - first) * chunk_windows / 2;
+        for (size_t i = 0; i < count; ++i)
+            near[i] = windows[first * chunk_windows + 2 * i];
+        level = std::max(level, quantile_of(near.data(), near.data() + count, 0.5));
     }
     return level > 0 ? 1.05F * level : INFINITY; // a window's median lies a little below its mean
 }

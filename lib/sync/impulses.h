@@ -12,7 +12,7 @@ double clipped_share(const sample_buffer& samples);
 void limit_spikes(sample_buffer& samples);
 
 /*!
- * Zeroes the symbols that an impulse of up to about 100 symbols has hit, or that are silent, and
+ * Zeroes the symbols that an impulse of up to about 300 symbols has hit, or that are silent, and
  * clears them in `usable`. Returns the share that impulses hit.
  *
  * \param items  `per_symbol` of them for each entry of `usable`

@@ -16,24 +16,30 @@ double mean_of(const std::vector<double>& values)
 //! No estimate is taken to be better than Es/N0 60 dB.
 constexpr double least_noise = 1e-6;
 
-//! The log of the data's mean power in each pair of intervals, weighted by its number of symbols.
-series log_powers(const frame_signal& frame)
+//! For each pair of intervals, the log of the power that data of unit energy would have. The
+//! weights are the numbers of symbols.
+series log_powers(const frame_signal& frame, const std::vector<float>& energies, double n0)
 {
     constexpr size_t step = 2 * interval_symbols;
     series powers = { step, std::vector<measurement>((frame.symbols.size() + step - 1) / step) };
+    std::vector<float> expected(powers.points.size());
     for (const physical::span place : frame.format->data()) {
         for (size_t start = place.start, end = 0; start < place.end(); start = end) {
             end = std::min(place.end(), (start / step + 1) * step);
             measurement& point = powers.points[start / step];
             point.value += energy_of(&frame.symbols[start], end - start);
-            point.weight += static_cast<double>(
-                std::count(&frame.usable[start], frame.usable.data() + end, 1.0F));
+            point.weight += dot_product(&frame.usable[start], &frame.usable[start], end - start);
+            expected[start / step] +=
+                dot_product(&frame.usable[start], &energies[start], end - start);
         }
     }
-    for (measurement& point : powers.points)
-        point = point.weight < 8 || point.value <= 0
-                    ? measurement()
-                    : measurement{ std::log(point.value / point.weight), point.weight };
+    for (size_t i = 0; i < expected.size(); ++i) {
+        measurement& point = powers.points[i];
+        if (point.weight < 8 || point.value <= 0)
+            point = {};
+        else
+            point.value = std::log(point.value * (1 + n0) / (expected[i] + point.weight * n0));
+    }
     return powers;
 }
 
@@ -64,9 +70,10 @@ double levels::mean_n0() const
     return mean_of(noise) * static_cast<double>(total.size()) / sum;
 }
 
-levels track_power(const frame_signal& frame, const std::vector<pilot_sum>& groups)
+levels track_power(const frame_signal& frame, const std::vector<float>& energies,
+                   const std::vector<pilot_sum>& groups, double n0)
 {
-    series powers = log_powers(frame);
+    series powers = log_powers(frame, energies, std::min(n0, 3.0));
     const double scatter = scatter_of(powers);
     for (measurement& point : powers.points) {
         if (point.weight > 0) // the mean of a log lies below the log of the mean

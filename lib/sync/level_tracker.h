@@ -19,8 +19,11 @@ struct levels {
 /*!
  * Follows the power of the data symbols. There are more of them than pilots, and DVB-S2 lets a
  * transmitter send its pilots at another level. The noise is a first guess, from the groups.
+ *
+ * \param energies  expected of each data symbol, in the frame's order
  */
-levels track_power(const frame_signal& frame, const std::vector<pilot_sum>& groups);
+levels track_power(const frame_signal& frame, const std::vector<float>& energies,
+                   const std::vector<pilot_sum>& groups, double n0);
 
 /*!
  * Measures the noise on the known symbols, once the phase is known. It is steady through a fade,

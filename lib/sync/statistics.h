@@ -6,19 +6,26 @@
 namespace gr::apskshape
 {
 
+inline float dot_product(const float* a, const float* b, size_t count)
+{
+    constexpr size_t lanes = 8; // independent sums, which vectorise
+    float sums[lanes] = {};
+    const size_t whole = count / lanes * lanes;
+    for (size_t i = 0; i < whole; i += lanes)
+        for (size_t lane = 0; lane < lanes; ++lane)
+            sums[lane] += a[i + lane] * b[i + lane];
+    float rest = 0;
+    for (size_t i = 0; i < count % lanes; ++i)
+        rest += a[whole + i] * b[whole + i];
+    return rest + (sums[0] + sums[4]) + (sums[1] + sums[5]) + (sums[2] + sums[6]) +
+           (sums[3] + sums[7]);
+}
+
 //! The sum of the squared magnitudes.
 inline float energy_of(const symbol* items, size_t count)
 {
-    constexpr size_t lanes = 8; // independent sums, which vectorise
     const auto* const parts = reinterpret_cast<const float*>(items);
-    float sums[lanes] = {};
-    const size_t whole = 2 * count / lanes * lanes;
-    for (size_t i = 0; i < whole; i += lanes)
-        for (size_t lane = 0; lane < lanes; ++lane)
-            sums[lane] += parts[i + lane] * parts[i + lane];
-    for (size_t i = 0; i < 2 * count % lanes; ++i)
-        sums[0] += parts[whole + i] * parts[whole + i];
-    return (sums[0] + sums[4]) + (sums[1] + sums[5]) + (sums[2] + sums[6]) + (sums[3] + sums[7]);
+    return dot_product(parts, parts, 2 * count);
 }
 
 //! The value that this share of the range lies below. It reorders the range, which is not empty.

@@ -179,7 +179,7 @@ void bind_estimators(py::module_& parent)
             spectra.load(items.data(), symbols.size(), 0);
             channel_estimator channel(0.2);
             for (int pass = 0; pass < 2; ++pass)
-                channel.estimate(spectra, symbols.data(), varying);
+                channel.estimate(spectra, symbols.data(), 1, varying);
             equaliser().run(spectra, channel, std::vector<double>(spectra.blocks(), n0),
                             symbols.data());
             const echo_profile echoes = channel.profile();
