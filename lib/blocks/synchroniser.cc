@@ -37,7 +37,7 @@ private:
             if (found->mode) {
                 const state_relay::ticket ticket = d_states.next();
                 d_demodulator.start(*found, ticket.state(), ticket.is_survey());
-                if (ticket.is_survey())
+                if (ticket.leaves_state())
                     ticket.leave(d_demodulator.state());
                 outcome.estimates = d_demodulator.estimates();
                 if (outcome.is_false_alarm())

@@ -76,7 +76,7 @@ decoded_frame frame_decoder::decode(const data_symbols& frame, int max_iteration
 decoded_frame frame_decoder::decode(const mode_table::entry& mode, demodulator& source,
                                     int max_iterations, bool measure)
 {
-    // Growth in the decoder's confidence over a round. A clean frame's is seldom below the second.
+    // Growth in the decoder's confidence over a round. A clean frame's is seldom slow twice.
     constexpr double brisk = 1.6, slow = 1.15, fruitless = 1.02;
     constexpr int most_fruitless_rounds = 3;
 
@@ -90,13 +90,14 @@ decoded_frame frame_decoder::decode(const mode_table::entry& mode, demodulator& 
     const bool impaired = source.is_impaired();
     bool may_change_course = max_iterations > 4 * round_iterations;
     frame_report report = first_round(loop, source, max_iterations);
-    int fruitless_rounds = 0;
+    int fruitless_rounds = 0, slow_rounds = 0;
     for (double best = 0; !report.converged && report.iterations < max_iterations;) {
         const double confidence = loop.confidence(), growth = confidence / (best + 1e-9);
         if (getenv("TRACE"))
             fprintf(stderr, "%.3f/%.2f ", confidence, -10 * std::log10(source.estimates().error));
         const bool starts_weakly = best == 0 && confidence < 3;
         fruitless_rounds = growth < fruitless ? fruitless_rounds + 1 : 0;
+        slow_rounds = growth < slow ? slow_rounds + 1 : 0;
         best = std::max(best, confidence);
         if (fruitless_rounds > 0 && std::exchange(may_change_course, false)) {
             if (const auto fresh = try_other_courses(loop, source)) {
@@ -105,7 +106,11 @@ decoded_frame frame_decoder::decode(const mode_table::entry& mode, demodulator& 
                 continue;
             }
         }
-        if ((growth < (impaired ? brisk : slow) || (impaired && starts_weakly)) &&
+        // Near its ceiling, the confidence grows slowly in any case.
+        const bool nearly_done = confidence > 13 && fruitless_rounds == 0;
+        if (!nearly_done &&
+            (impaired ? growth < brisk || starts_weakly
+                      : slow_rounds > 1 || fruitless_rounds > 0) &&
             fruitless_rounds < most_fruitless_rounds) {
             refine();
             loop.observe(source.observed());

@@ -67,7 +67,7 @@ void receiver::work_on(const found_frame& frame, const state_relay::ticket& tick
             outcome.symbols = source.symbols();
     }
     // What was learnt from a frame that failed may be why it failed.
-    if (ticket.is_survey())
+    if (ticket.leaves_state())
         ticket.leave(outcome.decoded.bytes ? source.state() : channel_state());
 }
 

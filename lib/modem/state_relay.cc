@@ -7,16 +7,17 @@ channel_state state_relay::ticket::state() const
 {
     try {
         return d_source.valid() ? d_source.get() : channel_state();
-    } catch (const std::future_error&) { // the survey was dropped
+    } catch (const std::future_error&) { // that frame was dropped
         return {};
     }
 }
 
 state_relay::ticket state_relay::next()
 {
-    constexpr size_t frames_a_survey = 16;
+    constexpr size_t frames_a_state = 16, frames_a_survey = 64;
     ticket result;
-    if (d_frames++ % frames_a_survey == 0) {
+    result.d_due = d_frames % frames_a_survey == 0;
+    if (d_frames++ % frames_a_state == 0) {
         result.d_result = std::make_shared<std::promise<channel_state>>();
         d_earlier = d_latest;
         d_latest = result.d_result->get_future().share();

@@ -9,9 +9,11 @@ namespace gr::apskshape
 /*!
  * Passes the channel's state from frame to frame, the same way for any number of threads.
  *
- * One frame in 16 is a survey: it is searched for every impairment, and leaves a state. The frames
- * from one survey to the next start from the state of the survey before, so that 16 can be decoded
- * at once. The first 16 start from the first's.
+ * One frame in 16 leaves a state. The frames from one such to the next start from the state of the
+ * one before, so that 16 can be decoded at once. The first 16 start from the first's.
+ *
+ * Such a frame is a survey, searched for every impairment, unless the channel has been plain. Then
+ * only one in four of them is.
  */
 class state_relay
 {
@@ -19,14 +21,17 @@ public:
     class ticket
     {
     public:
-        bool is_survey() const { return d_result != nullptr; }
-        //! Waits for the earlier survey, which has always begun by now.
+        bool leaves_state() const { return d_result != nullptr; }
+        bool is_survey() const { return leaves_state() && (d_due || !state().plain); }
+        //! Waits for the earlier frame, which has always begun by now.
         channel_state state() const;
-        //! For a survey. If it never gets here, later frames start from nothing.
+        //! If a frame that should call this never does, later frames start from nothing.
         void leave(channel_state state) const { d_result->set_value(std::move(state)); }
 
     private:
         friend class state_relay;
+
+        bool d_due = false;
 
         std::shared_future<channel_state> d_source;
         std::shared_ptr<std::promise<channel_state>> d_result;

@@ -49,8 +49,8 @@ band::band(double sps, double rolloff, sizes size)
     : d_sps(sps), d_bins_per_rate(static_cast<double>(size.input) / sps), d_forward(size.input),
       d_inverse(size.output),
       d_half_width(static_cast<int64_t>(std::min(half_width, sps / 2) * d_bins_per_rate) - 1),
-      d_block(size.input), d_spectrum(size.input), d_channel(size.output), d_weighted(size.output),
-      d_output(size.output), d_cumulative(size.input / run_bins + 1)
+      d_block(size.input), d_spectrum(size.input), d_channel(2 * d_half_width + 1),
+      d_weighted(size.output), d_output(size.output), d_cumulative(size.input / run_bins + 1)
 {
     for (int64_t bin = -d_half_width; bin <= d_half_width; ++bin)
         d_pulse.push_back(static_cast<float>(std::sqrt(
@@ -127,36 +127,52 @@ double band::select(double centre)
 {
     const int64_t middle = std::llround(centre * d_bins_per_rate);
     const auto size = static_cast<int64_t>(d_spectrum.size());
-    const auto index_of = [&](int64_t bin) { return ((middle + bin) % size + size) % size; };
+    // The bins from -d_half_width on, which may wrap round the band's edge.
+    const int64_t first = ((middle - d_half_width) % size + size) % size;
+    const auto count = static_cast<int64_t>(d_channel.size()),
+               before_edge = std::min(count, size - first);
+    std::copy_n(d_spectrum.begin(), count - before_edge,
+                std::copy_n(&d_spectrum[first], before_edge, d_channel.begin()));
+
     d_powers.clear();
-    for (int64_t bin = -d_half_width / 2; bin < d_half_width / 2; bin += 16)
-        d_powers.push_back(std::norm(d_spectrum[index_of(bin)]));
+    for (int64_t i = count / 4; i < count - count / 4; i += 16)
+        d_powers.push_back(std::norm(d_channel[i]));
     // The power of a bin is exponential, so its median is ln 2 of its mean.
     const float mean = median_of(d_powers) / static_cast<float>(M_LN2) + 1e-36F;
     const float limit = outlier_ratio * mean;
     const float scale = 1 / std::sqrt(mean * static_cast<float>(d_bins_per_rate)); // to unit power
-    for (int64_t bin = -d_half_width, from = index_of(bin); bin <= d_half_width; ++bin) {
-        const symbol value = d_spectrum[from];
-        d_channel[d_inverse.index(bin)] = value * (std::norm(value) < limit ? scale : 0);
-        from = from + 1 == size ? 0 : from + 1;
+    auto* const parts = reinterpret_cast<float*>(d_channel.data());
+    for (int64_t i = 0; i < 2 * count; i += 2) {
+        const float gain = parts[i] * parts[i] + parts[i + 1] * parts[i + 1] < limit ? scale : 0;
+        parts[i] *= gain;
+        parts[i + 1] *= gain;
     }
     d_has_unfiltered = false;
     return static_cast<double>(middle) / d_bins_per_rate;
 }
 
+void band::to_time(bool matched)
+{
+    const auto place = [&](size_t from, size_t count, symbol* out) {
+        for (size_t i = 0; i < count; ++i)
+            out[i] = d_channel[from + i] * (matched ? d_pulse[from + i] : 1);
+    };
+    const auto half = static_cast<size_t>(d_half_width);
+    place(0, half, &d_weighted[d_weighted.size() - half]);
+    place(half, half + 1, d_weighted.data());
+    d_inverse.inverse(d_weighted.data(), d_output.data());
+}
+
 const aligned_vector<symbol>& band::matched()
 {
-    for (int64_t bin = -d_half_width; bin <= d_half_width; ++bin)
-        d_weighted[d_inverse.index(bin)] =
-            d_channel[d_inverse.index(bin)] * d_pulse[bin + d_half_width];
-    d_inverse.inverse(d_weighted.data(), d_output.data());
+    to_time(true);
     return d_output;
 }
 
 const sample_buffer& band::unfiltered()
 {
     if (!d_has_unfiltered) {
-        d_inverse.inverse(d_channel.data(), d_output.data());
+        to_time(false);
         d_unfiltered = {};
         d_unfiltered.append(d_output.data(), d_output.size());
         d_has_unfiltered = true;

@@ -46,6 +46,7 @@ private:
 
     band(double sps, double rolloff, sizes size);
     static sizes choose_sizes(double sps);
+    void to_time(bool matched);
     double mean_power(double from, double to) const;
 
     double d_sps, d_bins_per_rate;

@@ -11,14 +11,14 @@ namespace
 
 constexpr size_t symbols = frame_spectra::symbols, bins = frame_spectra::bins;
 constexpr size_t steps = path_finder::steps_per_symbol;
-constexpr size_t most_degrees = 7;
+constexpr size_t most_degrees = 18;
 //! A path must explain this many times the noise of one: more if it is to change in time.
 constexpr double steady_significance = 8, varying_significance = 12;
-//! No path below -50 dB matters.
-constexpr double least_energy = 1e-5;
+//! No path below -50 dB matters, nor a change below -36 dB.
+constexpr double least_steady_energy = 1e-5, least_varying_energy = 2.5e-4;
 
-//! Polynomials of rising degree over the blocks, orthonormal under weights that add up to 1.
-std::vector<std::vector<double>> polynomials(const std::vector<double>& weights, size_t count)
+//! Cosines of rising frequency over the blocks, made orthonormal under weights that add up to 1.
+std::vector<std::vector<double>> cosines(const std::vector<double>& weights, size_t count)
 {
     std::vector<std::vector<double>> all = { std::vector<double>(weights.size(), 1) };
     const auto product = [&](const std::vector<double>& a, const std::vector<double>& b) {
@@ -30,7 +30,8 @@ std::vector<std::vector<double>> polynomials(const std::vector<double>& weights,
     while (all.size() < count) {
         std::vector<double> next = all.back();
         for (size_t i = 0; i < next.size(); ++i)
-            next[i] *= static_cast<double>(i) / static_cast<double>(next.size()) - 0.5;
+            next[i] *=
+                std::cos(M_PI * (static_cast<double>(i) + 0.5) / static_cast<double>(next.size()));
         for (const std::vector<double>& earlier : all) {
             const double overlap = product(next, earlier);
             for (size_t i = 0; i < next.size(); ++i)
@@ -173,7 +174,7 @@ const frame_spectra::spectrum& channel_estimator::to_delays(const spectrum& resp
     return d_delays;
 }
 
-std::vector<echo_path> channel_estimator::fit_paths(const spectrum& measured, double significance)
+std::vector<echo_path> channel_estimator::fit_paths(const spectrum& measured, bool steady)
 {
     const spectrum& delays = to_delays(measured);
     // Beyond the longest echo there is noise alone.
@@ -187,7 +188,9 @@ std::vector<echo_path> channel_estimator::fit_paths(const spectrum& measured, do
     constexpr auto reach = static_cast<ptrdiff_t>(path_finder::entries / 2);
     std::vector<symbol> near(delays.end() - reach, delays.end());
     near.insert(near.end(), delays.begin(), delays.begin() + reach + 1);
-    return d_finder.find(std::move(near), std::max(significance * noise, least_energy));
+    return d_finder.find(std::move(near),
+                         steady ? std::max(steady_significance * noise, least_steady_energy)
+                                : std::max(varying_significance * noise, least_varying_energy));
 }
 
 double channel_estimator::estimate(const frame_spectra& received, const symbol* sent,
@@ -195,16 +198,20 @@ double channel_estimator::estimate(const frame_spectra& received, const symbol* 
 {
     const size_t blocks = received.blocks();
     const std::vector<double> weights = measure_blocks(received, sent, sureness);
-    const auto shapes = polynomials(weights, varying ? std::min(most_degrees, blocks / 3 + 1) : 1);
+    const auto shapes = cosines(weights, varying ? std::min(most_degrees, blocks / 2 + 1) : 1);
     std::vector<spectrum> responses;
+    int empty_shapes = 0; // in a row
     for (const std::vector<double>& shape : shapes) {
         spectrum part(bins);
         for (size_t block = 0; block < blocks; ++block)
             add_scaled(d_measured[block], weights[block] * shape[block], part);
         const bool steady = responses.empty();
-        const auto paths = fit_paths(part, steady ? steady_significance : varying_significance);
+        const auto paths = fit_paths(part, steady);
         if (steady && paths.empty())
             return 0;
+        empty_shapes = paths.empty() ? empty_shapes + 1 : 0;
+        if (empty_shapes == 3)
+            break;
         if (steady) {
             d_paths = paths;
             responses = { response_of(paths) };

@@ -30,7 +30,7 @@ public:
      * \param sent     with their gain and phase. They may be rough, if their errors are independent
      *                 of the noise.
      * \param sureness  1 if they are exact, and 0 if they say little
-     * \param varying  let each path's gain be a polynomial in time
+     * \param varying  let each path's gain change smoothly along the frame
      */
     double estimate(const frame_spectra& received, const symbol* sent, double sureness,
                     bool varying);
@@ -53,7 +53,7 @@ private:
 
     std::vector<double> measure_blocks(const frame_spectra& received, const symbol* sent,
                                        double sureness);
-    std::vector<echo_path> fit_paths(const spectrum& measured, double significance);
+    std::vector<echo_path> fit_paths(const spectrum& measured, bool steady);
     const spectrum& to_delays(const spectrum& response);
     spectrum response_of(const std::vector<echo_path>& paths) const;
     void normalise(spectrum& response) const;

@@ -20,7 +20,7 @@ std::vector<symbol> compressed_points(const constellation& points, symbol k)
 }
 
 symbol estimate_compression(const constellation& points, symbol k, const observation& frame,
-                            const soft_symbols& soft)
+                            const soft_symbols& soft, double least_energy)
 {
     // Compression about this energy leaves the mean energy as it is.
     float pivot = 0;
@@ -58,7 +58,9 @@ symbol estimate_compression(const constellation& points, symbol k, const observa
     const double real = std::min(0.02, step(k.real(), slope.real(), curvature.real()));
     const double imag = step(k.imag(), slope.imag(), curvature.imag());
     const double significance = real * real * curvature.real() + imag * imag * curvature.imag();
-    return significance < least_significance ? symbol() : symbol(std::complex(real, imag));
+    return significance < least_significance || real * real + imag * imag < least_energy
+               ? symbol()
+               : symbol(std::complex(real, imag));
 }
 
 double compression_db(const constellation& points, symbol k)

@@ -13,9 +13,10 @@ namespace gr::apskshape
  */
 std::vector<symbol> compressed_points(const constellation& points, symbol k);
 
-//! One step of Fisher scoring for k. It returns 0 unless the frame shows clearly that k is not.
+//! One step of Fisher scoring for k. It returns 0 unless the frame shows clearly that k is not, and
+//! that |k|^2 is `least_energy` or more.
 symbol estimate_compression(const constellation& points, symbol k, const observation& frame,
-                            const soft_symbols& soft);
+                            const soft_symbols& soft, double least_energy);
 
 //! How much less gain the outermost ring has than the innermost.
 double compression_db(const constellation& points, symbol k);

@@ -33,14 +33,17 @@ void demodulator::start(const found_frame& frame, const channel_state& state, bo
         return;
     read_fully();
     // Each pass equalises better, and so finds the carrier and the symbols better for the next.
-    constexpr int most_passes = 4;
+    constexpr int most_passes = 6;
     for (int pass = 0; pass < most_passes && d_tracker->is_confirmed(); ++pass) {
         d_tracker->follow(nullptr);
-        if (!learn_channel(false))
+        if (!learn_channel(pass > 0))
             break;
         acquire(d_tracker->level().mean_n0());
     }
-    if (!d_tracker->is_erratic() || !d_tracker->is_confirmed())
+    if (!d_tracker->is_confirmed())
+        return;
+    d_tracker->trace_strong_walk();
+    if (!d_tracker->is_erratic())
         return;
     // A course that may jump fits noise too, by a few nats.
     constexpr double overfit = 10;
@@ -186,13 +189,6 @@ bool demodulator::learn_channel(bool varying)
     const double white_share = std::max(1 - change / measured, 0.15);
     const bool had_interference = d_equaliser.has_interference();
     d_equaliser.find_interference(d_spectra, d_channel, measured * white_share / d_noise_gain);
-    if (getenv("DBG")) {
-        fprintf(stderr, "n0 %.3f change %.3f gain %.2f itf %d k %.2f:", measured, change,
-                d_noise_gain, d_equaliser.has_interference(), std::abs(d_tracker->compression()));
-        for (auto p : d_channel.paths())
-            fprintf(stderr, " %.2f@%.2f", std::abs(p.gain), p.delay);
-        fprintf(stderr, "\n");
-    }
     if (change < 0.004 * measured + 1e-5 && d_equaliser.has_interference() == had_interference)
         return false;
 
@@ -286,12 +282,13 @@ channel_state demodulator::state()
     const double carrier =
         d_frame->header.carrier.cycles_per_symbol + d_tracker->phase().cycles_per_symbol();
     const bool plain = is_plain();
-    return { plain,
-             d_tracker->level().mean_n0() / d_noise_gain,
-             carrier,
-             plain ? std::vector<echo_path>() : d_channel.paths(),
-             d_tracker->compression(),
-             d_tracker->phase().model.walk };
+    return {
+        plain,
+        // Only the full way may raise it, or else the channel could worsen unseen, step by step.
+        d_full ? d_tracker->level().mean_n0() / d_noise_gain : d_before.n0, carrier,
+        plain ? std::vector<echo_path>() : d_channel.paths(), d_tracker->compression(),
+        d_tracker->phase().model.walk
+    };
 }
 
 } // namespace gr::apskshape

@@ -1,5 +1,6 @@
 #include "frame_tracker.h"
 #include "carrier_jumps.h"
+#include "carrier_walk.h"
 #include "coding/require.h"
 #include "compression.h"
 #include "iq_imbalance.h"
@@ -209,6 +210,18 @@ std::vector<carrier_course> frame_tracker::other_courses()
     return others;
 }
 
+void frame_tracker::trace_strong_walk()
+{
+    constexpr double most_n0 = 0.055, least_variance = 0.012, traced_variance = 0.003;
+    const double largest = *std::max_element(d_pilot_variances.begin(), d_pilot_variances.end());
+    if (d_level.mean_n0() > most_n0 || largest < least_variance || d_phase.model.walk < 1e-5)
+        return;
+    d_phase.phases = trace_walk(evidence(), d_phase.phases, 1.5 * d_phase.model.walk);
+    std::fill(d_pilot_variances.begin(), d_pilot_variances.end(), traced_variance);
+    d_phase.variances = d_pilot_variances;
+    correct();
+}
+
 void frame_tracker::take_course(carrier_course course)
 {
     constexpr double rough = 0.01;
@@ -248,13 +261,14 @@ void frame_tracker::follow(const float* priors)
         error += std::norm(y - x) + variance;
         ++count;
     }
-    constexpr double nearly_decoded = 0.3;
+    constexpr double nearly_decoded = 0.3, harmless = 0.005; // each a share of N0
     d_data_error = doubt < nearly_decoded * count ? std::optional(error / count) : std::nullopt;
     d_sureness = std::max(0.0, 1 - std::pow(2 * doubt / count, 2));
     d_followed = d_corrected;
     if (d_level.mean_n0() <
         1.3 * d_highest_n0) // or else the rings are lost in what is not corrected yet
-        set_compression(estimate_compression(d_points, d_compression, frame, d_soft));
+        set_compression(
+            estimate_compression(d_points, d_compression, frame, d_soft, harmless * d_highest_n0));
     d_phase = track_phase(d_phase.phases, d_pilots, d_level, scores, least_walk);
     correct();
 }

@@ -50,6 +50,8 @@ public:
     std::vector<carrier_course> other_courses();
     carrier_course course() const { return { 0, 0, 0, d_phase.phases, d_doubtful }; }
     void take_course(carrier_course course);
+    //! Lets the data lead the phase, if it walks far between the pilots and the SNR allows.
+    void trace_strong_walk();
 
     /*!
      * Estimates the phase and the compression again, from soft symbols.

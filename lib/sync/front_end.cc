@@ -43,10 +43,13 @@ int64_t front_end::end_sample(double time) const
 void front_end::tune(double from, double to, carrier_guess carrier)
 {
     d_first_tuned = first_sample(from);
-    d_tuned.assign(end_sample(to) - d_first_tuned, 0);
+    d_tuned_count = end_sample(to) - d_first_tuned;
+    d_tuned.resize(std::max<size_t>(d_tuned.size(), d_tuned_count));
 
     const int64_t first = std::max(d_first_tuned, d_samples->first());
     const int64_t count = std::min(end_sample(to), d_samples->end()) - first;
+    if (count < d_tuned_count)
+        std::fill_n(d_tuned.begin(), d_tuned_count, 0);
     if (count <= 0)
         return;
     const symbol* const in = d_samples->at(first);
@@ -64,7 +67,7 @@ void front_end::read(double start, double step, size_t count, symbol* out) const
     const double first = start * d_sps - static_cast<double>(d_first_tuned);
     const double last = first + static_cast<double>(count - 1) * step * d_sps;
     const auto reach = static_cast<double>(d_filter.reach());
-    if (first >= reach && last + reach + 1 < static_cast<double>(d_tuned.size()))
+    if (first >= reach && last + reach + 1 < static_cast<double>(d_tuned_count))
         d_filter.run(d_tuned.data(), first, step * d_sps, count, out);
     else
         std::fill_n(out, count, 0);

@@ -38,7 +38,7 @@ private:
     pulse_filter d_filter;
     const sample_buffer* d_samples = nullptr;
     std::vector<symbol> d_tuned;
-    int64_t d_first_tuned = 0;
+    int64_t d_first_tuned = 0, d_tuned_count = 0;
 };
 
 } // namespace gr::apskshape

@@ -127,6 +127,8 @@ void header_search::pair_chirps(const std::vector<float>& earlier, const std::ve
     };
     // Each pair is found from its stronger peak.
     for (size_t i = first - most_shift; i + chirp_length + 2 * most_shift <= positions; ++i) {
+        if (std::max(earlier[i], later[i + chirp_length]) < least_chirp)
+            continue;
         if (is_peak(earlier, i, least_chirp))
             if (const size_t late = best_near(later, i + chirp_length); later[late] <= earlier[i])
                 add(i, late);

@@ -79,22 +79,22 @@ levels track_power(const frame_signal& frame, const std::vector<float>& energies
         if (point.weight > 0) // the mean of a log lies below the log of the mean
             point = { point.value + scatter / (2 * point.weight), point.weight / scatter };
     }
-    motion model = { 1e-7, 1e-14, 0, 0 };
-    const double steady = log_likelihood(powers, {});
     // Most channels are steady, and two quick tries show that.
-    const bool moves =
-        std::max(log_likelihood(powers, { 1e-6 }), log_likelihood(powers, { 3e-5 })) > steady + 2;
-    model.slope = 1e-7;
-    const std::vector<double> logs =
-        smooth(powers, moves ? likeliest_motion(powers, model) : motion()).values;
-
+    const bool moves = std::max(log_likelihood(powers, { 1e-6 }),
+                                log_likelihood(powers, { 3e-5 })) > log_likelihood(powers, {}) + 2;
+    const auto power_of = [](double log) { return std::exp(std::clamp(log, -70.0, 70.0)); };
     levels level;
-    level.total.resize(intervals_in(frame.symbols.size()));
-    for (size_t i = 0; i < level.total.size(); ++i)
-        level.total[i] =
-            !moves && i > 0
-                ? level.total[0]
-                : std::exp(std::clamp(interpolate(logs, (middle_of(i) - 0.5) / 2), -70.0, 70.0));
+    if (moves) {
+        constexpr motion least = { 1e-7, 1e-14, 1e-7, 0 };
+        const std::vector<double> logs = smooth(powers, likeliest_motion(powers, least)).values;
+        for (size_t i = 0; i < intervals_in(frame.symbols.size()); ++i)
+            level.total.push_back(power_of(interpolate(logs, (middle_of(i) - 0.5) / 2)));
+    } else {
+        measurement sum = { 0, 1e-30 };
+        for (const measurement point : powers.points)
+            sum = { sum.value + point.weight * point.value, sum.weight + point.weight };
+        level.total.assign(intervals_in(frame.symbols.size()), power_of(sum.value / sum.weight));
+    }
     double residual = 0, freedoms = 1e-9;
     for (const pilot_sum& group : groups) {
         residual += group.residual() /

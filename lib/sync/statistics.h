@@ -44,6 +44,6 @@ auto median_of(Values& values)
     return quantile_of(values.begin(), values.end(), 0.5);
 }
 
-inline symbol phasor(double phase) { return symbol(std::polar(1.0, phase)); }
+inline symbol phasor(double phase) { return std::polar(1.0F, static_cast<float>(phase)); }
 
 } // namespace gr::apskshape
