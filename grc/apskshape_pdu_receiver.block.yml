@@ -38,6 +38,11 @@ parameters:
     options: ["False", "True"]
     option_labels: ["No", "Yes"]
     hide: part
+-   id: tune
+    label: "Tune (symbol rates, None for any)"
+    dtype: raw
+    default: "None"
+    hide: ${ 'part' if tune is None else 'none' }
 
 inputs:
 -   label: samples
@@ -57,7 +62,8 @@ outputs:
     optional: true
 
 asserts:
-- ${ 2 <= sps <= 256 or not "Samples a symbol run from 2 to 256" }
+- ${ 1.2 <= sps <= 256 or not "Samples a symbol run from 1.2 to 256" }
+- ${ tune is None or (isinstance(tune, (int, float)) and abs(tune) <= sps / 2) or not "Tune is None, or an offset in symbol rates (not Hz) within the sampled band" }
 - ${ 0.1 <= rolloff <= 0.5 or not "The roll-off runs from 0.1 to 0.5" }
 - ${ all(isinstance(m, apskshape.Mode) for m in (modes if isinstance(modes, (list, tuple)) else [modes])) or not "Own modes must be a list of IDs of APSK Mode blocks" }
 - ${ 1 <= max_iterations <= 10000 or not "The iteration limit runs from 1 to 10000" }
@@ -66,19 +72,24 @@ asserts:
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.pdu_receiver(${sps}, ${rolloff}, ${modes}, max_iterations=${max_iterations}, threads=${threads}, live=${live}, symbols=${symbols})
+        apskshape.pdu_receiver(${sps}, ${rolloff}, ${modes}, max_iterations=${max_iterations}, threads=${threads}, live=${live}, symbols=${symbols}, tune=${tune})
     callbacks:
     - set_max_iterations(${max_iterations})
 
 documentation: |-
     Samples to PDUs.
 
-    It finds timing, frames, frequency (within 15% of the symbol rate), phase, gain, N0,
-    spectral inversion and the mode by itself, and removes DC. It knows every preset, and DVB-S2
-    16APSK and 32APSK with pilots. List other modes under Own modes.
+    It finds timing, frames, frequency, phase, gain, N0, spectral inversion and the mode by
+    itself, with clock errors up to 2,000 ppm. It removes DC, tones, impulses, IQ imbalance, and
+    echoes up to 12 symbols either side. It knows every preset, and DVB-S2 16APSK and 32APSK with
+    pilots. List other modes under Own modes.
 
     A frame that fails its checks is counted and never delivered. With a radio, turn on Live
     source: if the CPU falls behind, it then cuts iterations or drops whole frames, and says so.
     Connect the status port to an APSK Status Display.
+
+    The signal may be anywhere in the sampled band. Tune picks one of several, by its offset from
+    the centre in symbol rates. With None it prefers the centre, then stays with the signal that
+    it has.
 
 file_format: 1

@@ -39,6 +39,12 @@ parameters:
     options: ["1", "2"]
     option_labels: [Version 1, Version 2 (verified)]
     hide: part
+-   id: pilots
+    label: Pilots
+    dtype: enum
+    default: "None"
+    options: ["None", "'blocks'", "'spread'"]
+    option_labels: ["The mode's own", Blocks, Spread]
 
 inputs:
 -   id: pdus
@@ -51,15 +57,17 @@ outputs:
 
 asserts:
 - ${ all(isinstance(m, apskshape.Mode) for m in (mode if isinstance(mode, (list, tuple)) else [mode])) or not "Mode must be the ID of an APSK Mode block, or a list of them" }
-- ${ 2 <= sps <= 256 or not "Samples a symbol run from 2 to 256" }
+- ${ 1.2 <= sps <= 256 or not "Samples a symbol run from 1.2 to 256" }
+- ${ sps >= 1 + rolloff - 1e-6 or not "The pulses would alias; use at least 1 + roll-off samples a symbol" }
 - ${ 0.1 <= rolloff <= 0.5 or not "The roll-off runs from 0.1 to 0.5" }
 - ${ amplitude is None or 0 < amplitude <= apskshape.largest_amplitude(mode, rolloff) or not "At this amplitude the peaks could clip" }
+- ${ pilots != "'spread'" or not any(m.name.startswith("dvbs2-") and m.name in m.presets() and m == m.preset(m.name) for m in (mode if isinstance(mode, (list, tuple)) else [mode])) or not "Standard DVB-S2 has no spread pilots" }
 - ${ 0 <= lead_in <= 1000 or not "The lead-in runs from 0 to 1000 frames" }
 
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.pdu_transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, fill=${fill}, lead_in=${lead_in}, container=${container})
+        apskshape.pdu_transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, fill=${fill}, lead_in=${lead_in}, container=${container}, pilots=${pilots})
     callbacks:
     - set_mode(${mode})
 
@@ -74,5 +82,9 @@ documentation: |-
 
     Container version 2 gives each transmission a number of its own, and ends a byte stream with
     its SHA-256. Choose it unless the receiver is too old to read it.
+
+    Pilots come in blocks, as in DVB-S2, or are spread through the frame, which follows phase
+    noise and fading better. The receiver tells them apart by itself. The dvbs2 presets have
+    blocks only.
 
 file_format: 1

@@ -14,6 +14,12 @@ parameters:
     dtype: int
     default: "0"
     hide: part
+-   id: pilots
+    label: Pilots
+    dtype: enum
+    default: "None"
+    options: ["None", "'blocks'", "'spread'"]
+    option_labels: ["The mode's own", Blocks, Spread]
 
 inputs:
 -   label: frames
@@ -32,10 +38,14 @@ asserts:
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.physical_framer(${modes}, ${lead_in})
+        apskshape.physical_framer(${modes}, ${lead_in}, pilots=${pilots})
 
 documentation: |-
     Scrambles and encodes baseband frames, and adds the header and pilots. It knows every
     preset; list other modes under Own modes.
+
+    Pilots come in blocks, as in DVB-S2, or are spread through the frame, which follows phase
+    noise and fading better. The receiver tells them apart by itself. The dvbs2 presets have
+    blocks only.
 
 file_format: 1

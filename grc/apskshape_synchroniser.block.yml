@@ -17,6 +17,11 @@ parameters:
     dtype: raw
     default: "[]"
     hide: part
+-   id: tune
+    label: "Tune (symbol rates, None for any)"
+    dtype: raw
+    default: "None"
+    hide: ${ 'part' if tune is None else 'none' }
 
 inputs:
 -   label: samples
@@ -32,18 +37,26 @@ outputs:
     optional: true
 
 asserts:
-- ${ 2 <= sps <= 256 or not "Samples a symbol run from 2 to 256" }
+- ${ 1.2 <= sps <= 256 or not "Samples a symbol run from 1.2 to 256" }
+- ${ tune is None or (isinstance(tune, (int, float)) and abs(tune) <= sps / 2) or not "Tune is None, or an offset in symbol rates (not Hz) within the sampled band" }
 - ${ 0.1 <= rolloff <= 0.5 or not "The roll-off runs from 0.1 to 0.5" }
 - ${ all(isinstance(m, apskshape.Mode) for m in (modes if isinstance(modes, (list, tuple)) else [modes])) or not "Own modes must be a list of IDs of APSK Mode blocks" }
 
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.synchroniser(${sps}, ${rolloff}, ${modes})
+        apskshape.synchroniser(${sps}, ${rolloff}, ${modes}, tune=${tune})
 
 documentation: |-
-    Finds frames, and gives their data symbols at unit gain, tagged packet_len, mode_id, n0 and
-    erased. If the mode never changes, they can also feed a BICM-ID Decoder or a Soft APSK
-    Demapper. The status port reports changes of lock.
+    Finds frames, and gives their data symbols at unit gain, tagged packet_len, mode_id, n0,
+    erased, weights and points. If the mode never changes, they can also feed a BICM-ID Decoder
+    or a Soft APSK Demapper. The status port reports changes of lock.
+
+    Unlike the APSK Receiver, it cannot refine its estimates from the decoder's, so it needs more
+    Es/N0 on a hard channel.
+
+    The signal may be anywhere in the sampled band. Tune picks one of several, by its offset from
+    the centre in symbol rates. With None it prefers the centre, then stays with the signal that
+    it has.
 
 file_format: 1

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -118,11 +119,36 @@ def test_the_drop_down_lists_every_preset(platform):
         ("shaping_encoder", {"preset": "uniform32-3_5"}, {}, "needs a shaped mode"),
         ("bicm_id_decoder", {}, {"n0": "-10"}, "not dB"),
         ("transmitter", {}, {"amplitude": "0.9"}, "could clip"),
-        ("receiver", {}, {"sps": "1.5"}, "2 to 256"),
+        ("receiver", {}, {"sps": "1.1"}, "1.2 to 256"),
+        ("transmitter", {}, {"sps": "1.3", "rolloff": "0.35"}, "would alias"),
+        ("pdu_transmitter", {}, {"sps": "1.3", "rolloff": "0.35"}, "would alias"),
+        ("pulse_shaper", {}, {"sps": "1.3", "rolloff": "0.35"}, "would alias"),
+        ("transmitter", {"preset": "dvbs2-16apsk-3_4"}, {"pilots": "'spread'"}, "no spread"),
+        ("receiver", {}, {"tune": "250e3"}, "not Hz"),
+        ("pdu_receiver", {}, {"tune": "-1.1"}, "not Hz"),
+        ("synchroniser", {}, {"tune": "'left'"}, "not Hz"),
     ],
 )
 def test_an_invalid_block_is_red_with_a_reason(platform, key, mode, parameters, reason):
     assert reason in " ".join(map(reasons, place(platform, f"apskshape_{key}", mode, **parameters)))
+
+
+@pytest.mark.parametrize(
+    ("key", "name", "value"),
+    [
+        *((key, "pilots", "spread") for key in ("transmitter", "pdu_transmitter")),
+        ("physical_framer", "pilots", "blocks"),
+        *((key, "tune", -0.5) for key in ("receiver", "pdu_receiver", "synchroniser")),
+    ],
+)
+def test_pilots_and_tune_reach_the_block_and_are_none_by_default(platform, key, name, value):
+    narrow = {} if key == "physical_framer" else {"sps": "1.2"}
+    for parameters, expected in [({}, None), ({name: repr(value)} | narrow, value)]:
+        _, block = place(platform, f"apskshape_{key}", **parameters)
+        assert reasons(block) == ""
+        spy = mock.Mock(wraps=apskshape)
+        eval(block.templates.render("make"), {"apskshape": spy, "mode": preset("shaped32-2_3")})
+        assert getattr(spy, key).call_args.kwargs[name] == expected
 
 
 def test_the_mode_variable_makes_code_for_each_source_and_a_path_stays_text(platform, tmp_path):
