@@ -18,14 +18,17 @@ from ..recordings.samples import RAW, Recording
 from ..support.arrays import Symbols
 from ..support.background import Prefetch
 from ..support.cores import local_cores
-from ..support.errors import InputError
+from ..support.errors import Failure, InputError
 from . import signal_options
+from .strays import Ledger
 
 # How long a radio's signal may be gone before rx stops.
 _QUIET_SECONDS = 3.0
 # A gap in the samples this long is a pause, in which the last frame is decoded without its margin.
 _PAUSE_SECONDS = 0.05
 _READ_BYTES = 1 << 20
+# About the length of a normal 16-APSK frame. A shorter recording may well hold no whole frame.
+_FRAME_SYMBOLS = 17_000
 
 
 def _read(path: str, named: str | None) -> Generator[Recording | bytes, None, None]:
@@ -33,8 +36,11 @@ def _read(path: str, named: str | None) -> Generator[Recording | bytes, None, No
     with formats.open_recordings(path, named) as recordings:
         for recording in recordings:
             yield recording
-            while data := recording.file.read(_READ_BYTES):
-                yield data
+            try:
+                while data := recording.file.read(_READ_BYTES):
+                    yield data
+            except OSError as error:  # as a Failure, it lets rx keep what has come
+                raise Failure(f"cannot read {path}: {error.strerror or error}") from None
 
 
 class Reception:
@@ -49,6 +55,10 @@ class Reception:
         self._symbol_rate: float | None = None
         self._heard_at, self._last_snr_db = time.monotonic(), math.nan
         self.hint = "check the frequency, the rates, the gains and the cables"
+        self.ledger = Ledger()
+        self._recordings = self._bytes_read = 0
+        # Which of an archive's recordings gave transport packets.
+        self.transport_recordings: set[int] = set()
 
     def _start(self, sps: float, rolloff: float, sample_rate: float | None) -> None:
         args = self._args
@@ -72,14 +82,17 @@ class Reception:
             raise InputError("--tune needs the recording's sample rate too; add --rate")
         if abs(offset_hz) > sample_rate / 2:
             raise InputError(
-                f"--tune is {offset_hz:g} Hz, and the samples reach only {sample_rate / 2:g} Hz each "
-                "way; give the signal's offset from the centre, not its frequency"
+                f"--tune is {offset_hz:g} Hz, and the samples reach only {sample_rate / 2:g} Hz "
+                "each way; give the signal's offset from the centre, not its frequency"
             )
         return offset_hz / sample_rate * sps
 
     def _keep(self, segments: list[Any]) -> None:
         for segment in segments:
             self.data.add(segment)
+            if segment.kind == "ts":
+                self.transport_recordings.add(self._recordings)
+        self.ledger.add(segments, self.status()["failed_frames"])
 
     def _push(self, samples: Symbols) -> None:
         assert self._modem
@@ -98,7 +111,9 @@ class Reception:
 
     def _words(self, status: dict[str, Any]) -> str:
         phrases = status_words.describe(status, self._symbol_rate)
-        return ", ".join([*phrases, f"{self.data.bytes_written:,} bytes"])
+        found = len(status_words.findings(status)) if status["locked"] else 0
+        phrases.insert(len(phrases) - found, f"{self.data.bytes_written:,} bytes")
+        return ", ".join(phrases)
 
     def show_summary(self) -> None:
         status = self.status()
@@ -137,6 +152,7 @@ class Reception:
                     self._open_recording(item)
                     opened = True
                 elif item:
+                    self._bytes_read += len(item)
                     self._take(item)
                 elif self._modem and not source.ended:
                     self._keep(self._modem.pause())
@@ -146,6 +162,7 @@ class Reception:
     def _open_recording(self, recording: Recording) -> None:
         args = self._args
         self._recording, self._encoding, self._partial = recording, recording.encoding, b""
+        self._recordings, self._bytes_read = self._recordings + 1, 0
         self._rate = args.rate or recording.sample_rate
         self._sps = signal_options.sps_of(args, self._rate, recording.sps or 2)
         self._rolloff = args.rolloff or recording.rolloff or ROLLOFF
@@ -154,7 +171,17 @@ class Reception:
         self._detector: Detector | None = Detector(
             recording.encoding, self._sps, try_formats=is_raw, try_rates=True
         )
-        self.hint = (
+
+    def _hint_without_signal(self) -> str:
+        samples = self._bytes_read // self._encoding.sample_bytes
+        if not samples:
+            return "the recording is empty; check the program that made it"
+        if samples < _FRAME_SYMBOLS * self._sps:
+            return (
+                f"the recording is too short: it has {samples:,} samples, and a frame can take "
+                f"{_FRAME_SYMBOLS * self._sps:,.0f} or more; record for longer"
+            )
+        return (
             "the recording shows no signal in any format or at any rate; check the frequency, "
             "the gains and the cables"
         )
@@ -174,6 +201,7 @@ class Reception:
     def _close_recording(self) -> None:
         self.drain()
         if detector := self._needed_detector():
+            self.hint = self._hint_without_signal()
             self._follow(detector.finish())
             self.drain()
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 from ..modem import Reassembler
+from ..modem import status as status_words
 from ..radios.devices import Radio
 from ..recordings import formats
 from ..support import files
@@ -18,6 +19,8 @@ from . import FAILED, INTERRUPTED, arguments, radio_options, signal_options
 from .reception import Reception
 
 _MOST_GAPS_LISTED = 50
+# A level this near a mode's threshold may be under it, as it is one frame's estimate.
+_MARGIN_DB = 0.5
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -69,6 +72,8 @@ def _why_nothing(data: Reassembler, status: dict[str, Any], hint: str) -> str:
         return f"found no frame: {hint}"
     if status["mode"].startswith("unknown mode"):
         return "the signal is in a mode that is no preset here; give its file with --mode"
+    if status["mode"] == "a newer frame format":
+        return "the signal is in a newer frame format than this release reads; upgrade gr-apskshape"
     if status["mode"].startswith("unsupported"):
         return f"found {status['mode']}; this receiver takes APSK with pilots"
     if status["foreign_frames"]:
@@ -84,15 +89,22 @@ def _why_nothing(data: Reassembler, status: dict[str, Any], hint: str) -> str:
 def _why_failed(status: dict[str, Any]) -> str:
     from .modes import needed_esn0_db  # it brings in SciPy
 
-    found = (
-        f"found {status['mode']} at Es/N0 {status['snr_db']:.1f} dB, but no frame passed its checks"
-    )
+    levels, findings = status_words.levels(status), status_words.findings(status)
+    found = f"found {status['mode']} at {levels}, but no frame passed its checks"
+    also = f"; it also found {', '.join(each.words for each in findings)}" if findings else ""
     needed = needed_esn0_db(status["mode"])
     if needed is None:
-        return f"{found}; `gr-apskshape simulate` tells what the mode needs"
-    if status["snr_db"] < needed + 0.5:
-        return f"{found}: the signal is too weak, as the mode needs {needed:.1f} dB"
-    return f"{found}, though {needed:.1f} dB should do; the cause is not known"
+        return f"{found}; `gr-apskshape simulate` tells what the mode needs{also}"
+    if status["mer_db"] >= needed + _MARGIN_DB:
+        return f"{found}, though {needed:.1f} dB should do; the cause is not known{also}"
+    if status["snr_db"] < needed + _MARGIN_DB:
+        return f"{found}: the signal is too weak, as the mode needs {needed:.1f} dB{also}"
+    found += f": it is strong enough but distorted, as the mode needs an MER of {needed:.1f} dB"
+    distortion = 10 ** (-status["mer_db"] / 10) - 10 ** (-status["snr_db"] / 10)
+    # A finding's harm is only a rough figure, so a quarter of the distortion will do.
+    if findings and findings[0].harm >= distortion / 4:
+        return f"{found}; the likely cause is {findings[0].words}"
+    return f"{found}; the cause is not known{also}"
 
 
 def _losses(data: Reassembler, status: dict[str, Any]) -> list[str]:
@@ -117,6 +129,22 @@ def _losses(data: Reassembler, status: dict[str, Any]) -> list[str]:
     return lines
 
 
+def _unseen_losses(reception: Reception, status: dict[str, Any], on_air: bool) -> list[str]:
+    """Losses that leave no gap in the output. Those that may be harmless are only said."""
+    if (count := len(reception.transport_recordings)) > 1:
+        return [
+            f"the transport stream is split over {count} recordings, and any packets between "
+            "them are lost; if they are one capture, join their samples"
+        ]
+    if count or not (strays := reception.ledger.strays(status)):
+        return []
+    # On a radio, rx stops at a whole file, whatever else is on the air.
+    if strays.may_be_a_repeat or on_air:
+        signal_options.say(strays.words)
+        return []
+    return [strays.words]
+
+
 def _receive(args: argparse.Namespace, radio: Radio | None, out: BinaryIO) -> _Result:
     data = Reassembler(out, os.path.dirname(os.path.realpath(args.out)))
     reception, causes, interrupted = Reception(args, data), [], False
@@ -137,7 +165,7 @@ def _receive(args: argparse.Namespace, radio: Radio | None, out: BinaryIO) -> _R
     if data.kinds - {"pdus"}:
         if "pdus" in data.kinds:
             signal_options.say("the signal also carried PDUs, which need the PDU receiver block")
-        causes += _losses(data, status)
+        causes += _losses(data, status) + _unseen_losses(reception, status, radio is not None)
     elif not causes:
         causes = ["interrupted" if interrupted else _why_nothing(data, status, reception.hint)]
     return _Result(data, status, causes, interrupted)
@@ -167,6 +195,8 @@ def run(args: argparse.Namespace) -> int:
         signal_options.warn_of_ignored(["--format"] * bool(args.format), "it is for recordings")
     else:
         signal_options.refuse_overwriting(formats.paths_of(args.source, args.format), [args.out])
+        if formats.overrules(args.source, args.format):
+            signal_options.warn_of_ignored(["--format"], "the SigMF metadata gives the format")
         signal_options.warn_of_ignored(
             radio_options.given(args), "that is for a radio, and a recording is tuned already"
         )

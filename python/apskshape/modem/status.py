@@ -1,7 +1,48 @@
 """The receiver's status in words."""
 
+import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
+
+# MER is worth showing when it is this far under Es/N0. Each estimate is good to about 0.2 dB.
+_LEAST_GAP_DB = 0.5
+# A phase walk's mean squared error between pilot blocks, over that of one step: 1440 / 6.
+_WALK_SYMBOLS = 240
+
+
+class Finding(NamedTuple):
+    words: str
+    harm: float
+    """Roughly, the error that it would add if it stayed in, as a share of the signal's power."""
+
+
+def findings(status: Mapping[str, Any]) -> list[Finding]:
+    """What the receiver found that is large enough to matter, the most harmful first."""
+    found = []
+    # A level that is missing or NaN passes no comparison.
+    if (db := status.get("echo_db", math.nan)) > -25:
+        found.append(Finding(f"echoes at {db:.0f} dB", 10 ** (db / 10)))
+    if (db := status.get("tone_db", math.nan)) > -30 and (count := status.get("tones")):
+        tones = "a tone" if count == 1 else f"{count} tones"
+        found.append(Finding(f"{tones} at {round(db)} dB", 10 ** (db / 10)))
+    if (share := status.get("impulse_share", 0)) >= 0.002:
+        found.append(Finding(f"impulses on {share:.1%} of symbols", share))
+    if (rad := status.get("phase_noise_rad", 0)) >= 0.004:
+        found.append(Finding(f"phase noise of {rad:.3f} rad a symbol", _WALK_SYMBOLS * rad**2))
+    if (db := status.get("iq_image_db", math.nan)) > -32:
+        found.append(Finding(f"IQ imbalance at {db:.0f} dB", 10 ** (db / 10)))
+    if (db := status.get("compression_db", 0)) >= 0.5:
+        found.append(Finding(f"compression of {db:.1f} dB", (1 - 10 ** (-db / 20)) ** 2 / 4))
+    if (share := status.get("clipped_share", 0)) >= 0.001:
+        found.append(Finding(f"clipping of {share:.1%} of samples", share))
+    return sorted(found, key=lambda finding: -finding.harm)
+
+
+def levels(status: Mapping[str, Any]) -> str:
+    """Es/N0, and MER too where more than noise is left."""
+    snr_db, mer_db = status["snr_db"], status.get("mer_db", math.nan)
+    mer = f" (MER {mer_db:.1f} dB)" if snr_db - mer_db >= _LEAST_GAP_DB else ""
+    return f"Es/N0 {snr_db:.1f} dB{mer}"
 
 
 def describe(status: Mapping[str, Any], symbol_rate: float | None = None) -> list[str]:
@@ -11,7 +52,7 @@ def describe(status: Mapping[str, Any], symbol_rate: float | None = None) -> lis
         cfo = status["cfo_cycles_per_symbol"]
         phrases = [
             f"locked to {status['mode'] or 'dummy frames'}",
-            f"Es/N0 {status['snr_db']:.1f} dB",
+            levels(status),
             f"offset {cfo * symbol_rate:+,.0f} Hz" if symbol_rate else f"offset {cfo:+.2%}",
             *(["inverted"] if status["inverted"] else []),
             f"{status['iterations']} iterations",
@@ -23,4 +64,7 @@ def describe(status: Mapping[str, Any], symbol_rate: float | None = None) -> lis
         )
     if status["foreign_frames"]:
         phrases.append(f"{status['foreign_frames']} unreadable")
+    if status["locked"]:
+        # Last, so that a narrow terminal cuts these off, and not the counts.
+        phrases += [finding.words for finding in findings(status)]
     return phrases

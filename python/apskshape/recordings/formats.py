@@ -86,6 +86,12 @@ def _is_bare_dataset(path: str, named: str | None) -> bool:
     return is_dataset and not os.path.exists(pairs.conforming(path)[0])
 
 
+def overrules(path: str, named: str | None) -> bool:
+    """Whether reading takes the format from SigMF metadata, in place of the `named` one."""
+    is_sigmf = format_of(path, named) == "sigmf" and not _is_bare_dataset(path, named)
+    return is_sigmf and named not in (None, "sigmf")
+
+
 @contextlib.contextmanager
 def open_recordings(path: str, named: str | None = None) -> Iterator[Iterator[Recording]]:
     """The one recording of most files, or each of an archive's. Read one before taking the next."""
