@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+from helpers import noisy, preset
+from sync.signals import pulses, tracked_frame, turned
+
+from apskshape import modem
+from apskshape.modem import air
+
+MODE, START = preset("shaped32-2_3-short"), 700.3
+
+
+def heard(pilots, sps, offset_symbol_rates, esn0_db, seed=0, frames=1):
+    frame = tracked_frame(pilots, seed, MODE)[1]
+    samples, sps = pulses(np.tile(frame, frames), sps, START)
+    noise = sps * 10 ** (-esn0_db / 10)
+    return noisy(turned(samples, offset_symbol_rates / sps), noise, seed), sps
+
+
+@pytest.mark.parametrize("pilots", air.PILOTS)
+@pytest.mark.parametrize("inverted", [False, True])
+@pytest.mark.parametrize(
+    ("sps", "offset"),
+    [(1.201, 0), (1.5, -0.14), (2, 0.39), (4, -1.38), (4, 0.25), (7.3, 2.61), (40, -18.7)],
+)
+def test_a_header_is_found_anywhere_in_the_band(pilots, inverted, sps, offset):
+    samples, sps = heard(pilots, sps, offset, 9)
+    (header,) = modem.find_headers(samples.conj() if inverted else samples, sps)
+    assert (header.identity, header.pilots.name) == (air.air_mode(MODE).identity, pilots)
+    assert header.inverted == inverted
+    assert header.time == pytest.approx(START, abs=0.1)
+    assert header.cfo_cycles_per_symbol == pytest.approx(-offset if inverted else offset, abs=1e-3)
+    assert header.snr_db == pytest.approx(9, abs=1.2)
+
+
+def test_the_receiver_finds_spread_headers_at_minus_4_db():
+    # It knows the mode, so it can check a weak header by its pilots. find_headers cannot.
+    found = 0
+    for seed, offset in enumerate(np.linspace(-0.35, 0.35, 20)):
+        receiver = modem.Receiver(max_iterations=1)
+        receiver.push(heard("spread", 2, offset, -4, seed)[0])
+        receiver.finish()
+        found += receiver.status()["mode"] == MODE.name
+    assert found >= 18
+
+
+def test_without_modes_most_spread_headers_are_found_at_minus_4_db_and_none_is_wrong():
+    headers = modem.find_headers(*heard("spread", 2, 0.1, -4, frames=40))
+    frames = [(h.time - START) / len(tracked_frame("spread", 0, MODE)[1]) for h in headers]
+    assert len(headers) > 20
+    np.testing.assert_allclose(frames, np.rint(frames), atol=1e-4)
+    assert {header.identity for header in headers} == {air.air_mode(MODE).identity}
+
+
+def test_noise_and_tones_hold_no_header():
+    noise = noisy(np.zeros(400_000), 1)
+    assert not modem.find_headers(noise)
+    assert not modem.find_headers(noise + turned(np.full(len(noise), 3), 0.05))
