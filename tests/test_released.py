@@ -1,5 +1,6 @@
 """What was released keeps working. Nothing in tests/released may be changed, only added."""
 
+import json
 import subprocess
 
 import pytest
@@ -12,7 +13,7 @@ STORED = pins.HERE
 
 @pytest.mark.parametrize("kind", pins.KINDS)
 def test_pins(kind):
-    stored, present = set(pins.stored()[kind]), set(pins.KINDS[kind]())
+    stored, present = set(pins.stored().get(kind, [])), set(pins.KINDS[kind]())
     assert not stored - present, "this breaks a promise to users"
     assert not present - stored, "pin the new entries: ./gr-apskshape python tests/released/pins.py"
 
@@ -44,6 +45,14 @@ def test_version_1_results_open_whole_and_resume():
 def test_version_1_recordings_decode(name):
     done = command("rx", "--mode", STORED / "mode-v1.json", "--in", STORED / name, "--out", "-")
     assert done.stdout == "Stored with container version 1. " * 3
+
+
+@pytest.mark.parametrize("name", ["spread-preset.sigmf-meta", "spread-own-mode.sigmf-meta"])
+def test_recordings_with_spread_pilots_and_container_2_decode_and_verify(name):
+    words = ["--mode", STORED / "mode-v1.json", "--in", STORED / name, "--out", "-"]
+    done = command("rx", *words, "--json", "--quiet")
+    assert done.stdout == "Stored with spread pilots and container version 2. " * 3
+    assert json.loads(done.stderr)["verified"]
 
 
 def test_a_stored_flowgraph_compiles(tmp_path):

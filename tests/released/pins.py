@@ -15,15 +15,15 @@ from gnuradio import apskshape, blocks, gr
 from gnuradio.apskshape import cli
 
 HERE = Path(__file__).parent
-PACKAGES = ["", ".theory", ".theory.exit", ".simulation", ".design", ".alist"]
+PACKAGES = ["", ".theory", ".theory.exit", ".simulation", ".design", ".alist", ".modem"]
 
 
-def waveform(name):
+def waveform(name, pilots=None):
     """A checksum of the symbols of a fixed message, with header, pilots and outer code."""
     graph, sink = gr.top_block(), blocks.vector_sink_c()
     message = blocks.vector_source_b(list(hashlib.shake_128(b"pin").digest(9000)))
     framer = apskshape.baseband_framer(apskshape.Mode.preset(name))
-    graph.connect(message, framer, apskshape.physical_framer(), sink)
+    graph.connect(message, framer, apskshape.physical_framer(pilots=pilots), sink)
     graph.run()
     parts = np.array(sink.data(), np.complex64).view(np.float32)
     # The odd offset keeps every point clear of a rounding boundary's noise.
@@ -35,6 +35,11 @@ def presets():
         f"{name} {apskshape.Mode.preset(name).fingerprint} {waveform(name):08x}"
         for name in apskshape.Mode.presets()
     ]
+
+
+def spread_waveforms():
+    own = [name for name in apskshape.Mode.presets() if not name.startswith("dvbs2-")]
+    return [f"{name} {waveform(name, 'spread'):08x}" for name in own]
 
 
 def _parameters(name, function):
@@ -99,7 +104,9 @@ def flags():
     ]
 
 
-KINDS = {kind.__name__: kind for kind in (presets, python_names, block_ids, flags)}
+KINDS = {
+    kind.__name__: kind for kind in (presets, spread_waveforms, python_names, block_ids, flags)
+}
 
 
 def stored():
@@ -107,5 +114,5 @@ def stored():
 
 
 if __name__ == "__main__":
-    merged = {name: sorted({*stored()[name], *kind()}) for name, kind in KINDS.items()}
+    merged = {name: sorted({*stored().get(name, []), *kind()}) for name, kind in KINDS.items()}
     (HERE / "pins.json").write_text(json.dumps(merged, indent=0) + "\n")
