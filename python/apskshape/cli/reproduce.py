@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from ..reproduction import coded, ladder, limits
+from ..reproduction import air, coded, ladder, limits
 from ..reproduction.report import Report
 from ..support import tables
 from . import arguments, output
@@ -13,16 +13,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", default="reproduction", metavar="FOLDER", help="(default reproduction)")
     add("--quick", action="store_true", help="fewer frames and points: rough, in a few minutes")
-    add(
+    which = parser.add_mutually_exclusive_group().add_argument
+    which(
         "--ladder", action="store_true", help="measure every preset, instead of the paper's systems"
+    )
+    which(
+        "--air",
+        nargs="*",
+        choices=air.CASES,
+        metavar="CASE",
+        help="measure what echoes, interference and radios' faults cost (default: every case)",
     )
     arguments.add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    report = Report(args.out, "ladder" if args.ladder else "paper", args.quick)
-    for part in [ladder] if args.ladder else [limits, coded]:
-        part.add_to(report)
+    if args.air is not None:
+        air.add_to(report := Report(args.out, "air", args.quick), args.air)
+    else:
+        report = Report(args.out, "ladder" if args.ladder else "paper", args.quick)
+        for part in [ladder] if args.ladder else [limits, coded]:
+            part.add_to(report)
     report.save()
     if args.json or args.csv:
         rows = [
