@@ -1,6 +1,7 @@
 """What rx says of a signal, of its losses and of its input, and how it is tuned."""
 
 import errno
+import io
 import math
 import tarfile
 
@@ -14,7 +15,7 @@ from apskshape.cli import rx as rx_command
 from apskshape.modem import air
 from apskshape.modem.channel import impair
 from apskshape.modem.status import describe
-from apskshape.recordings import source
+from apskshape.recordings import formats, source
 
 MODE = preset("shaped32-2_3-short")
 PAYLOAD = air.air_mode(MODE).payload_bytes
@@ -128,16 +129,21 @@ def test_a_recording_with_no_room_for_a_frame_is_not_blamed_on_cables(rx, sample
     assert "cables" not in said
 
 
-@pytest.mark.parametrize("layer", [source.Source, source._Samples])
+@pytest.mark.parametrize("layer", ["file", "samples"])
 def test_a_read_error_keeps_what_was_received(rx, monkeypatch, layer):
-    read = layer.read
+    def failing_at_the_end(base):
+        class Failing(base):
+            def read(self, count):
+                if data := super().read(count):
+                    return data
+                raise OSError(errno.EIO, "Input/output error")
 
-    def failing_at_the_end(self, count):
-        if data := read(self, count):
-            return data
-        raise OSError(errno.EIO, "Input/output error")
+        return Failing
 
-    monkeypatch.setattr(layer, "read", failing_at_the_end)
+    if layer == "file":
+        monkeypatch.setattr(formats, "_open", failing_at_the_end(io.FileIO))
+    else:
+        monkeypatch.setattr(source, "_Samples", failing_at_the_end(source._Samples))
     status, got, said = rx(np.concatenate([*split_frames(DATA, MODE)[:2], np.zeros(100)]))
     assert (status, got) == (1, DATA[: 2 * PAYLOAD])
     assert "Input/output error" in said

@@ -188,7 +188,7 @@ def test_noise_and_a_weak_signal_are_told_apart():
         ("tx --in absent --out a.cf32", "absent does not exist"),
         ("tx --in sent --out absent/a.cf32", "folder does not exist"),
         ("tx --in sent --out a.cf32 --amplitude 0.9", "could clip"),
-        ("tx --in sent --out a.cf32 --symbol-rate 1.5M", "2 to 256"),
+        ("tx --in sent --out a.cf32 --symbol-rate 1.8M", "1.2 to 256"),
         ("rx --in sent --out sent", "both input and output"),
         ("rx --in sent --out got --format wav", "not a WAV"),
         ("rx --in sent --out got --symbol-rate 1M", "add --rate"),
