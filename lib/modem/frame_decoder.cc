@@ -31,9 +31,6 @@ std::optional<frame_report> try_other_courses(bicm_id_loop& loop, demodulator& s
     for (size_t i = 0; i < std::min(others.size(), most_tries); ++i) {
         source.take_course(others[i]);
         const frame_report report = first_round(loop, source);
-        if (getenv("TRACE"))
-            fprintf(stderr, "[%.2f vs %.2f ll %.0f d%zu] ", loop.confidence(), most,
-                    others[i].log_likelihood, others[i].doubtful.size());
         if (report.converged || loop.confidence() > nearly_decoded)
             return report;
         if (loop.confidence() > most) {
@@ -93,8 +90,6 @@ decoded_frame frame_decoder::decode(const mode_table::entry& mode, demodulator& 
     int fruitless_rounds = 0, slow_rounds = 0;
     for (double best = 0; !report.converged && report.iterations < max_iterations;) {
         const double confidence = loop.confidence(), growth = confidence / (best + 1e-9);
-        if (getenv("TRACE"))
-            fprintf(stderr, "%.3f/%.2f ", confidence, -10 * std::log10(source.estimates().error));
         const bool starts_weakly = best == 0 && confidence < 3;
         fruitless_rounds = growth < fruitless ? fruitless_rounds + 1 : 0;
         slow_rounds = growth < slow ? slow_rounds + 1 : 0;
@@ -116,16 +111,6 @@ decoded_frame frame_decoder::decode(const mode_table::entry& mode, demodulator& 
             loop.observe(source.observed());
         }
         report = loop.iterate(std::min(report.iterations + round_iterations, max_iterations));
-    }
-    if (getenv("TRACE")) {
-        auto e = source.estimates();
-        auto f = e.findings.value_or(channel_findings());
-        fprintf(stderr,
-                "| %s it %d ab %d snr %.2f mer %.2f f %.5f ppm %.1f walk %.4f imp %.4f echo %.1f "
-                "tones %d iq %.1f comp %.2f\n",
-                report.converged ? "ok" : "FAIL", report.iterations, 0, -10 * std::log10(e.n0),
-                -10 * std::log10(e.error), e.carrier.cycles_per_symbol, e.clock_error * 1e6,
-                e.phase_walk, e.impulse_share, f.echo_db, f.tones, f.iq_image_db, f.compression_db);
     }
     loop.decide(chain.bits.data());
     if (measure && report.converged)

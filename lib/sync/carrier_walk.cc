@@ -32,9 +32,9 @@ void add_evidence(const phase_evidence::interval& evidence, row& scores)
 
 } // namespace
 
-std::vector<double> trace_walk(const phase_evidence& evidence, std::vector<double> course,
-                               double walk)
+carrier_course trace_walk(const phase_evidence& evidence, carrier_course rough, double walk)
 {
+    std::vector<double>& course = rough.phases;
     const auto cost =
         static_cast<float>(level_radians * level_radians / (2 * walk * interval_symbols));
     const auto after = [cost](float score, int step) {
@@ -55,6 +55,7 @@ std::vector<double> trace_walk(const phase_evidence& evidence, std::vector<doubl
 
     auto level = static_cast<int>(std::max_element(scores.back().begin(), scores.back().end()) -
                                   scores.back().begin());
+    rough.log_likelihood += scores.back()[level];
     for (size_t i = course.size(); i-- > 0;) {
         const int later = level;
         for (int from = std::max(0, later - longest_step);
@@ -63,7 +64,7 @@ std::vector<double> trace_walk(const phase_evidence& evidence, std::vector<doubl
                 level = from;
         course[i] += level * level_radians - M_PI;
     }
-    return course;
+    return rough;
 }
 
 } // namespace gr::apskshape

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "carrier_search.h"
 #include "phase_evidence.h"
 
 namespace gr::apskshape
@@ -10,10 +11,9 @@ namespace gr::apskshape
  * Masreliez, 1980). At a high SNR the data leads it from one block of pilots to the next, where
  * small steps from a rough course would stop at the wrong point of a ring.
  *
- * \param course  rough phases, from which the walk is measured
+ * \param rough   a course from which the walk is measured
  * \param walk    its variance for each symbol
  */
-std::vector<double> trace_walk(const phase_evidence& evidence, std::vector<double> course,
-                               double walk);
+carrier_course trace_walk(const phase_evidence& evidence, carrier_course rough, double walk);
 
 } // namespace gr::apskshape

@@ -42,11 +42,11 @@ void demodulator::start(const found_frame& frame, const channel_state& state, bo
     }
     if (!d_tracker->is_confirmed())
         return;
-    d_tracker->trace_strong_walk();
+    const bool walked = d_tracker->trace_strong_walk();
     if (!d_tracker->is_erratic())
         return;
-    // A course that may jump fits noise too, by a few nats.
-    constexpr double overfit = 10;
+    // A course that may jump fits noise too, by a few nats. One that may walk fits it far more.
+    const double overfit = walked ? -0.1 * static_cast<double>(course().phases.size()) : 10;
     if (auto others = other_courses(); !others.empty() && others[0].log_likelihood > overfit)
         take_course(std::move(others[0]));
 }

@@ -200,26 +200,38 @@ std::vector<carrier_course> frame_tracker::other_courses()
                           });
     };
     others.push_back(course());
+    double most = -INFINITY;
+    for (carrier_course& each : tried)
+        most = std::max(most, each.log_likelihood += data.log_likelihood(each.phases) - present);
     for (carrier_course& each : tried) {
-        each.log_likelihood += data.log_likelihood(each.phases) - present;
         const auto is_alike = [&](const carrier_course& other) { return are_alike(each, other); };
-        if (each.log_likelihood > -hopeless && std::none_of(others.begin(), others.end(), is_alike))
+        if (each.log_likelihood > most - hopeless &&
+            std::none_of(others.begin(), others.end(), is_alike))
             others.push_back(std::move(each));
     }
     others.erase(others.begin());
     return others;
 }
 
-void frame_tracker::trace_strong_walk()
+bool frame_tracker::trace_strong_walk()
 {
-    constexpr double most_n0 = 0.055, least_variance = 0.012, traced_variance = 0.003;
+    constexpr double most_n0 = 0.05, least_variance = 0.012, traced_variance = 0.003;
     const double largest = *std::max_element(d_pilot_variances.begin(), d_pilot_variances.end());
     if (d_level.mean_n0() > most_n0 || largest < least_variance || d_phase.model.walk < 1e-5)
-        return;
-    d_phase.phases = trace_walk(evidence(), d_phase.phases, 1.5 * d_phase.model.walk);
+        return false;
+    const phase_evidence data = evidence();
+    double most = -INFINITY;
+    for (const carrier_course& alias : d_courses) {
+        if (carrier_course traced = trace_walk(data, alias, 1.5 * d_phase.model.walk);
+            traced.log_likelihood > most) {
+            most = traced.log_likelihood;
+            d_phase.phases = std::move(traced.phases);
+        }
+    }
     std::fill(d_pilot_variances.begin(), d_pilot_variances.end(), traced_variance);
     d_phase.variances = d_pilot_variances;
     correct();
+    return true;
 }
 
 void frame_tracker::take_course(carrier_course course)
@@ -228,6 +240,7 @@ void frame_tracker::take_course(carrier_course course)
     d_phase.phases = std::move(course.phases);
     d_doubtful = std::move(course.doubtful);
     std::fill(d_phase.variances.begin(), d_phase.variances.end(), rough);
+    d_pilot_variances = d_phase.variances;
     correct();
 }
 

@@ -51,7 +51,8 @@ public:
     carrier_course course() const { return { 0, 0, 0, d_phase.phases, d_doubtful }; }
     void take_course(carrier_course course);
     //! Lets the data lead the phase, if it walks far between the pilots and the SNR allows.
-    void trace_strong_walk();
+    //! Returns whether it did.
+    bool trace_strong_walk();
 
     /*!
      * Estimates the phase and the compression again, from soft symbols.

@@ -1,6 +1,7 @@
-// Runs both threaded decoder blocks while another thread changes their settings. It is meant for
-// ThreadSanitizer, and also shows the C++ interface in use.
+// Runs the threaded decoder blocks and the whole receiver while another thread changes their
+// settings. It is meant for ThreadSanitizer, and also shows the C++ interface in use.
 
+#include "blocks/link_blocks.h"
 #include <gnuradio/apskshape/coding_blocks.h>
 #include <gnuradio/apskshape/modem_blocks.h>
 #include <gnuradio/blocks/vector_sink.h>
@@ -67,8 +68,27 @@ try {
                        frames->set_max_iterations(30);
                        board->read();
                    });
-    std::printf("coded link: %s, modem: %s\n", coded ? "good" : "BAD", modem ? "good" : "BAD");
-    return coded && modem ? 0 : 1;
+
+    transmitter_options sending;
+    sending.pilots = pilot_layout::spread;
+    bool whole = true;
+    for (const bool live : { false, true }) {
+        const auto sender = std::make_shared<transmitter>(std::vector{ framed }, sending);
+        // A live receiver holds 32 frames a thread, so with this many it drops none of these.
+        const auto core =
+            std::make_shared<receiver>(receiver_options{ 2, 0.2, 20, live ? 64 : 3, live }, modes);
+        whole &= loops_back({ make_transmitter_block(sender), make_receiver_input(core),
+                              make_receiver_output(core, nullptr) },
+                            [&] {
+                                sender->input().set_modes({ framed });
+                                core->queue().set_max_iterations(30);
+                                core->board()->read();
+                            });
+    }
+    const auto verdict = [](bool good) { return good ? "good" : "BAD"; };
+    std::printf("coded link: %s, stages: %s, modem: %s\n", verdict(coded), verdict(modem),
+                verdict(whole));
+    return coded && modem && whole ? 0 : 1;
 } catch (const std::exception& error) {
     std::puts(error.what());
     return 1;

@@ -31,8 +31,10 @@ struct fixture {
     {
         framer frames({ mode }, {});
         frames.add(sent.data(), sent.size());
-        if (const auto only = frames.next(input_state::ended))
+        if (const auto only = frames.next(input_state::ended)) {
             frame_builder(0).build(mode, only->bytes, frame);
+            frame_builder(0, pilot_layout::spread).build(mode, only->bytes, spread_frame);
+        }
     }
 
     mode_table::entry mode = small_mode(200);
@@ -40,7 +42,7 @@ struct fixture {
     mode_table::sptr modes = std::make_shared<mode_table>(
         [](int id) { return id == 200 || id == 77 ? small_mode(id) : nullptr; });
     std::vector<uint8_t> sent = { 3, 1, 4, 1, 5, 9, 2, 6 };
-    std::vector<symbol> frame;
+    std::vector<symbol> frame, spread_frame;
 };
 
 void append_pulses(std::vector<symbol> symbols, double sps, std::vector<symbol>& samples)
@@ -61,9 +63,10 @@ void apply(const uint8_t* step, const fixture& link, double sps, std::vector<sym
     const auto first = samples.begin() + static_cast<ptrdiff_t>(from);
     float value = 0;
     std::memcpy(&value, step + 3, sizeof value);
-    switch (step[0] % 7) {
+    switch (step[0] % 9) {
     case 0:
-        return append_pulses(link.frame, sps * (1 + (step[1] - 128) * 1e-5), samples);
+        return append_pulses(step[2] % 2 == 0 ? link.frame : link.spread_frame,
+                             sps * (1 + (step[1] - 128) * 1e-5), samples);
     case 1:
         return append_pulses(physical::header(air_id::from_tag(step[1]).value_or(air_id())), sps,
                              samples);
@@ -79,6 +82,12 @@ void apply(const uint8_t* step, const fixture& link, double sps, std::vector<sym
     case 5:
         std::for_each(first, samples.end(), [](symbol& x) { x = std::conj(x); });
         return;
+    case 6:
+        return append_pulses(physical::spread_header(16 * step[1] + step[2] % 16), sps, samples);
+    case 7: // an echo
+        for (size_t i = samples.size(); i-- > step[2] % 32U;)
+            samples[i] += samples[i - step[2] % 32U] * (static_cast<float>(step[1]) / 200);
+        return;
     default:
         rotate(samples.data() + from, samples.size() - from, (step[2] - 128) / 1024.0);
     }
@@ -92,7 +101,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     static fixture link;
     if (size < 2)
         return 0;
-    const double sps = 2 + data[0] / 128.0;
+    const double sps = 1.2 + data[0] / 96.0;
     std::vector<symbol> samples;
     for (size_t i = 2; i + step_bytes <= size && i < most_steps * step_bytes; i += step_bytes)
         apply(data + i, link, sps, samples);

@@ -273,7 +273,9 @@ def test_the_worst_sequence_does_not_clip_at_the_largest_amplitude(name):
 @pytest.mark.parametrize(
     ("make", "complaint"),
     [
-        (lambda: transmitter(MODE, 1.9), "2 to 256"),
+        (lambda: transmitter(MODE, 1.1), "1.2 to 256"),
+        (lambda: transmitter(MODE, 1.3, 0.35), "would alias"),
+        (lambda: apskshape.receiver(tune=1.5), "offset from the centre"),
         (lambda: transmitter([]), "at least one"),
         (lambda: transmitter(MODE, payload="text"), "'bytes'"),
         (lambda: apskshape.receiver(float("nan")), "2 to 256"),

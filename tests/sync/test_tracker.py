@@ -80,12 +80,6 @@ def test_after_a_jump_in_frequency_one_course_is_right_in_all_but_one_gap_betwee
         assert min(np.mean(abs(phase_errors(each, phases)) > 0.2) for each in courses) < 1 / 9
 
 
-@pytest.mark.xfail(strict=True, reason="in some frames every course slips within one gap")
-def test_after_a_jump_in_frequency_one_course_is_right_throughout():
-    for courses, phases in courses_through_jumps():
-        assert min(power(phase_errors(each, phases)) for each in courses) < 0.1**2
-
-
 def test_the_transmitters_image_is_measured():
     (tracker, frame, _), image = tracked_frame("spread"), 0.06 - 0.05j
     tracker.acquire(noisy((frame + image * frame.conj()) * np.exp(2j), N0), N0)

@@ -27,6 +27,8 @@ _QUIET_SECONDS = 3.0
 # A gap in the samples this long is a pause, in which the last frame is decoded without its margin.
 _PAUSE_SECONDS = 0.05
 _READ_BYTES = 1 << 20
+# The search for another format or rate waits for this much, by when a good frame usually ends it.
+_HELD_BYTES = 6 << 20
 # About the length of a normal 16-APSK frame. A shorter recording may well hold no whole frame.
 _FRAME_SYMBOLS = 17_000
 
@@ -163,6 +165,7 @@ class Reception:
         args = self._args
         self._recording, self._encoding, self._partial = recording, recording.encoding, b""
         self._recordings, self._bytes_read = self._recordings + 1, 0
+        self._held: list[bytes] = []
         self._rate = args.rate or recording.sample_rate
         self._sps = signal_options.sps_of(args, self._rate, recording.sps or 2)
         self._rolloff = args.rolloff or recording.rolloff or ROLLOFF
@@ -190,16 +193,26 @@ class Reception:
         joined = self._partial + data
         self._partial = joined[len(joined) - len(joined) % self._encoding.sample_bytes :]
         self._push(self._encoding.decode(joined))
-        if detector := self._needed_detector():
-            self._follow(detector.feed(data))
+        if self._needed_detector():
+            self._held.append(data)
+            if sum(map(len, self._held)) > _HELD_BYTES:
+                self._consult_detector()
+
+    def _consult_detector(self) -> None:
+        held, self._held = self._held, []
+        if self._detector:
+            self._follow(self._detector.feed(b"".join(held)))
 
     def _needed_detector(self) -> Detector | None:
         if self._detector and self._modem and self._modem.status()["good_frames"]:
-            self._detector = None
+            self._detector, self._held = None, []
         return self._detector
 
     def _close_recording(self) -> None:
         self.drain()
+        if self._needed_detector():
+            self._consult_detector()
+            self.drain()
         if detector := self._needed_detector():
             self.hint = self._hint_without_signal()
             self._follow(detector.finish())
