@@ -51,7 +51,10 @@ public:
         const double middle = median_of(changes);
         for (double& change : changes)
             change = std::abs(change - middle);
-        d_ramp = std::abs(middle) > 2 * median_of(changes) ? middle : 0;
+        const double scatter = median_of(changes), gap = gap_to(groups.size() / 2);
+        d_ramp = std::abs(middle) > 2 * scatter ? middle : 0;
+        // The median size of the difference of two steps is about the rms of one.
+        d_walk = std::clamp(scatter * scatter * gap * gap * gap, d_walk, 2e-4);
     }
 
     double phase_at(const path& course, double time) const
@@ -108,11 +111,11 @@ private:
         return slopes;
     }
 
-    //! Of the mean slope over a gap: from the noise, and from a slow walk.
+    //! Of the mean slope over a gap: from the noise, and from the walk.
     double variance_to(size_t end) const
     {
         const double n0 = d_level.n0(static_cast<size_t>(d_groups[end].time) / interval_symbols);
-        return (2 * n0 / d_groups[end].count + 1e-5 * gap_to(end)) / std::pow(gap_to(end), 2);
+        return (2 * n0 / d_groups[end].count + d_walk * gap_to(end)) / std::pow(gap_to(end), 2);
     }
 
     //! Over the gap that starts at this group.
@@ -180,7 +183,8 @@ private:
     const std::vector<pilot_sum>& d_groups;
     const levels& d_level;
     const phase_evidence& d_evidence;
-    double d_ramp = 0; //!< a steady change of the slope, which the paths leave out
+    double d_walk = 1e-5; //!< a variance for each symbol
+    double d_ramp = 0;    //!< a steady change of the slope, which the paths leave out
 };
 
 } // namespace
@@ -188,7 +192,7 @@ private:
 std::vector<carrier_course> trace_jumps(const std::vector<pilot_sum>& groups, const levels& level,
                                         const phase_evidence& evidence)
 {
-    constexpr size_t most_paths = 3;
+    constexpr size_t most_paths = 4;
     std::vector<carrier_course> courses;
     if (groups.size() < 2)
         return courses;

@@ -6,7 +6,7 @@ namespace gr::apskshape
 namespace
 {
 
-//! The levels reach half a turn each way from the course.
+//! The levels go round the circle, so that the walk can gain whole turns on the rough course.
 constexpr int phase_levels = 160, longest_step = 16;
 constexpr double level_radians = 2 * M_PI / phase_levels;
 
@@ -44,11 +44,13 @@ carrier_course trace_walk(const phase_evidence& evidence, carrier_course rough, 
     for (size_t i = 0; i < course.size(); ++i) {
         if (i > 0) {
             scores[i] = scores[i - 1];
+            std::array<float, 3 * phase_levels> thrice{};
+            for (size_t start = 0; start < thrice.size(); start += phase_levels)
+                std::copy(scores[i].begin(), scores[i].end(), &thrice[start]);
             for (int step = -longest_step; step <= longest_step; ++step)
-                for (int level = std::max(0, step); level < phase_levels + std::min(0, step);
-                     ++level)
-                    scores[i][level] =
-                        std::max(scores[i][level], after(scores[i - 1][level - step], step));
+                for (int level = 0; level < phase_levels; ++level)
+                    scores[i][level] = std::max(scores[i][level],
+                                                after(thrice[phase_levels + level - step], step));
         }
         add_evidence(evidence.intervals()[i].turned(course[i]), scores[i]);
     }
@@ -58,9 +60,12 @@ carrier_course trace_walk(const phase_evidence& evidence, carrier_course rough, 
     rough.log_likelihood += scores.back()[level];
     for (size_t i = course.size(); i-- > 0;) {
         const int later = level;
-        for (int from = std::max(0, later - longest_step);
-             from < std::min(phase_levels, later + longest_step + 1); ++from)
-            if (after(scores[i][from], from - later) > after(scores[i][level], level - later))
+        const auto score_from = [&](int from) {
+            return after(scores[i][(from % phase_levels + phase_levels) % phase_levels],
+                         from - later);
+        };
+        for (int from = later - longest_step; from <= later + longest_step; ++from)
+            if (score_from(from) > score_from(level))
                 level = from;
         course[i] += level * level_radians - M_PI;
     }

@@ -42,11 +42,10 @@ void demodulator::start(const found_frame& frame, const channel_state& state, bo
     }
     if (!d_tracker->is_confirmed())
         return;
-    const bool walked = d_tracker->trace_strong_walk();
-    if (!d_tracker->is_erratic())
+    if (d_tracker->trace_strong_walk() || !d_tracker->is_erratic())
         return;
-    // A course that may jump fits noise too, by a few nats. One that may walk fits it far more.
-    const double overfit = walked ? -0.1 * static_cast<double>(course().phases.size()) : 10;
+    // A course that may jump fits noise too, by a few nats.
+    constexpr double overfit = 10;
     if (auto others = other_courses(); !others.empty() && others[0].log_likelihood > overfit)
         take_course(std::move(others[0]));
 }
@@ -267,7 +266,7 @@ frame_estimates demodulator::estimates()
         findings.echo_spread_symbols = echoes.spread;
     }
     findings.tones = d_removed.count;
-    findings.tone_db = decibels(d_removed.share * (1 + found.n0));
+    findings.tone_db = decibels(d_removed.share * (d_pulse_power + found.n0));
     findings.iq_image_db = decibels(std::norm(d_image) + std::norm(d_tracker->image()));
     findings.compression_db =
         compression_db(d_frame->mode->coding()->points(), d_tracker->compression()) + 0.0;

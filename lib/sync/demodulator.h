@@ -55,7 +55,8 @@ class demodulator
 {
 public:
     demodulator(double sps, double rolloff)
-        : d_input(sps, rolloff), d_clean_input(2, 0.5), d_channel(rolloff)
+        : d_input(sps, rolloff), d_clean_input(2, 0.5), d_channel(rolloff),
+          d_pulse_power(1 - rolloff / 4)
     {
     }
 
@@ -98,6 +99,7 @@ private:
     tone_canceller d_tones;
     frame_spectra d_spectra;
     channel_estimator d_channel;
+    double d_pulse_power; //!< the matched filter's mean output, between the symbols too
     equaliser d_equaliser;
     std::map<std::pair<mode_table::entry, pilot_layout>, frame_tracker> d_trackers;
     sample_buffer d_cleaned;

@@ -98,7 +98,7 @@ std::optional<found_frame> frame_finder::cut(const frame_header& header, input_s
     const double length = length_of(frame);
     if (frame.mode) {
         const double end = header.time + length * (1 + symbol_clock::max_error) + frame_margin;
-        const bool all_symbols = header.time + length * period() - 1 <= d_input.end_time();
+        const bool all_symbols = header.time + length * period() - 2 <= d_input.end_time();
         if (!covers(end) && input != input_state::ended &&
             !(input == input_state::paused && all_symbols))
             return std::nullopt;

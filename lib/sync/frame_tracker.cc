@@ -10,6 +10,14 @@
 
 namespace gr::apskshape
 {
+namespace
+{
+
+// The least N0 at which the data's evidence is taken. Below the first, four harmonics could not
+// follow the likelihood. The second blurs the outer rings, which only mislead a rough course.
+constexpr double sharp_n0 = 0.04, blurred_n0 = 0.1;
+
+} // namespace
 
 frame_tracker::frame_tracker(const air_mode& mode, pilot_layout pilots)
     : d_points(mode.coding()->points()), d_format(mode, pilots),
@@ -36,10 +44,9 @@ void frame_tracker::set_compression(symbol k)
     d_moved = compressed_points(d_points, k);
 }
 
-phase_evidence frame_tracker::evidence()
+phase_evidence frame_tracker::evidence(double least_n0)
 {
-    // Below this N0, four harmonics could not follow the likelihood.
-    constexpr double least_n0 = 0.04, steps_per_octave = 2;
+    constexpr double steps_per_octave = 2;
     const long step =
         std::lround(steps_per_octave * std::log2(std::clamp(d_level.mean_n0(), least_n0, 4.0)));
     const double n0 = std::exp2(static_cast<double>(step) / steps_per_octave);
@@ -90,7 +97,7 @@ void frame_tracker::acquire(double n0, std::optional<double> expected)
     constexpr double hopeless = 12;
     const carrier_course* best = d_courses.data();
     if (d_courses.size() > 1 && d_courses[1].log_likelihood > -hopeless) {
-        const phase_evidence data = evidence();
+        const phase_evidence data = evidence(blurred_n0);
         double most = -INFINITY;
         for (const carrier_course& course : d_courses) {
             if (const double score = course.log_likelihood + data.log_likelihood(course.phases);
@@ -102,6 +109,7 @@ void frame_tracker::acquire(double n0, std::optional<double> expected)
     }
     d_misfit = best->misfit;
     d_doubtful.clear();
+    d_traced.clear();
     d_phase = track_phase(best->phases, d_pilots, d_level, {}, least_walk);
     d_pilot_variances = d_phase.variances;
     d_data_error.reset();
@@ -185,7 +193,10 @@ std::vector<carrier_course> frame_tracker::other_courses()
 {
     constexpr double same_course = 0.5, hopeless = 20; // in radians and in nats
     require(!d_pilots.empty(), "acquire a frame first");
-    const phase_evidence data = evidence();
+    if (!d_traced
+             .empty()) // no rough course can match these. The first, with no doubts, is this one.
+        return { d_traced.begin() + (d_traced[0].doubtful.empty() ? 1 : 0), d_traced.end() };
+    const phase_evidence data = evidence(blurred_n0);
     const double present = data.log_likelihood(d_phase.phases);
     std::vector<carrier_course> others,
         tried = trace_jumps(sum_groups(d_pilots, d_format.pilots(), 1, 0), d_level, data);
@@ -215,19 +226,26 @@ std::vector<carrier_course> frame_tracker::other_courses()
 
 bool frame_tracker::trace_strong_walk()
 {
-    constexpr double most_n0 = 0.05, least_variance = 0.012, traced_variance = 0.003;
+    constexpr double most_n0 = 0.06, least_variance = 0.012, traced_variance = 0.003;
     const double largest = *std::max_element(d_pilot_variances.begin(), d_pilot_variances.end());
     if (d_level.mean_n0() > most_n0 || largest < least_variance || d_phase.model.walk < 1e-5)
         return false;
-    const phase_evidence data = evidence();
-    double most = -INFINITY;
-    for (const carrier_course& alias : d_courses) {
-        if (carrier_course traced = trace_walk(data, alias, 1.5 * d_phase.model.walk);
-            traced.log_likelihood > most) {
-            most = traced.log_likelihood;
-            d_phase.phases = std::move(traced.phases);
-        }
+    const phase_evidence data = evidence(sharp_n0);
+    std::vector<carrier_course> starts = d_courses;
+    for (carrier_course& jumping : trace_jumps(sum_groups(d_pilots, d_format.pilots(), 1, 0),
+                                               d_level, evidence(blurred_n0))) {
+        constexpr double jump_cost = 5; // in nats
+        jumping.log_likelihood = -jump_cost;
+        if (jumping.phases == starts.back().phases)
+            starts.pop_back(); // for its twin, which has the doubts
+        starts.push_back(std::move(jumping));
     }
+    for (carrier_course& start : starts)
+        start = trace_walk(data, std::move(start), 1.5 * d_phase.model.walk);
+    std::sort(starts.begin(), starts.end(),
+              [](const auto& a, const auto& b) { return a.log_likelihood > b.log_likelihood; });
+    d_phase.phases = starts[0].phases;
+    d_traced = std::move(starts);
     std::fill(d_pilot_variances.begin(), d_pilot_variances.end(), traced_variance);
     d_phase.variances = d_pilot_variances;
     correct();

@@ -80,7 +80,7 @@ public:
     double error() const;
 
 private:
-    phase_evidence evidence();
+    phase_evidence evidence(double least_n0);
     void confirm(const std::vector<pilot_sum>& groups);
     void correct();
 
@@ -96,7 +96,8 @@ private:
     levels d_level;
     phase_track d_phase;
     std::vector<double> d_pilot_variances; //!< of the phase, from the pilots alone
-    std::vector<carrier_course> d_courses;
+                                           //! From the pilots, and as the data has led them.
+    std::vector<carrier_course> d_courses, d_traced;
     std::vector<std::pair<double, double>> d_doubtful;
     double d_misfit = 0, d_sureness = 0;
     bool d_confirmed = false;
