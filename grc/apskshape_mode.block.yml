@@ -8,8 +8,8 @@ parameters:
     label: Source
     dtype: enum
     default: preset
-    options: [preset, file, parts]
-    option_labels: [Preset, Mode file, Parts]
+    options: [preset, file, parts, rings, points]
+    option_labels: [Preset, Mode file, Parts, Parts on rings, Parts on any points]
     hide: part
 -   id: preset
     label: Preset
@@ -40,38 +40,53 @@ parameters:
     label: Ring ratios
     dtype: real_vector
     default: "(2.64, 4.64)"
-    hide: ${ 'none' if source == 'parts' else 'all' }
+    hide: ${ 'none' if source in ('parts', 'rings') else 'all' }
+-   id: phases
+    label: Points on a ring
+    dtype: int
+    default: "16"
+    hide: ${ 'none' if source == 'rings' else 'all' }
+-   id: points
+    label: Points, by label
+    dtype: complex_vector
+    default: "(1+1j, 1-1j, -1+1j, -1-1j, 2+2j, 2-2j, -2+2j, -2-2j)"
+    hide: ${ 'none' if source == 'points' else 'all' }
+-   id: shaped_positions
+    label: Shaped label positions
+    dtype: int_vector
+    default: "(0,)"
+    hide: ${ 'none' if source == 'points' else 'all' }
 -   id: g
     label: Shaped bits a symbol
     dtype: int
     default: "1"
-    hide: ${ 'none' if source == 'parts' else 'all' }
+    hide: ${ 'none' if source in ('parts', 'rings') else 'all' }
 -   id: shaping
     label: "Shaping code (n, k)"
     dtype: int_vector
     default: "(4, 2)"
-    hide: ${ 'none' if source == 'parts' and g else 'all' }
+    hide: ${ 'none' if source in ('parts', 'rings') and g or source == 'points' and shaped_positions else 'all' }
 -   id: rate
     label: DVB-S2 code rate
     dtype: enum
     default: "2/3"
     options: ["1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "8/9", "9/10"]
-    hide: ${ 'none' if source == 'parts' else 'all' }
+    hide: ${ 'all' if source in ('preset', 'file') else 'none' }
 -   id: frame
     label: Frame
     dtype: enum
     default: normal
     options: [normal, short]
     option_labels: [Normal (64800 bits), Short (16200 bits)]
-    hide: ${ 'none' if source == 'parts' else 'all' }
+    hide: ${ 'all' if source in ('preset', 'file') else 'none' }
 -   id: seed
     label: Interleaver seed
     dtype: int
     default: "0"
-    hide: ${ 'none' if source == 'parts' else 'all' }
+    hide: ${ 'all' if source in ('preset', 'file') else 'none' }
 
 value: |-
-    ${ apskshape.Mode.preset(preset) if source == 'preset' else apskshape.Mode.load(path) if source == 'file' else apskshape.Mode(int(order), gamma, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed) }
+    ${ apskshape.Mode.preset(preset) if source == 'preset' else apskshape.Mode.load(path) if source == 'file' else apskshape.Mode.from_rings(gamma, phases, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed) if source == 'rings' else apskshape.Mode.from_points(points, apskshape.LdpcCode.dvbs2(rate, frame), shaped_positions, shaping if len(shaped_positions) else None, seed=seed) if source == 'points' else apskshape.Mode(int(order), gamma, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed) }
 
 templates:
     imports: from gnuradio import apskshape
@@ -80,6 +95,10 @@ templates:
         self.${id} = ${id} = apskshape.Mode.preset('${preset}')
         % elif source == 'file':
         self.${id} = ${id} = apskshape.Mode.load(${path})
+        % elif source == 'rings':
+        self.${id} = ${id} = apskshape.Mode.from_rings(${gamma}, ${phases}, apskshape.LdpcCode.dvbs2('${rate}', '${frame}'), ${g}, ${shaping} if ${g} else None, seed=${seed})
+        % elif source == 'points':
+        self.${id} = ${id} = apskshape.Mode.from_points(${points}, apskshape.LdpcCode.dvbs2('${rate}', '${frame}'), ${shaped_positions}, ${shaping} if len(${shaped_positions}) else None, seed=${seed})
         % else:
         self.${id} = ${id} = apskshape.Mode(${order}, ${gamma}, apskshape.LdpcCode.dvbs2('${rate}', '${frame}'), ${g}, ${shaping} if ${g} else None, seed=${seed})
         % endif
@@ -90,6 +109,10 @@ documentation: |-
 
     Choose a preset, load a file from "gr-apskshape design", or build a mode from parts. If the
     lengths do not fit, the block turns red and names the nearest that do.
+
+    "Parts" has DVB-S2's 16- or 32-APSK. "Parts on rings" has 1, 2, 4 or more Gray-labelled rings
+    with the same phases; give one ratio fewer than rings. "Parts on any points" takes 4 to 256
+    points that a quarter turn leaves unchanged as a set. Label position 0 is the first bit.
 
     Other blocks can use mode.k (bits a frame), mode.symbols, mode.rate (bit/symbol) and
     mode.n0(ebn0_db).

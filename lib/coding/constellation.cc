@@ -1,7 +1,7 @@
+#include "dvbs2_geometry.h"
 #include "require.h"
 #include <gnuradio/apskshape/constellation.h>
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -10,105 +10,127 @@ namespace gr::apskshape
 namespace
 {
 
-struct polar_point {
-    int ring;
-    double degrees;
-};
+using point_list = std::vector<std::complex<double>>;
 
-// ETSI EN 302 307-1, figures 11 and 12, indexed by the standard's label.
-constexpr std::array<polar_point, 16> dvbs2_16apsk = { { { 1, 45 },
-                                                         { 1, 315 },
-                                                         { 1, 135 },
-                                                         { 1, 225 },
-                                                         { 1, 15 },
-                                                         { 1, 345 },
-                                                         { 1, 165 },
-                                                         { 1, 195 },
-                                                         { 1, 75 },
-                                                         { 1, 285 },
-                                                         { 1, 105 },
-                                                         { 1, 255 },
-                                                         { 0, 45 },
-                                                         { 0, 315 },
-                                                         { 0, 135 },
-                                                         { 0, 225 } } };
-constexpr std::array<polar_point, 32> dvbs2_32apsk = {
-    { { 1, 45 },    { 1, 75 },    { 1, 315 },  { 1, 285 }, { 1, 135 }, { 1, 105 },   { 1, 225 },
-      { 1, 255 },   { 2, 22.5 },  { 2, 67.5 }, { 2, 315 }, { 2, 270 }, { 2, 135 },   { 2, 90 },
-      { 2, 202.5 }, { 2, 247.5 }, { 1, 15 },   { 0, 45 },  { 1, 345 }, { 0, 315 },   { 1, 165 },
-      { 0, 135 },   { 1, 195 },   { 0, 225 },  { 2, 0 },   { 2, 45 },  { 2, 337.5 }, { 2, 292.5 },
-      { 2, 157.5 }, { 2, 112.5 }, { 2, 180 },  { 2, 225 } }
-};
-
-constexpr double max_ring_ratio = 100;
-
-std::vector<int> shaped_positions_of(int order, int g)
+double peak_radius(const point_list& points)
 {
-    using choices = std::vector<std::vector<int>>;
-    const choices positions =
-        order == 16 ? choices{ {}, { 0 }, { 0, 1 } } : choices{ {}, { 1 }, { 1, 4 }, { 0, 1, 4 } };
-    require(g >= 0 && g < static_cast<int>(positions.size()), "g is ", g, "; ", order,
-            "-APSK takes 0 to ", positions.size() - 1, " shaped bits");
-    return positions[g];
+    double peak = 0;
+    for (const auto x : points)
+        peak = std::max(peak, std::abs(x));
+    return peak;
 }
 
-void check_gamma(int order, const std::vector<double>& gamma)
+void check_points(const point_list& points)
 {
-    require(gamma.size() == (order == 16 ? 1U : 2U), order, "-APSK needs ",
-            order == 16 ? "one ring ratio, such as (2.57,)"
-                        : "two ring ratios, such as (2.64, 4.64)",
-            "; got ", gamma.size());
-    double inner = 1;
-    for (const double ratio : gamma) {
-        require(ratio > inner && ratio <= max_ring_ratio, "ring ratio ", ratio,
-                " is out of order; the ratios must rise from above 1 to at most ", max_ring_ratio);
-        inner = ratio;
+    const size_t order = points.size();
+    require(order >= 4 && order <= constellation::max_order && (order & (order - 1)) == 0,
+            "there are ", order, " points; give 4, 8, 16, 32, 64, 128 or 256");
+    constexpr double largest = 1e6;
+    for (size_t label = 0; label < order; ++label)
+        require(std::abs(points[label]) <= largest, "point ", label, " is ", points[label],
+                "; give finite coordinates, within ", largest, " of the origin");
+    const double peak = peak_radius(points);
+    require(peak >= 1 / largest, "every point is at the origin, or nearly; scale them to about 1");
+
+    // Shares of the peak radius. The second admits coordinates that were typed to three decimals.
+    constexpr double same = 1e-6, turned = 2e-3;
+    for (size_t label = 0; label < order; ++label) {
+        const auto x = points[label];
+        for (size_t other = 0; other < label; ++other)
+            require(std::norm(x - points[other]) > std::norm(same * peak), "labels ", other,
+                    " and ", label, " have the same point; give each label its own");
+        const std::complex<double> image(-x.imag(), x.real());
+        require(
+            std::any_of(points.begin(), points.end(),
+                        [&](auto y) { return std::norm(y - image) <= std::norm(turned * peak); }),
+            "a quarter turn takes point ", label, " to ", image,
+            ", where there is none; the receiver needs a set that a quarter turn leaves "
+            "unchanged");
     }
 }
 
-std::vector<int> checked_labels(int order, std::vector<int> labels)
+std::optional<ring_split> split_into(const point_list& points, size_t phases)
 {
-    std::vector<int> all(order);
-    std::iota(all.begin(), all.end(), 0);
-    if (labels.empty())
-        for (const int label : all)
-            labels.push_back(label ^ (order == 16 ? 0b1100 : 0b10001));
-    require(std::is_permutation(all.begin(), all.end(), labels.begin(), labels.end()),
-            "labels must hold each of 0 to ", order - 1, " once");
-    return labels;
+    const double peak = peak_radius(points);
+    ring_split split;
+    for (size_t first = 0; first < points.size(); first += phases)
+        split.radii.push_back(std::abs(points[first]));
+    const auto outermost = std::max_element(split.radii.begin(), split.radii.end());
+    for (size_t phase = 0; phase < phases; ++phase) {
+        const auto x = points[(outermost - split.radii.begin()) * phases + phase];
+        split.directions.push_back(std::polar(1.0, std::arg(x)));
+    }
+    // Coordinates of six decimals pass, and the demapper's error stays far below its rounding.
+    constexpr double tolerance = 2e-6;
+    for (size_t label = 0; label < points.size(); ++label)
+        if (std::abs(points[label] - split.radii[label / phases] *
+                                         split.directions[label % phases]) > tolerance * peak)
+            return std::nullopt;
+    return split;
+}
+
+std::optional<ring_split> find_split(const point_list& points)
+{
+    for (size_t phases = 4; phases < points.size(); phases *= 2)
+        if (auto split = split_into(points, phases))
+            return split;
+    return std::nullopt;
 }
 
 } // namespace
 
+constellation::constellation(const point_list& points, std::vector<int> shaped_positions, double p0)
+    : d_shaped(std::move(shaped_positions))
+{
+    check_points(points);
+    place(points, p0);
+    d_split = find_split({ d_points.begin(), d_points.end() });
+}
+
 constellation::constellation(int order, std::vector<double> gamma, int g, double p0,
                              std::vector<int> labels)
-    : d_gamma(std::move(gamma)), d_p0(g == 0 ? 0.5 : p0)
+    : d_gamma(std::move(gamma))
 {
-    require(order == 16 || order == 32, "order is ", order, "; use 16 or 32");
+    const point_list standard = dvbs2_points(order, d_gamma);
+    d_shaped = paper_shaped_positions(order, g);
+    d_labels = labels.empty() ? paper_labels(order) : std::move(labels);
+    std::vector<int> all(order);
+    std::iota(all.begin(), all.end(), 0);
+    require(std::is_permutation(all.begin(), all.end(), d_labels.begin(), d_labels.end()),
+            "labels must hold each of 0 to ", order - 1, " once");
+    point_list points;
+    for (const int label : d_labels)
+        points.push_back(standard[label]);
+    place(points, p0);
+}
+
+//! Sets all that follows from the points and from d_shaped.
+void constellation::place(const point_list& points, double p0)
+{
     require(p0 > 0 && p0 < 1, "p0 is ", p0, "; it is a probability above 0 and below 1");
-    check_gamma(order, d_gamma);
-    d_shaped = shaped_positions_of(order, g);
-    d_labels = checked_labels(order, std::move(labels));
-    d_points.resize(order);
-    const int bits = bits_per_symbol();
+    const int bits = __builtin_ctzl(points.size());
+    int previous = -1;
+    for (const int position : d_shaped) {
+        require(position > previous && position < bits, "shaped position ", position,
+                " is out of order; with ", points.size(), " points they must rise within 0 to ",
+                bits - 1);
+        previous = position;
+    }
     for (int position = 0; position < bits; ++position)
         if (std::count(d_shaped.begin(), d_shaped.end(), position) == 0)
             d_unshaped.push_back(position);
+    d_p0 = d_shaped.empty() ? 0.5 : p0;
 
-    std::vector<std::complex<double>> raw;
     double energy = 0;
-    for (int label = 0; label < order; ++label) {
-        const auto& [ring, degrees] =
-            order == 16 ? dvbs2_16apsk[d_labels[label]] : dvbs2_32apsk[d_labels[label]];
-        raw.push_back(std::polar(ring == 0 ? 1.0 : d_gamma[ring - 1], degrees * M_PI / 180));
-        double probability = std::ldexp(1.0, g - bits);
+    for (size_t label = 0; label < points.size(); ++label) {
+        double probability = std::ldexp(1.0, g() - bits);
         for (const int position : d_shaped)
             probability *= (label >> (bits - 1 - position)) & 1 ? 1 - p0 : p0;
         d_probabilities.push_back(probability);
-        energy += probability * std::norm(raw.back());
+        energy += probability * std::norm(points[label]);
     }
-    for (int label = 0; label < order; ++label)
-        d_points[label] = symbol(raw[label] / std::sqrt(energy));
+    for (const auto x : points)
+        d_points.emplace_back(x / std::sqrt(energy));
 }
 
 void constellation::map(const uint8_t* bits, size_t count, symbol* out) const

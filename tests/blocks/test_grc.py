@@ -137,3 +137,23 @@ def test_the_mode_variable_makes_code_for_each_source_and_a_path_stays_text(plat
         names = {"apskshape": apskshape, "self": type("Graph", (), {})}
         exec(variable.templates.render("var_make"), names)
         assert names["mode"] == short
+
+
+def test_the_mode_variable_takes_rings_and_points(platform):
+    code = apskshape.LdpcCode.dvbs2("2/3")
+    square = [1 + 1j, -1 + 1j, 1 - 1j, -1 - 1j]
+    for settings, expected in [
+        (
+            {"source": "rings", "gamma": "(2,)", "phases": "4"},
+            apskshape.Mode.from_rings(2, 4, code, 1, (4, 2)),
+        ),
+        (
+            {"source": "points", "points": str(square), "shaped_positions": "[]"},
+            apskshape.Mode.from_points(square, code),
+        ),
+    ]:
+        variable, block = place(platform, "apskshape_bicm_encoder", settings)
+        assert reasons(variable) == reasons(block) == ""
+        names = {"apskshape": apskshape, "self": type("Graph", (), {})}
+        exec(variable.templates.render("var_make"), names)
+        assert names["mode"] == expected

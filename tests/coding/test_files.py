@@ -91,7 +91,7 @@ HAMMING = (
         (Mode.load, "{", "line 1"),
         (Mode.load, "[" * 100_000, "too deeply"),
         (Mode.load, "{}", "not a gr-apskshape mode"),
-        (Mode.load, json.dumps(MODE.to_dict() | {"version": 2}), "upgrade"),
+        (Mode.load, json.dumps(MODE.to_dict() | {"version": 3}), "upgrade"),
         (
             Mode.load,
             json.dumps(MODE.to_dict() | {"outer": {"kind": "table", "indices": [0] * 1440}}),

@@ -1,6 +1,7 @@
 // Checks the SIMD kernels on every instruction set at hand, without Python, so that it also runs
 // cross-compiled and under sanitizers.
 
+#include "coding/demapper.h"
 #include <gnuradio/apskshape/codec.h>
 #include <gnuradio/apskshape/simd.h>
 #include <gnuradio/apskshape/soft_stages.h>
@@ -53,6 +54,7 @@ double map_error(const std::vector<uint32_t>& words, const std::vector<double>& 
                  const std::vector<float>& priors, const std::vector<float>& ours)
 {
     const size_t bits = priors.size();
+    const double best = *std::max_element(log_likelihoods.begin(), log_likelihoods.end());
     const auto bit_of = [bits](uint32_t word, size_t bit) {
         return (word >> (bits - 1 - bit)) & 1;
     };
@@ -60,7 +62,7 @@ double map_error(const std::vector<uint32_t>& words, const std::vector<double>& 
     for (size_t bit = 0; bit < bits; ++bit) {
         double sums[2] = { 1e-300, 1e-300 };
         for (size_t w = 0; w < words.size(); ++w) {
-            double metric = log_likelihoods[w];
+            double metric = log_likelihoods[w] - best;
             for (size_t other = 0; other < bits; ++other)
                 metric -= other != bit && bit_of(words[w], other) ? priors[other] : 0;
             sums[bit_of(words[w], bit)] += std::exp(metric);
@@ -77,28 +79,108 @@ std::vector<float> row(const std::vector<float>& values, size_t index, size_t wi
     return { &values[index * width], &values[index * width] + width };
 }
 
+//! The worst error over symbols that each have their own 1/N0.
+double demapping_error(const std::vector<symbol>& points, const std::vector<symbol>& y,
+                       const std::vector<float>& weights, const std::vector<float>& priors,
+                       const std::vector<float>& ours)
+{
+    const size_t bits = priors.size() / y.size();
+    std::vector<uint32_t> labels(points.size());
+    std::iota(labels.begin(), labels.end(), 0);
+    double worst = 0;
+    for (size_t i = 0; i < y.size(); ++i) {
+        std::vector<double> log_likelihoods(points.size());
+        std::transform(points.begin(), points.end(), log_likelihoods.begin(),
+                       [&](symbol x) { return -std::norm(y[i] - x) * weights[i]; });
+        worst = std::max(
+            map_error(labels, log_likelihoods, row(priors, i, bits), row(ours, i, bits)), worst);
+    }
+    return worst;
+}
+
 void check_demapper(const constellation& points, bool exact)
 {
     constexpr size_t count = 99;
     constexpr float n0 = 0.1F;
-    const size_t bits = points.bits_per_symbol();
     std::vector<symbol> y(count);
     add_noise(y, 1);
-    const auto priors = gaussian(count * bits, 0, 3);
+    const auto priors = gaussian(count * points.bits_per_symbol(), 0, 3);
     std::vector<float> ours(priors.size());
     demap(points, y.data(), count, n0, priors.data(), ours.data(), exact);
+    check("the demapper's error",
+          demapping_error(points.points(), y, std::vector(count, 1 / n0), priors, ours),
+          exact ? 1e-3 : 0.5);
+}
 
-    std::vector<uint32_t> labels(points.order());
-    std::iota(labels.begin(), labels.end(), 0);
-    double worst = 0;
-    for (size_t i = 0; i < count; ++i) {
-        std::vector<double> log_likelihoods;
-        for (const symbol x : points.points())
-            log_likelihoods.push_back(-std::norm(y[i] - x) / n0);
-        worst = std::max(
-            map_error(labels, log_likelihoods, row(priors, i, bits), row(ours, i, bits)), worst);
+//! With moved points, and a weight for each symbol. The first symbol is erased.
+template <class Llr>
+void check_observing_demapper(const constellation& points, double limit)
+{
+    constexpr size_t count = 70;
+    const size_t bits = points.bits_per_symbol();
+    std::vector<symbol> y(count), moved = points.points();
+    add_noise(y, 1);
+    add_noise(moved, 0.01F);
+    std::vector<float> weights(count);
+    std::iota(weights.begin(), weights.end(), 0);
+
+    const plane_shape shape(count, bits);
+    aligned_vector<Llr> in(shape.size()), out(shape.size());
+    auto priors = gaussian(count * bits, 0, 3), ours = priors;
+    for (size_t i = 0; i < priors.size(); ++i)
+        priors[i] = llr_to_nats(in[shape.position(i)] = llr_from_nats<Llr>(priors[i]));
+    demapper<Llr> stage(points, count);
+    stage.load(observation{ y.data(), weights.data(), moved.data() });
+    stage.update(in.data(), out.data());
+    for (size_t i = 0; i < ours.size(); ++i)
+        ours[i] = llr_to_nats(out[shape.position(i)]);
+    check("the demapper's error with moved points",
+          demapping_error(moved, y, weights, priors, ours), limit);
+}
+
+//! Rings with the same phases. Unless `split`, every label is one place out.
+constellation rings(int order, int phases, bool split)
+{
+    std::vector<std::complex<double>> points;
+    for (int ring = 0; ring < order / phases; ++ring)
+        for (int phase = 0; phase < phases; ++phase)
+            points.push_back(std::polar(1.0 + ring, 2 * M_PI * phase / phases));
+    if (!split)
+        std::rotate(points.begin(), points.begin() + 1, points.end());
+    constellation made(points, { 1 }, 0.7);
+    check("whether the wrong path was chosen", made.split().has_value() != split ? 1 : 0, 0);
+    return made;
+}
+
+void check_noise_estimator(const constellation& points)
+{
+    constexpr float n0 = 1e-3F;
+    std::vector<symbol> y(4099);
+    std::discrete_distribution<size_t> label(points.probabilities().begin(),
+                                             points.probabilities().end());
+    std::generate(y.begin(), y.end(), [&] { return points.points()[label(generator())]; });
+    add_noise(y, n0);
+    check("the noise estimate's error",
+          std::abs(estimate_n0(points, y.data(), y.size()).value_or(0) / n0 - 1), 0.15);
+}
+
+void check_every_size()
+{
+    std::vector<constellation> all = { constellation(16, { 2.57 }, 2, 0.7),
+                                       constellation(32, { 2.64, 4.64 }, 1, 0.8),
+                                       rings(4, 4, false), rings(256, 4, true),
+                                       rings(256, 128, true) };
+    for (int order = 8; order <= constellation::max_order; order *= 2)
+        for (const bool split : { false, true })
+            all.push_back(rings(order, std::max(4, order / 8), split));
+    for (const constellation& points : all) {
+        check_demapper(points, false);
+        check_demapper(points, true);
+        check_observing_demapper<int8_t>(points, 0.5);
+        check_observing_demapper<float>(points, 1e-3);
     }
-    check("the demapper's error", worst, exact ? 1e-3 : 0.5);
+    for (const bool split : { false, true })
+        check_noise_estimator(rings(64, 16, split));
 }
 
 void check_shaping_decoder(const shaping_code& code, bool exact)
@@ -198,12 +280,11 @@ void check_all_targets()
         set_simd_target(target);
         std::printf("%s\n", simd_target().c_str());
         for (const bool exact : { false, true }) {
-            check_demapper(constellation(16, { 2.57 }, 2, 0.7), exact);
-            check_demapper(constellation(32, { 2.64, 4.64 }, 1, 0.8), exact);
             check_shaping_decoder(shaping_code(4, 2), exact);
             check_shaping_decoder(shaping_code(9, 7), exact);
             check_link(code, { schedule::layered, exact });
         }
+        check_every_size();
         check_link(code, { schedule::flooding });
         check_ldpc_decoders(code);
     }

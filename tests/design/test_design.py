@@ -7,17 +7,20 @@ import time
 import numpy as np
 import pytest
 import reference
+import scipy.signal
 import scipy.sparse
+from gnuradio import filter
 from helpers import command, preset, transmit
 from hypothesis import given
 from hypothesis import strategies as st
 
-from apskshape import Codec, LdpcCode, Mode, design
+from apskshape import Codec, LdpcCode, Mode, design, simulation
 from apskshape.coding import presets
-from apskshape.design import floor, frames
+from apskshape.design import floor, frames, work
 from apskshape.design.evolution import genome_of_recipe, recipe_of
-from apskshape.design.ranking import judging
+from apskshape.design.ranking import Entry, find_foot, judging, measure
 from apskshape.reproduction import printed
+from apskshape.simulation import Channel
 from apskshape.theory import exit
 from apskshape.theory.capacity import shannon_ebn0
 
@@ -117,6 +120,90 @@ def test_a_search_is_repeatable_and_its_mode_works(tmp_path, method):
     np.testing.assert_array_equal(Codec(mode).decode(y, n0).bits, bits)
 
 
+@pytest.mark.parametrize(("rate", "order", "margin_db"), [(0.4, 4, 1.6), (6.4, 256, 2)])
+def test_a_search_reaches_both_ends_of_the_rates(rate, order, margin_db):
+    goal = design.Goal(rate, g=0, max_length=18_000)
+    mode = design.multi_edge(goal, effort=0.01, workers=1).recipe.build()
+    assert (mode.rate, mode.constellation.order) == (pytest.approx(rate, rel=0.005), order)
+    assert design.Recipe.of(mode).build() == mode
+    bits, y, n0 = transmit(mode, 5, shannon_ebn0(rate) + margin_db)
+    np.testing.assert_array_equal(Codec(mode).decode(y, n0).bits, bits)
+
+
+def test_every_rate_has_a_frame():
+    for rate in np.arange(0.4, 6.41, 0.07):
+        assert design.Goal(rate, g=0).frames(), rate
+
+
+def test_the_estimated_foot_is_near_the_measured_threshold():
+    """5,000 frames a point put `shaped-r3.5`'s BER of 1e-5 at 5.53 dB."""
+    entry = measure(Entry(design.Recipe.of(preset("shaped-r3.5")), 5), 12, 0)
+    assert 5.3 < entry.ebn0_db < 5.45
+    assert find_foot(entry, 120).foot_ebn0_db == pytest.approx(5.53, abs=0.05)
+
+
+def test_of_designs_nearly_as_good_the_faster_wins():
+    assert work.fastest_of_the_best([0.60, 0.62, 0.64], [3, 2, 1]) == 1
+    assert work.fastest_of_the_best([0.60, 0.62], [2.1, 2]) == 0
+    large, small = (design.Recipe.of(preset(name)) for name in ("shaped-r3.0", "shaped-r3.5"))
+    assert work.iteration_ns_per_bit(large) > 1.5 * work.iteration_ns_per_bit(small)
+
+
+def ring_errors(sent, wanted, channel):
+    """How far each label's mean arrival lies from its wanted point, by a plain convolution."""
+    labels = np.random.default_rng(0).choice(sent.order, 40_000, p=sent.probabilities)
+    pulse = np.array(filter.firdes.root_raised_cosine(1, 8, 1, 0.2, 8 * 40 + 1))
+    pulse /= np.linalg.norm(pulse)
+    x = scipy.signal.upfirdn(pulse, sent.points[labels], 8)
+    x *= 10 ** (-channel.backoff_db / 20) / np.sqrt(np.mean(np.abs(x) ** 2))
+    y = scipy.signal.upfirdn(pulse, channel.amplify(x), 1, 8)[40 : 40 + len(labels)]
+    centres = np.array([y[labels == label].mean() for label in range(sent.order)])
+    gain = np.vdot(wanted.points, centres) / np.vdot(wanted.points, wanted.points)
+    return np.abs(centres / gain - wanted.points)
+
+
+def test_predistorted_points_arrive_in_place(tmp_path):
+    command(
+        *[
+            "design",
+            "--mode",
+            "dvbs2-16apsk-3_4-short",
+            "--channel",
+            "saleh",
+            "--backoff",
+            "4",
+            "--out",
+            "a.json",
+        ],
+        cwd=tmp_path,
+    )
+    plain, channel = preset("dvbs2-16apsk-3_4-short").constellation, Channel("saleh", 4)
+    assert ring_errors(plain, plain, channel).max() > 0.08
+    assert ring_errors(Mode.load(tmp_path / "a.json").constellation, plain, channel).max() < 0.015
+
+
+def test_a_search_for_an_amplifier_twists_the_rings_and_its_mode_works(tmp_path):
+    words = "--rate 2.5 --order 16 --phases 0 --g 0 --max-length 16200 --effort 0.01 --workers 1"
+    command(
+        "design",
+        *words.split(),
+        "--channel",
+        "saleh",
+        "--backoff",
+        4,
+        "--out",
+        "a.json",
+        cwd=tmp_path,
+    )
+    mode = Mode.load(tmp_path / "a.json")
+    assert design.Recipe.of(mode).frame.twists[1] < -3
+    assert design.Recipe.of(mode).build() == mode
+    trial = simulation.Trial(mode, channel=Channel("saleh", 4), learn_points=True)
+    (point,) = simulation.run(trial, [mode.notes["foot_ebn0_db"] + 0.5], 10).curves[0].points
+    assert point.ebn0_db < shannon_ebn0(2.5) + 3
+    assert point.frame_errors == 0
+
+
 def test_a_recipe_comes_back_from_its_genome():
     recipe = design.Recipe.of(preset("shaped-r3.0"))
     assert recipe_of(recipe.frame, genome_of_recipe(recipe), recipe.seed) == recipe
@@ -145,7 +232,13 @@ def test_a_code_goes_out_as_alist_and_comes_back_as_the_same_mode(tmp_path):
     ("words", "complaint"),
     [
         ("--rate 3 --out mine", "--force"),
-        ("--rate 6", "1 to 4.6"),
+        ("--rate 6.5", "0.4 to 6.4"),
+        ("--rate 3 --channel rapp", "--backoff"),
+        ("--rate 3 --backoff 3", "needs an amplifier"),
+        ("--rate 3 --order 16 --phases 32", "no more phases"),
+        ("--rate 3 --phases 16 --gamma 2 3", "powers of two"),
+        ("--mode shaped-r3.0 --channel saleh --backoff -6", "raise the back-off"),
+        ("--code dvbs2:2/3 --order 64", "--phases"),
         ("--rate 3.9 --order 16", "no frame"),
         ("--rate 3 --max-papr 0.1", "no frame"),
         ("--rate 3 --degrees 3 14", "--method paper"),

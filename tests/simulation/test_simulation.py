@@ -160,3 +160,13 @@ def test_mistakes_are_named_and_harm_nothing(tmp_path, words, complaint):
     (tmp_path / "notes.txt").write_text("mine")
     assert complaint in command(*SIMULATE, *words.split(), status=2, cwd=tmp_path).stderr
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_a_receiver_that_learns_the_points_needs_less_behind_an_amplifier():
+    mode, channel = preset("dvbs2-32apsk-3_4-short"), simulation.Channel("saleh", 6)
+    trials = [
+        simulation.Trial(mode, channel=channel, learn_points=learn) for learn in (False, True)
+    ]
+    plain, learnt = simulation.run(trials, [7.9], 8).curves
+    assert (plain.points[0].frame_errors, learnt.points[0].frame_errors) == (8, 0)
+    assert "points learnt" in learnt.label

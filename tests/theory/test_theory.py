@@ -5,13 +5,13 @@ import json
 import numpy as np
 import pytest
 from gnuradio import apskshape
-from helpers import command, noisy, preset
+from helpers import ROOT, command, noisy, preset
 from hypothesis import given
 from hypothesis import strategies as st
 
 from apskshape import Constellation, theory
 from apskshape.reproduction import limits, printed
-from apskshape.theory import exit
+from apskshape.theory import exit, rings
 
 PAPER = (2.64, 4.64)
 
@@ -131,3 +131,33 @@ def test_exit_command(tmp_path):
         < own["threshold_ebn0_db"]
     )
     assert "add up to 1" in command(*words, "--degrees", "3:0.5", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("order", "phases", "rate", "gap_db"), [(8, 4, 1, 0.11), (64, 16, 4, 0.20), (256, 32, 6, 0.28)]
+)
+def test_the_limits_of_rings_agree_with_monte_carlo(order, phases, rate, gap_db):
+    points = rings.best_rings(order, phases, 1, 0.75, rate)
+    ebn0_db = theory.constellation_ebn0(points, rate, step=phases)
+    assert ebn0_db - theory.shannon_ebn0(rate) == pytest.approx(gap_db, abs=0.015)
+    n0 = 10 ** (-ebn0_db / 10) / rate
+    x = np.random.default_rng(0).choice(points.points, 30_000, p=points.probabilities)
+    y = noisy(x, n0)
+    density = np.exp(-(np.abs(y[:, None] - points.points) ** 2) / n0) @ points.probabilities
+    information = np.mean(-(np.abs(y - x) ** 2) / n0 - np.log(density)) / np.log(2)
+    assert information == pytest.approx(rate, abs=0.03)
+
+
+def test_the_commands_take_rings_and_any_mode(tmp_path):
+    words = "capacity --order 16 --phases 8 --rate 1.5 --json".split()  # noqa: SIM905
+    best = json.loads(command(*words, "--search", "--plot", tmp_path / "a.png").stdout)[0]
+    assert best["ebn0_db"] - theory.shannon_ebn0(1.5) < 0.02
+    stored = ROOT / "tests" / "released" / "mode-v2.json"
+    (row,) = json.loads(command("capacity", "--mode", stored, "--esn0", 40, "--json").stdout)
+    assert row["cm_rate"] == pytest.approx(2.811, abs=0.001)  # two bits, and one with p0 = 0.75
+
+
+def test_the_exit_threshold_of_qpsk_is_that_of_the_binary_channel():
+    """Richardson and Urbanke's (3,6) ensemble converges from 1.11 dB."""
+    detector = exit.Detector(Constellation.from_rings((), 4), None, 1, 30_000)
+    assert exit.threshold(detector, exit.Degrees({3: 1}, 6)) == pytest.approx(1.11, abs=0.06)

@@ -1,20 +1,37 @@
 #pragma once
 
 #include <gnuradio/apskshape/api.h>
+#include <complex>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace gr::apskshape
 {
 
+//! Points whose label is a ring's number and then a phase's: radii[ring] * directions[phase].
+struct ring_split {
+    std::vector<double> radii;
+    std::vector<std::complex<double>> directions;
+};
+
 /*!
- * 16- or 32-APSK with DVB-S2's geometry, in which g label bits are 0 with probability p0.
+ * 4 to 256 labelled points, in which g label bits are 0 with probability p0.
  * The mean energy is 1 under that distribution. Label position 0 is the most significant bit.
+ * A quarter turn leaves the set of points unchanged, which the synchroniser relies on.
  */
 class APSKSHAPE_API constellation
 {
 public:
+    static constexpr int max_order = 256;
+
+    //! \param points  indexed by label, at any scale
+    explicit constellation(const std::vector<std::complex<double>>& points,
+                           std::vector<int> shaped_positions = {}, double p0 = 0.5);
+
     /*!
+     * 16- or 32-APSK with DVB-S2's geometry and Valenti and Xiang's shaped positions.
+     *
      * \param gamma   outer radii over the innermost: one for order 16, two for order 32
      * \param labels  for each label, the DVB-S2 label of the point it sends. Empty gives Valenti
      *                and Xiang's labels: DVB-S2's XOR 1100 or 10001.
@@ -23,13 +40,19 @@ public:
                   std::vector<int> labels = {});
 
     int order() const { return static_cast<int>(d_points.size()); }
-    int bits_per_symbol() const { return order() == 16 ? 4 : 5; }
+    int bits_per_symbol() const { return static_cast<int>(d_shaped.size() + d_unshaped.size()); }
     int g() const { return static_cast<int>(d_shaped.size()); }
     double p0() const { return d_p0; }
-    const std::vector<double>& gamma() const { return d_gamma; }
-    const std::vector<int>& labels() const { return d_labels; }
     const std::vector<int>& shaped_positions() const { return d_shaped; }
     const std::vector<int>& unshaped_positions() const { return d_unshaped; }
+
+    //! Whether it was built from DVB-S2's geometry. If not, gamma() and labels() are empty.
+    bool is_dvbs2() const { return !d_gamma.empty(); }
+    const std::vector<double>& gamma() const { return d_gamma; }
+    const std::vector<int>& labels() const { return d_labels; }
+
+    //! Set if the label splits into ring bits and phase bits, which makes likelihoods cheaper.
+    const std::optional<ring_split>& split() const { return d_split; }
 
     //! Indexed by label.
     const std::vector<symbol>& points() const { return d_points; }
@@ -42,11 +65,14 @@ public:
     void map(const uint8_t* bits, size_t count, symbol* out) const;
 
 private:
+    void place(const std::vector<std::complex<double>>& points, double p0);
+
     std::vector<double> d_gamma;
-    double d_p0;
+    double d_p0 = 0.5;
     std::vector<int> d_labels, d_shaped, d_unshaped;
     std::vector<symbol> d_points;
     std::vector<double> d_probabilities;
+    std::optional<ring_split> d_split;
 };
 
 } // namespace gr::apskshape

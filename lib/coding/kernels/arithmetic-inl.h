@@ -28,12 +28,18 @@ HWY_INLINE V clamp_magnitude(D d, V value, hn::TFromD<D> limit)
 template <class Llr>
 struct arithmetic;
 
+//! Labels of more bits than this are *wide*. Their many priors need another use of a float's range.
+constexpr int most_narrow_bits = 5;
+
 /*!
  * LLRs in quarter bits. A float's bits are a piecewise linear log2 (Schraudolph, 1999), wrong by
  * at most a fifth of a step once centred.
  *
  * Likelihoods run from 2^-45 to 2^42 and priors from 2^-20 to 2^20. A product with four priors
  * then neither overflows nor becomes subnormal, which would be slow on some CPUs.
+ *
+ * With a wide label, seven priors can outweigh a likelihood ratio of 2^140. So likelihoods run up
+ * to 2^118, and priors from 2^-20 to 1. Each sum over four priors starts from `least_sum`.
  */
 template <>
 struct arithmetic<int8_t> {
@@ -50,6 +56,7 @@ struct arithmetic<int8_t> {
     static constexpr int max_prior = 80;
     static constexpr int max_cost = 400;
     static constexpr float smallest = 1e-37F;
+    static constexpr float least_sum = 0x1p-45F;
 
     static HWY_INLINE real load_real(const float* p) { return hn::Load(d, p); }
     static HWY_INLINE log load(const int8_t* p) { return hn::PromoteTo(dl, hn::LoadU(d8, p)); }
@@ -72,9 +79,11 @@ struct arithmetic<int8_t> {
     static constexpr float min_n0 = 1e-4F;
 
     //! Adding 2^23 rounds a metric and leaves it in the low half of the float's bits.
+    template <bool Wide>
     static HWY_INLINE void store_likelihoods(real first, real second, real best, uint32_t* cell)
     {
-        constexpr float top = octave + (one_bits >> 16) + 42 * 128, bottom = top - 87 * 128;
+        constexpr float one = octave + (one_bits >> 16);
+        constexpr float top = one + (Wide ? 118 : 42) * 128, bottom = one - 45 * 128;
         const real offset = hn::Sub(hn::Set(d, top), best);
         const auto bits = [offset](real metric) HWY_ATTR {
             return hn::BitCast(du, hn::Max(hn::Add(metric, offset), hn::Set(d, bottom)));
@@ -92,7 +101,8 @@ struct arithmetic<int8_t> {
     }
 };
 
-//! LLRs in nats. Doubles hold a likelihood of e^-400 times four priors of e^-64.
+//! LLRs in nats. Doubles hold a likelihood of e^-400 times four priors of e^-64. With a wide label,
+//! likelihoods run from e^-400 up to e^140, which outweighs seven priors and a full LLR.
 template <>
 struct arithmetic<float> {
     static constexpr hn::ScalableTag<double> d{};
@@ -104,6 +114,7 @@ struct arithmetic<float> {
     static constexpr double max_prior = max_float_llr;
     static constexpr double max_cost = 400;
     static constexpr double smallest = 1e-300;
+    static constexpr double least_sum = 1e-174; // e^-400
 
     static HWY_INLINE real load_real(const float* p) { return hn::PromoteTo(d, hn::LoadU(d32, p)); }
     static HWY_INLINE log load(const float* p) { return load_real(p); }
@@ -122,9 +133,12 @@ struct arithmetic<float> {
     static constexpr double likelihood_scale = 1;
     static constexpr float min_n0 = 1e-9F;
 
+    template <bool Wide>
     static HWY_INLINE void store_likelihoods(real first, real second, real best, double* cell)
     {
         const real limit = hn::Set(d, max_cost);
+        if constexpr (Wide)
+            best = hn::Sub(best, hn::Set(d, 140));
         hn::Store(exp_minus(hn::Min(hn::Sub(best, first), limit)), d, cell);
         hn::Store(exp_minus(hn::Min(hn::Sub(best, second), limit)), d, cell + likelihood_tile);
     }

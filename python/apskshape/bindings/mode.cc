@@ -13,6 +13,9 @@ void bind_mode(py::module_& module)
     };
     py::class_<constellation>(module, "Constellation")
         .def(py::init<int, std::vector<double>, int, double, std::vector<int>>())
+        .def(py::init<std::vector<std::complex<double>>, std::vector<int>, double>())
+        .def_property_readonly("_is_split",
+                               [](const constellation& self) { return self.split().has_value(); })
         .def_property_readonly("order", &constellation::order)
         .def_property_readonly("bits_per_symbol", &constellation::bits_per_symbol)
         .def_property_readonly("g", &constellation::g)

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable
 
+from ..coding.constellation import ORDERS
 from ..support import plotting
 from ..support.errors import InputError
 
@@ -96,12 +97,26 @@ def add_output_options(parser: argparse.ArgumentParser, plot: str | None = None)
 
 
 def add_constellation_options(add: Callable[..., object]) -> None:
-    add("--order", type=int, choices=(16, 32), help="points in the constellation")
+    add("--order", type=int, choices=ORDERS, help="points in the constellation")
+    add(
+        "--phases",
+        type=int,
+        choices=(0, *ORDERS),
+        help="points on every ring, Gray-labelled; 0 is DVB-S2's 16- or 32-APSK",
+    )
     add("--g", type=int, choices=range(4), help="shaped bits a symbol")
     add("--gamma", type=number, nargs="+", metavar="RATIO", help="ring ratios, such as 2.64 4.64")
 
 
 def order_and_g(args: argparse.Namespace, shaped: bool) -> tuple[int, int]:
     """Those options, or else what the others imply."""
-    order = args.order or (16 if args.gamma and len(args.gamma) == 1 else 32)
+    rings = len(args.gamma or ()) + 1
+    order = args.order or (args.phases * rings if args.phases else 16 if rings == 2 else 32)
+    if args.phases and args.gamma and order != args.phases * rings:
+        raise InputError(
+            f"{rings} rings of {args.phases} phases are not {order} points; give one ring ratio "
+            "fewer than rings"
+        )
+    if not args.phases and order not in (16, 32):
+        raise InputError(f"order {order} needs --phases, the number of points on a ring")
     return order, int(bool(shaped)) if args.g is None else args.g

@@ -4,10 +4,11 @@ import argparse
 from typing import Any
 
 from ..coding.constellation import PAPER_GAMMAS, Constellation
+from ..coding.mode import Mode
 from ..coding.shaping import ShapingCode
 from ..support import plotting
 from ..support.errors import InputError
-from ..theory import capacity, plots
+from ..theory import capacity, plots, rings
 from . import arguments, output
 
 _HEADINGS = {
@@ -32,7 +33,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     bias = parser.add_mutually_exclusive_group().add_argument
     bias("--p0", type=arguments.number, help="the probability of 0 in a shaped bit")
     bias("--shaping", type=int, nargs=2, metavar=("N", "K"), help="take p0 from this shaping code")
-    bias("--search", action="store_true", help="find the best p0 and DVB-S2 ring ratios")
+    bias("--search", action="store_true", help="find the best p0 and ring ratios")
+    bias("--mode", help="take the whole constellation from this preset or mode file")
     wanted = parser.add_mutually_exclusive_group(required=True).add_argument
     wanted("--rate", type=arguments.sweep, nargs="+", help="bit/symbol: give the required Eb/N0")
     wanted("--esn0", type=arguments.sweep, nargs="+", metavar="DB", help="give the rates there")
@@ -41,13 +43,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_output_options(parser, "the rates, or the search")
 
 
+def _best_uniform_db(order: int, phases: int | None, rate: float) -> float:
+    if phases:
+        return rings.best_ring_parameters(order, phases, 0, rate)[0].ebn0_db
+    return capacity.best_parameters(order, 0, rate)[0].ebn0_db
+
+
 def _search(args: argparse.Namespace, order: int, g: int) -> list[dict[str, Any]]:
     if not args.rate or args.gamma:
         raise InputError("--search needs --rate, and chooses the ring ratios itself")
     rows = []
     for rate in arguments.flatten(args.rate):
-        results = capacity.best_parameters(order, g, rate, args.max_papr, progress=True)
-        uniform_db = capacity.best_parameters(order, 0, rate)[0].ebn0_db
+        if args.phases:
+            results = rings.best_ring_parameters(order, args.phases, g, rate, args.max_papr, True)
+        else:
+            results = capacity.best_parameters(order, g, rate, args.max_papr, progress=True)
+        uniform_db = _best_uniform_db(order, args.phases, rate)
         for result in results[: args.top]:
             rows.append(
                 {"rate": rate} | vars(result) | {"shaping_gain_db": uniform_db - result.ebn0_db}
@@ -57,42 +68,69 @@ def _search(args: argparse.Namespace, order: int, g: int) -> list[dict[str, Any]
     return rows
 
 
-def _evaluate(args: argparse.Namespace, order: int, g: int) -> list[dict[str, Any]]:
+def _points(args: argparse.Namespace, order: int, g: int, rate: float | None) -> Constellation:
+    """Rings whose ratios are not given get the best ones for `rate`."""
+    if args.mode:
+        return Mode.named(args.mode).constellation
     p0 = ShapingCode(*args.shaping).p0 if args.shaping else args.p0
-    if (p0 is None) == bool(g) or args.max_papr is not None:
-        raise InputError(
-            "g above 0 goes with --p0, --shaping or --search; --max-papr needs --search"
+    if (p0 is None) == bool(g):
+        raise InputError("g above 0 goes with --p0, --shaping or --search")
+    p0 = 0.5 if p0 is None else p0
+    if not args.phases:
+        return Constellation(order, args.gamma or PAPER_GAMMAS[order], g, p0)
+    if args.gamma or order == args.phases:
+        return Constellation.from_rings(args.gamma or (), args.phases, g, p0)
+    if rate is None:
+        raise InputError("--esn0 with several rings needs --gamma; --rate finds good ratios")
+    return rings.best_rings(order, args.phases, g, p0, rate)
+
+
+def _describe(points: Constellation) -> dict[str, Any]:
+    return {"gamma": points.ring_ratios, "p0": points.p0, "papr_db": points.papr_db}
+
+
+def _evaluate(args: argparse.Namespace, order: int, g: int) -> list[dict[str, Any]]:
+    if args.max_papr is not None:
+        raise InputError("--max-papr needs --search")
+    rows = []
+    if args.esn0:
+        points = _points(args, order, g, None)
+        for snr in arguments.flatten(args.esn0):
+            rates = {
+                f"{k}_rate": capacity.constellation_rate(points, snr, k) for k in capacity.KINDS
+            }
+            rows.append({"esn0_db": snr} | rates | _describe(points))
+    for rate in arguments.flatten(args.rate or []):
+        points = _points(args, order, g, rate)
+        ebn0_db = capacity.constellation_ebn0(points, rate)
+        if args.mode:
+            uniform_db = capacity.constellation_ebn0(points.uniform(), rate)
+        else:
+            uniform_db = _best_uniform_db(order, args.phases, rate)
+        rows.append(
+            {
+                "rate": rate,
+                "ebn0_db": ebn0_db,
+                "bicm_ebn0_db": capacity.constellation_ebn0(points, rate, "bicm"),
+                "shaping_gain_db": uniform_db - ebn0_db,
+                "shannon_ebn0_db": capacity.shannon_ebn0(rate),
+            }
+            | _describe(points)
         )
-    points = Constellation(order, args.gamma or PAPER_GAMMAS[order], g, 0.5 if p0 is None else p0)
-    rows: list[dict[str, Any]] = [
-        {"esn0_db": snr}
-        | {
-            f"{kind}_rate": capacity.constellation_rate(points, snr, kind)
-            for kind in capacity.KINDS
-        }
-        for snr in arguments.flatten(args.esn0 or [])
-    ]
-    rows += [
-        {
-            "rate": rate,
-            "ebn0_db": capacity.constellation_ebn0(points, rate),
-            "bicm_ebn0_db": capacity.constellation_ebn0(points, rate, "bicm"),
-            "shaping_gain_db": capacity.shaping_gain(order, points.gamma, g, points.p0, rate),
-            "shannon_ebn0_db": capacity.shannon_ebn0(rate),
-        }
-        for rate in arguments.flatten(args.rate or [])
-    ]
     if args.plot:
         plotting.save(plots.rates(points), args.plot)
-    return [
-        row | {"gamma": points.gamma, "p0": points.p0, "papr_db": points.papr_db} for row in rows
-    ]
+    return rows
 
 
 def run(args: argparse.Namespace) -> int:
-    order, g = arguments.order_and_g(
-        args, shaped=args.search or args.shaping or args.p0 is not None
-    )
+    if args.mode:
+        if any(value is not None for value in (args.order, args.phases, args.g, args.gamma)):
+            raise InputError("--mode gives the constellation; drop --order, --phases, --g, --gamma")
+        points = Mode.named(args.mode).constellation
+        order, g = points.order, points.g
+    else:
+        shaped = args.search or args.shaping or args.p0 is not None
+        order, g = arguments.order_and_g(args, shaped)
     rows = (_search if args.search else _evaluate)(args, order, g)
     columns = {key: heading for key, heading in _HEADINGS.items() if key in rows[0]}
     output.show(

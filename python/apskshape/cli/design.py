@@ -10,11 +10,12 @@ from typing import Any
 
 from .. import design
 from ..coding import alist
-from ..coding.constellation import PAPER_GAMMAS
+from ..coding.constellation import PAPER_GAMMAS, Constellation
 from ..coding.ldpc import GROUP, LdpcCode
 from ..coding.mode import Mode
 from ..design import plots
-from ..design.search import LONGEST
+from ..design.goal import LONGEST
+from ..simulation import channels
 from ..support import files, plotting
 from ..support.errors import InputError
 from ..theory import exit
@@ -30,6 +31,8 @@ _COLUMNS = {
     "gamma": ("ring ratios", "g"),
     "papr_db": ("PAPR dB", ".2f"),
     "waterfall_ebn0_db": ("waterfall Eb/N0", ".2f"),
+    "foot_ebn0_db": ("its foot", ".2f"),
+    "output_backoff_db": ("OBO", ".2f"),
     "shannon_ebn0_db": ("Shannon", ".2f"),
     "file": ("file", "s"),
 }
@@ -37,14 +40,19 @@ _COLUMNS = {
 _RECORDED = (
     "rate",
     "code",
+    "mode",
     "start",
     "method",
     "order",
+    "phases",
     "g",
     "shaping",
     "gamma",
     "max_length",
     "max_papr",
+    "channel",
+    "backoff",
+    "smoothness",
     "check_degree",
     "degrees",
     "place",
@@ -85,6 +93,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="with --code: put its light codewords on strong bits, for this Eb/N0",
     )
 
+    add = parser.add_argument_group(
+        "an amplifier to design for; with --code or --mode, to predistort the points for"
+    ).add_argument
+    add("--channel", choices=channels.KINDS, help="(default awgn)")
+    add("--backoff", type=arguments.number, metavar="DB", help="its input back-off")
+    add("--smoothness", type=arguments.number, help="Rapp's p (default 2)")
+
     add = parser.add_argument_group("search").add_argument
     add("--start", metavar="MODE", help="carry on from this designed preset or mode file")
     add("--method", choices=("multi-edge", "paper"), help="(default multi-edge)")
@@ -106,6 +121,16 @@ def _command(args: argparse.Namespace) -> str:
     return shlex.join(words)
 
 
+def _channel(args: argparse.Namespace) -> channels.Channel:
+    kind = args.channel or "awgn"
+    if kind != "awgn" and args.backoff is None:
+        raise InputError(f"the {kind} channel needs a back-off, such as --backoff 2")
+    if kind != "awgn" and args.rebuild:
+        raise InputError("--rebuild takes no channel; to predistort a mode, use --mode")
+    smoothness = 2.0 if args.smoothness is None else args.smoothness
+    return channels.Channel(kind, args.backoff or 0.0, smoothness)
+
+
 def _search(args: argparse.Namespace, name: str) -> Mode:
     goal = design.Goal(
         args.rate,
@@ -115,6 +140,8 @@ def _search(args: argparse.Namespace, name: str) -> Mode:
         args.gamma,
         args.max_length or LONGEST,
         math.inf if args.max_papr is None else args.max_papr,
+        args.phases,
+        _channel(args),
     )
     common = {
         "seed": args.seed,
@@ -133,7 +160,13 @@ def _search(args: argparse.Namespace, name: str) -> Mode:
         best = design.three_degree(goal, args.check_degree, args.degrees, args.place, **common)
     else:
         best = design.multi_edge(goal, **common)
-    return best.recipe.build(name, notes | {"waterfall_ebn0_db": round(best.ebn0_db, 3)})
+    figures = {
+        "waterfall_ebn0_db": best.ebn0_db,
+        "foot_ebn0_db": best.foot_ebn0_db,
+        "output_backoff_db": best.output_backoff_db or None,
+    }
+    notes |= {key: round(value, 3) for key, value in figures.items() if value is not None}
+    return best.recipe.build(name, notes)
 
 
 def _read_code(text: str) -> LdpcCode:
@@ -144,12 +177,16 @@ def _read_code(text: str) -> LdpcCode:
 
 def _around_code(args: argparse.Namespace, name: str) -> Mode:
     order, g = arguments.order_and_g(args, shaped=args.shaping)
+    if not args.phases:
+        points = Constellation(order, args.gamma or PAPER_GAMMAS[order], g)
+    elif args.gamma or order == args.phases:
+        points = Constellation.from_rings(args.gamma or (), args.phases, g)
+    else:
+        raise InputError("--code with several rings needs --gamma; `capacity` finds good ratios")
     mode = Mode(
-        order,
-        args.gamma or PAPER_GAMMAS[order],
-        _read_code(args.code),
-        g,
-        args.shaping,
+        ldpc=_read_code(args.code),
+        shaping=args.shaping,
+        **points.arguments(),
         seed=args.seed,
         name=name,
         notes={"command": _command(args)},
@@ -163,7 +200,7 @@ def _around_code(args: argparse.Namespace, name: str) -> Mode:
 
 def _describe(mode: Mode, path: str) -> dict[str, Any]:
     degrees = exit.Degrees.of(mode.ldpc)
-    waterfall = mode.notes.get("waterfall_ebn0_db")
+    noted = {key: value for key, value in mode.notes.items() if isinstance(value, float)}
     return {
         "name": mode.name,
         "rate": mode.rate,
@@ -172,12 +209,14 @@ def _describe(mode: Mode, path: str) -> dict[str, Any]:
         "order": mode.constellation.order,
         "g": mode.constellation.g,
         "shaping": mode.shaping and [mode.shaping.n, mode.shaping.k],
-        "gamma": mode.constellation.gamma,
+        "gamma": mode.constellation.ring_ratios,
         "papr_db": mode.constellation.papr_db,
         "degrees": list(degrees.variables),
         "degree_shares": list(degrees.variables.values()),
         "mean_check_degree": degrees.check,
-        "waterfall_ebn0_db": waterfall if isinstance(waterfall, float) else None,
+        "waterfall_ebn0_db": noted.get("waterfall_ebn0_db"),
+        "foot_ebn0_db": noted.get("foot_ebn0_db"),
+        "output_backoff_db": noted.get("output_backoff_db"),
         "shannon_ebn0_db": shannon_ebn0(mode.rate),
         "file": path,
     }
@@ -186,11 +225,12 @@ def _describe(mode: Mode, path: str) -> dict[str, Any]:
 def run(args: argparse.Namespace) -> int:
     if args.start and (args.rate is None or args.method == "paper"):
         raise InputError("--start needs --rate, and the multi-edge method")
+    channel = _channel(args)
     given = Mode.named(args.rebuild or args.mode) if args.rebuild or args.mode else None
     name = args.name or (
         given.name if given else "custom" if args.rate is None else f"custom-r{args.rate:g}"
     )
-    only_export = args.mode and (args.alist or args.plot)
+    only_export = args.mode and (args.alist or args.plot) and channel.kind == "awgn"
     path = args.out or (None if only_export else Path(name).name + ".json")
     for target in filter(None, (path, args.alist)):
         files.check_writable(target)
@@ -203,6 +243,9 @@ def run(args: argparse.Namespace) -> int:
         mode = given.replace(name=name)
     else:
         mode = _search(args, name) if args.code is None else _around_code(args, name)
+    if args.rate is None and channel.kind != "awgn":
+        # A recipe or a waterfall in the old notes would not describe the moved points.
+        mode = design.predistorted(mode, channel).replace(notes={"command": _command(args)})
     if path:
         mode.save(path)
     if args.alist:
@@ -211,6 +254,8 @@ def run(args: argparse.Namespace) -> int:
         plotting.save(plots.placement(mode), args.plot)
     if mode.ldpc.group_size != GROUP:
         print("This code has no 360-bit groups, so it decodes on the slow path.", file=sys.stderr)
+    if args.rate is not None and not mode.shaping and args.g is None:
+        print("Shaping gained too little here, so this mode has none.", file=sys.stderr)
     row = _describe(mode, path or args.alist or args.plot)
     output.show(args, [row], _COLUMNS, row)
     return 0

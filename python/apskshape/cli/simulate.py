@@ -52,6 +52,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--exact", action="store_true", help="floating point instead of 8 bits")
     add("--demap-interval", type=arguments.count, default=0, help="LDPC iterations a demapping")
     add("--estimate-n0", action="store_true", help="do not tell the receiver N0")
+    add(
+        "--learn-points",
+        action="store_true",
+        help="demap to where the amplifier puts the rings",
+    )
 
     add = parser.add_argument_group("channel").add_argument
     add("--channel", choices=channels.KINDS, default="awgn", help="noise, or an amplifier too")
@@ -79,6 +84,7 @@ def run(args: argparse.Namespace) -> int:
             exact=args.exact,
             demap_interval=args.demap_interval,
             estimate_n0=args.estimate_n0,
+            learn_points=args.learn_points,
         )
         for mode in map(Mode.named, args.mode)
         for backoff in arguments.flatten(args.backoff or [[0.0]])

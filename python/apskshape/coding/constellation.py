@@ -1,13 +1,14 @@
 """Shaped APSK constellations, with their mapper and MAP demapper."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
-from ..support.arrays import Llrs, Symbols, bit_rows, rows, whole
+from ..support.arrays import Floats, Indices, Llrs, Symbols, bit_rows, rows, whole
 from ..support.errors import InputError
 
 DVBS2_GAMMAS: dict[int, tuple[tuple[float, ...], ...]] = {
@@ -17,6 +18,11 @@ DVBS2_GAMMAS: dict[int, tuple[tuple[float, ...], ...]] = {
 
 
 PAPER_GAMMAS: dict[int, tuple[float, ...]] = {16: (2.57,), 32: (2.64, 4.64)}
+
+ORDERS = (4, 8, 16, 32, 64, 128, 256)
+
+_MOST_RATIO = 100
+_SAME_RING = 2e-3  # of the peak radius
 
 
 def _ratios(gamma: Any) -> list[float]:
@@ -28,11 +34,48 @@ def _ratios(gamma: Any) -> list[float]:
         ) from None
 
 
-class Constellation(_native.Constellation):
-    """16- or 32-APSK in which `g` label bits are 0 with probability `p0`, at mean energy 1.
+def _coordinates(points: ArrayLike) -> NDArray[np.complex128]:
+    try:
+        array = np.array(points)
+    except ValueError:
+        array = np.array(None)
+    if array.ndim != 1 or array.dtype.kind not in "iufc":
+        raise InputError(
+            f"points is {points!r:.40}; give a flat list of complex numbers, one for each label"
+        )
+    return array.astype(complex)
 
-    `gamma` holds the outer radii over the innermost. `labels[i]` is the DVB-S2 label of the point
-    that label i sends; the default is Valenti and Xiang's, DVB-S2's XOR 1100 or 10001.
+
+def ring_points(gamma: Sequence[float] | float, phases: int) -> NDArray[np.complex128]:
+    """Rings of `phases` points each, with radius 1 and then `gamma`, indexed by label.
+
+    A label is the Gray code of the ring, counted outward, and then that of the phase. Coordinates
+    have six decimals, so that they are the same on every machine.
+    """
+    radii = np.array([1.0, *_ratios(gamma)])
+    if whole(phases, "phases") not in ORDERS or phases * len(radii) not in ORDERS:
+        raise InputError(
+            f"{len(radii)} rings of {phases} phases make no constellation; both must be powers of "
+            "two, with 4 phases or more and at most 256 points. Give one ratio fewer than rings"
+        )
+    if not (np.diff(radii) > 0).all() or radii[-1] > _MOST_RATIO:
+        raise InputError(f"the ring ratios must rise from above 1 to at most {_MOST_RATIO}")
+
+    def by_gray_label(count: int) -> Indices:
+        return np.argsort(np.arange(count) ^ np.arange(count) >> 1)
+
+    directions = np.exp(2j * np.pi * (by_gray_label(phases) + 0.5) / phases)
+    return np.outer(radii[by_gray_label(len(radii))], directions).ravel().round(6)
+
+
+class Constellation(_native.Constellation):
+    """4 to 256 points in which `g` label bits are 0 with probability `p0`, at mean energy 1.
+
+    By default it is DVB-S2's 16- or 32-APSK. `gamma` holds the outer radii over the innermost.
+    `labels[i]` is the DVB-S2 label of the point that label i sends; the default is Valenti and
+    Xiang's, DVB-S2's XOR 1100 or 10001.
+
+    `from_rings` and `from_points` make any other, whose `gamma` and `labels` are empty.
     """
 
     def __init__(
@@ -42,12 +85,84 @@ class Constellation(_native.Constellation):
         g: int = 0,
         p0: float = 0.5,
         labels: Sequence[int] = (),
+        *,
+        points: ArrayLike | None = None,
+        shaped_positions: Sequence[int] | None = None,
     ) -> None:
-        checked_labels = [whole(label, "a label") for label in labels]
-        super().__init__(whole(order, "order"), _ratios(gamma), whole(g, "g"), p0, checked_labels)
+        order, ratios, g = whole(order, "order"), _ratios(gamma), whole(g, "g")
+        # The points as they were given, before scaling. None for DVB-S2's geometry.
+        self.coordinates = None if points is None else _coordinates(points)
+        if self.coordinates is None:
+            if shaped_positions is not None:
+                raise InputError("shaped_positions needs points, such as another's `points`")
+            super().__init__(order, ratios, g, p0, [whole(label, "a label") for label in labels])
+            return
+        self.coordinates.flags.writeable = False
+        if ratios or len(labels) or order != len(self.coordinates):
+            raise InputError("with points, give their number as the order, and no gamma or labels")
+        if not 0 <= g <= max(0, order.bit_length() - 1):
+            raise InputError(f"g is {g}; {order} points take 0 to {order.bit_length() - 1}")
+        positions = range(g) if shaped_positions is None else shaped_positions
+        if len(positions) != g:
+            raise InputError(f"g is {g}, but {len(positions)} positions are shaped; make it agree")
+        checked = [whole(position, "a shaped position") for position in positions]
+        super().__init__(self.coordinates.tolist(), checked, p0)
+
+    @classmethod
+    def from_points(
+        cls, points: ArrayLike, shaped_positions: Sequence[int] = (), p0: float = 0.5
+    ) -> "Constellation":
+        """`points[label]`, at any scale. Position 0 is the label's most significant bit.
+
+        A quarter turn must leave the set of points unchanged.
+        """
+        given, g = _coordinates(points), len(shaped_positions)
+        return cls(len(given), (), g, p0, points=given, shaped_positions=shaped_positions)
+
+    @classmethod
+    def from_rings(
+        cls, gamma: Sequence[float] | float, phases: int, g: int = 0, p0: float = 0.5
+    ) -> "Constellation":
+        """Gray-labelled rings of `phases` points each. The first `g` label bits are shaped."""
+        points = ring_points(gamma, phases)
+        return cls(len(points), (), g, p0, points=points)
+
+    def arguments(self) -> dict[str, Any]:
+        """What `Constellation` and `Mode` take to make these points again, but for p0."""
+        given = self.coordinates is not None
+        return {
+            "order": self.order,
+            "gamma": self.gamma,
+            "g": self.g,
+            "labels": self.labels,
+            "points": self.coordinates,
+            "shaped_positions": self.shaped_positions if given else None,
+        }
+
+    def uniform(self) -> "Constellation":
+        """The same points with no shaping."""
+        return Constellation.from_points(self.points)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Constellation, (self.order, self.gamma, self.g, self.p0, self.labels)
+        return functools.partial(Constellation, p0=self.p0, **self.arguments()), ()
+
+    @property
+    def rings(self) -> Indices:
+        """Each label's ring, counted outward."""
+        radii = np.abs(self.points)
+        ordered = np.sort(radii)
+        starts = ordered[1:][np.diff(ordered) > _SAME_RING * ordered[-1]]
+        return np.searchsorted(starts, radii, side="right")
+
+    @property
+    def ring_radii(self) -> Floats:
+        return np.bincount(self.rings, np.abs(self.points)) / np.bincount(self.rings)
+
+    @property
+    def ring_ratios(self) -> tuple[float, ...]:
+        """The outer radii over the innermost, for any geometry."""
+        radii = self.ring_radii
+        return self.gamma or tuple((radii[1:] / radii[0]).round(4).tolist())
 
     @property
     def papr_db(self) -> float:

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _native
 from ..support import files
@@ -33,11 +34,21 @@ def outer_sections(n: int, constellation: Constellation, shaping: ShapingCode | 
     ]
 
 
+def _geometry(points: Constellation) -> list[Any]:
+    """The constellation's part of a fingerprint, in whole numbers."""
+    if points.coordinates is None:
+        ratios = [round(ratio * 1e6) for ratio in points.gamma]
+        return [points.order, points.g, ratios, points.labels]
+    parts = points.coordinates.view(float)
+    return [points.shaped_positions, [round(part) for part in parts / np.abs(parts).max() * 1e7]]
+
+
 class Mode(_native.Mode):
     """A constellation, a shaping code, an LDPC code and two interleavers.
 
     `shaping` may be a pair (n, k). An interleaver that is left out is drawn from `seed`.
-    `notes` is free JSON data that is saved with the mode.
+    `notes` is free JSON data that is saved with the mode. The other arguments are those of
+    `Constellation`; `from_points` and `from_rings` are the short ways to any geometry but DVB-S2's.
     """
 
     def __init__(
@@ -51,6 +62,8 @@ class Mode(_native.Mode):
         outer: Interleaver | None = None,
         inner: Interleaver | None = None,
         labels: Sequence[int] = (),
+        points: ArrayLike | None = None,
+        shaped_positions: Sequence[int] | None = None,
         seed: int = 0,
         name: str = "custom",
         notes: Mapping[str, Any] | None = None,
@@ -63,7 +76,10 @@ class Mode(_native.Mode):
             if np.shape(shaping) != (2,):
                 raise InputError(f"shaping is {shaping!r:.40}; give a pair (n, k), such as (4, 2)")
             shaping = ShapingCode(*shaping)
-        constellation = Constellation(order, gamma, g, shaping.p0 if shaping else 0.5, labels)
+        p0 = shaping.p0 if shaping else 0.5
+        constellation = Constellation(
+            order, gamma, g, p0, labels, points=points, shaped_positions=shaped_positions
+        )
         sections = outer_sections(ldpc.n, constellation, shaping)
         blocks, symbols = sections[0][0], sections[1][0]
 
@@ -83,6 +99,33 @@ class Mode(_native.Mode):
         self.outer, self.inner = outer, inner
         self.name, self.notes = name, dict(notes or {})
         self._built = True
+
+    @classmethod
+    def from_points(
+        cls,
+        points: ArrayLike,
+        ldpc: LdpcCode,
+        shaped_positions: Sequence[int] = (),
+        shaping: ShapingCode | tuple[int, int] | None = None,
+        **others: Any,
+    ) -> "Mode":
+        """A mode on `Constellation.from_points`. `others` are the constructor's keywords."""
+        geometry = Constellation.from_points(points, shaped_positions).arguments()
+        return cls(ldpc=ldpc, shaping=shaping, **geometry, **others)
+
+    @classmethod
+    def from_rings(
+        cls,
+        gamma: Sequence[float] | float,
+        phases: int,
+        ldpc: LdpcCode,
+        g: int = 0,
+        shaping: ShapingCode | tuple[int, int] | None = None,
+        **others: Any,
+    ) -> "Mode":
+        """A mode on `Constellation.from_rings`. `others` are the constructor's keywords."""
+        geometry = Constellation.from_rings(gamma, phases, g).arguments()
+        return cls(ldpc=ldpc, shaping=shaping, **geometry, **others)
 
     @classmethod
     def preset(cls, name: str) -> "Mode":
@@ -135,6 +178,11 @@ class Mode(_native.Mode):
         """A copy with some of the constructor's arguments changed."""
         return Mode(**mode_file.parts(self.to_dict()) | parts)
 
+    def with_points(self, points: ArrayLike) -> "Mode":
+        """A copy in which label i sends `points[i]`."""
+        moved = Constellation.from_points(points, self.constellation.shaped_positions)
+        return self.replace(**moved.arguments())
+
     @property
     def sections(self) -> Sections:
         """The (items, planes) of d and of s2."""
@@ -143,9 +191,8 @@ class Mode(_native.Mode):
     @property
     def fingerprint(self) -> str:
         """A SHA-256 of all that decides the symbols. The name and the notes are left out."""
-        points = self.constellation
         description = [
-            [points.order, points.g, [round(ratio * 1e6) for ratio in points.gamma], points.labels],
+            _geometry(self.constellation),
             [self.shaping.n, self.shaping.codewords] if self.shaping else [],
             [self.n, self.ldpc.group_size, [sorted(row) for row in self.ldpc.table]],
         ]

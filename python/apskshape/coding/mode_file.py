@@ -1,5 +1,6 @@
 """The mode file format: JSON that spells out every table, so that it depends on no generator."""
 
+import contextlib
 import dataclasses
 import json
 from typing import Any
@@ -12,7 +13,9 @@ from .ldpc import LdpcCode
 from .shaping import ShapingCode
 
 FORMAT = "gr-apskshape mode"
-VERSION = 1
+# Version 2 gives the constellation as points. A mode with DVB-S2's geometry is saved as version 1,
+# which every release reads.
+VERSION = 2
 
 _KINDS: dict[str, type[Interleaver]] = {"groups": GroupInterleaver, "table": TableInterleaver}
 
@@ -20,6 +23,20 @@ _KINDS: dict[str, type[Interleaver]] = {"groups": GroupInterleaver, "table": Tab
 def _describe(interleaver: Interleaver) -> dict[str, Any]:
     kind = next(name for name, cls in _KINDS.items() if isinstance(interleaver, cls))
     return {"kind": kind} | {key: list(values) for key, values in vars(interleaver).items()}
+
+
+def _describe_points(constellation: Constellation) -> dict[str, Any]:
+    if constellation.coordinates is None:
+        return {
+            "order": constellation.order,
+            "gamma": list(constellation.gamma),
+            "g": constellation.g,
+            "labels": list(constellation.labels),
+        }
+    return {
+        "shaped_positions": list(constellation.shaped_positions),
+        "points": [[x.real, x.imag] for x in constellation.coordinates.tolist()],
+    }
 
 
 def document(
@@ -33,15 +50,10 @@ def document(
 ) -> dict[str, Any]:
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if constellation.coordinates is None else 2,
         "name": name,
         "notes": notes,
-        "constellation": {
-            "order": constellation.order,
-            "gamma": list(constellation.gamma),
-            "g": constellation.g,
-            "labels": list(constellation.labels),
-        },
+        "constellation": _describe_points(constellation),
         "shaping": shaping and {"n": shaping.n, "k": shaping.k, "codewords": shaping.codewords},
         "ldpc": {"n": ldpc.n, "group_size": ldpc.group_size, "table": ldpc.table},
         "outer": _describe(outer),
@@ -88,6 +100,25 @@ def _interleaver(parent: dict[str, Any], name: str) -> Interleaver:
     return _KINDS[kind](*(values[field] for field in names))
 
 
+def _point(pair: Any) -> complex:
+    if isinstance(pair, list) and len(pair) == 2 and {*map(type, pair)} <= {int, float}:
+        with contextlib.suppress(OverflowError):
+            return complex(*pair)
+    raise InputError(f'"points" has {pair!r:.40}; give each point as [I, Q], such as [0.7, -0.7]')
+
+
+def _constellation(source: dict[str, Any]) -> dict[str, Any]:
+    section = source.get("constellation")
+    if not isinstance(section, dict) or not section.keys() & {"points", "shaped_positions"}:
+        fields = {"order": int, "gamma": list, "g": int, "labels": list}
+        return _section(source, "constellation", fields)
+    if source["version"] < 2:
+        raise InputError('a constellation with "points" needs "version": 2')
+    section = _section(source, "constellation", {"shaped_positions": list, "points": list})
+    points = [_point(pair) for pair in section["points"]]
+    return Constellation.from_points(points, section["shaped_positions"]).arguments()
+
+
 def parts(source: Any) -> dict[str, Any]:
     """The arguments of `Mode` that a document describes."""
     files.check_format(source, FORMAT, VERSION)
@@ -101,8 +132,7 @@ def parts(source: Any) -> dict[str, Any]:
         shaping = ShapingCode(
             **_section(source, "shaping", {"n": int, "k": int, "codewords": list})
         )
-    fields = {"order": int, "gamma": list, "g": int, "labels": list}
-    return _section(source, "constellation", fields) | {
+    return _constellation(source) | {
         "ldpc": LdpcCode(**ldpc),
         "shaping": shaping,
         "outer": _interleaver(source, "outer"),

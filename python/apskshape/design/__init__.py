@@ -2,9 +2,11 @@
 
 from .construct import construct
 from .floor import with_lower_floor
+from .goal import Goal
 from .paper import three_degree
+from .predistortion import predistorted
 from .recipe import Frame, Recipe, Share
-from .search import Goal, multi_edge, refine
+from .search import multi_edge, refine
 
 __all__ = [
     "Frame",
@@ -13,6 +15,7 @@ __all__ = [
     "Share",
     "construct",
     "multi_edge",
+    "predistorted",
     "refine",
     "three_degree",
     "with_lower_floor",

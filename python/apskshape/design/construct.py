@@ -22,24 +22,20 @@ def _choose_layers(
     degrees: Sequence[int], tilts: Sequence[float], layers: int, regular: bool, rng: SplitMix64
 ) -> list[list[int]]:
     """Each group takes the layers that are owed the most edges, so no rounding adds up."""
-    owed = [0.0] * layers
-    room = [sum(degrees) / layers] * layers
+    owed, room = np.zeros(layers), np.full(layers, sum(degrees) / layers)
+    leanings = {
+        tilt: np.array([math.exp(tilt * (2 * layer / (layers - 1) - 1)) for layer in range(layers)])
+        for tilt in set(tilts)
+    }
     chosen = []
     for degree, tilt in zip(degrees, tilts, strict=True):
-        weights = [math.exp(tilt * (2 * layer / (layers - 1) - 1)) for layer in range(layers)]
-        if regular:
-            weights = [
-                w * max(1e-3, left - debt)
-                for w, left, debt in zip(weights, room, owed, strict=True)
-            ]
-        scale = degree / sum(weights)
-        owed = [round(debt + scale * weight, 9) for debt, weight in zip(owed, weights, strict=True)]
+        weights = leanings[tilt] * (np.maximum(1e-3, room - owed) if regular else 1)
+        owed = (owed + degree / sum(weights.tolist()) * weights).round(9)
         # The jitter is under one edge, which keeps untilted checks regular.
-        claims = [debt + rng.below(900) / 1000 for debt in owed]
-        chosen.append(sorted(range(layers), key=claims.__getitem__)[-degree:])
-        for layer in chosen[-1]:
-            owed[layer] -= 1
-            room[layer] -= 1
+        claims = owed + rng.several_below(900, layers) / 1000
+        chosen.append(np.argsort(claims, kind="stable")[-degree:].tolist())
+        owed[chosen[-1]] -= 1
+        room[chosen[-1]] -= 1
     return chosen
 
 
@@ -55,6 +51,27 @@ def _closing_checks(address: int, pairs: Indices, reach: int, q: int) -> Indices
     return (targets[:, None] + steps)[np.abs(steps) <= reach - np.abs(along[near, None])]
 
 
+def _check_degrees(degrees: Sequence[int], parity_groups: int) -> None:
+    if not degrees or min(degrees) < 1 or max(degrees) > parity_groups or parity_groups < 3:
+        raise InputError(
+            f"a code with {parity_groups} parity groups takes degrees from 1 to {parity_groups}, "
+            "and needs 3 such groups at least; lower the degrees or lengthen the code"
+        )
+
+
+def draft_code(
+    degrees: Sequence[int], parity_groups: int, seed: int, tilts: Sequence[float], regular: bool
+) -> LdpcCode:
+    """`construct` with random shifts. Its few short cycles raise the floor, not the waterfall."""
+    _check_degrees(degrees, parity_groups)
+    rng, q = SplitMix64(seed), parity_groups
+    table = [
+        sorted(layer + q * rng.below(GROUP) for layer in layers)
+        for layers in _choose_layers(degrees, tilts, q, regular, rng)
+    ]
+    return LdpcCode((len(table) + q) * GROUP, table)
+
+
 def construct(
     degrees: Sequence[int],
     parity_groups: int,
@@ -68,11 +85,7 @@ def construct(
     often as the first, which makes checks of different kinds. With `regular`, later groups make
     up for that, so the checks differ in their neighbours but not in their degree.
     """
-    if not degrees or min(degrees) < 1 or max(degrees) > parity_groups or parity_groups < 3:
-        raise InputError(
-            f"a code with {parity_groups} parity groups takes degrees from 1 to {parity_groups}, "
-            "and needs 3 such groups at least; lower the degrees or lengthen the code"
-        )
+    _check_degrees(degrees, parity_groups)
     rng, q, checks = SplitMix64(seed), parity_groups, parity_groups * GROUP
     pairs = light_pairs = np.empty((2, 0), np.int64)
     table = []

@@ -7,19 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..support.arrays import Floats, Indices
-from .multi_edge import MOST_MEAN_DEGREE
+from . import work
 from .ranking import Entry, Judge
 from .recipe import Frame, Placement, Recipe, Share
 
-# A genome has a column for each class of bits, and these rows. The ring ratios' logarithms take
-# the first places of the last.
+# A genome has a column for each class of bits, and these rows. The first places of the last
+# hold the logarithm of each ring's growth, relative to the ring inside it.
 _PARITY, _HEAVY, _LOG_DEGREE, _FOURS, _PARITY_TILT, _LIGHT_TILT, _HEAVY_TILT, _RINGS = range(8)
 _SHARES = [_PARITY, _HEAVY, _FOURS]
 # How far each row mutates. The first two and the fourth are shares of the class's groups.
 _STEPS = np.array([0.07, 0.03, 0.13, 0.04, 0.25, 0.18, 0.22, 0.012])[:, None]
 
 _OFFSPRING = 20
-_FRAMES = 24
+_FRAMES = 3
+_MOST_DEGREE = 40
+_USUAL_CLASS = 35  # groups; the steps of the shares suit it
 
 
 def _apportion(wishes: Floats, limits: Indices, total: int) -> Indices:
@@ -67,6 +69,14 @@ def heavy_in_one_class(genome: Floats, bit_class: int) -> Floats:
     return moved
 
 
+def _ring_ratios(frame: Frame, genome: Floats) -> tuple[float, ...]:
+    """With more ratios than classes, neighbouring rings share a place in the genome."""
+    count, places = len(frame.gamma), genome.shape[1]
+    growth = genome[_RINGS, np.arange(count) * min(count, places) // max(1, count)]
+    steps = np.diff(np.log([1, *frame.gamma])) + growth
+    return tuple(np.exp(np.cumsum(steps.clip(0.015))).round(2).tolist())
+
+
 def recipe_of(
     frame: Frame, genome: Floats, seed: int, fixed: dict[int, int] | None = None
 ) -> Recipe:
@@ -82,7 +92,9 @@ def recipe_of(
         heavies = np.rint(genome[_HEAVY] * sizes).astype(int).clip(0, sizes - parities)
         fours = np.rint(genome[_FOURS] * sizes).astype(int).clip(0, sizes - parities - heavies)
         degrees = (
-            np.rint(np.exp(genome[_LOG_DEGREE])).astype(int).clip(5, min(32, frame.parity_groups))
+            np.rint(np.exp(genome[_LOG_DEGREE]))
+            .astype(int)
+            .clip(5, min(_MOST_DEGREE, frame.parity_groups))
         )
     shares = []
     for c, (size, parity, heavy, four, degree) in enumerate(
@@ -95,9 +107,8 @@ def recipe_of(
             Share(c, 4, four, light_tilt),
             Share(c, degree, heavy, heavy_tilt),
         ]
-    gamma = (frame.gamma * np.exp(np.cumsum(genome[_RINGS, : len(frame.gamma)]))).round(2)
     return Recipe(
-        dataclasses.replace(frame, gamma=tuple(gamma.tolist())),
+        dataclasses.replace(frame, gamma=_ring_ratios(frame, genome)),
         tuple(s for s in shares if s.groups),
         seed,
         bool(fixed),
@@ -112,9 +123,14 @@ class Lineage:
     genome: Floats
     ebn0_db: float
     fixed: dict[int, int] | None = None
+    output_backoff_db: float = 0.0
 
     def entry(self, seed: int, change: Floats | float = 0.0) -> Entry:
-        return Entry(recipe_of(self.frame, self.genome + change, seed, self.fixed), self.ebn0_db)
+        recipe = recipe_of(self.frame, self.genome + change, seed, self.fixed)
+        return Entry(recipe, self.ebn0_db, self.output_backoff_db)
+
+    def adopt(self, measured: Entry) -> None:
+        self.ebn0_db, self.output_backoff_db = measured.ebn0_db, measured.output_backoff_db
 
     def evolve(
         self,
@@ -123,38 +139,40 @@ class Lineage:
         rng: np.random.Generator,
         max_papr_db: float,
         keep_rings: bool,
-        frames: int = _FRAMES,
-    ) -> list[Floats]:
-        """Returns each generation's genome.
+        boldness: float = 1.3,
+    ) -> None:
+        """Mirrored sampling and weighted recombination, with steps that shrink.
 
-        Averaging the better half averages out the noise of its short simulations, too.
+        Averaging the better half averages out the noise of its short simulations, too. Toward the
+        end the genome only wanders round the best, so its mean there is kept, not its last value.
+        `boldness` is how far the first generations move, in steps to the mean of their better half.
         """
         path = []
         weights = np.log(_OFFSPRING / 2 + 0.5) - np.log(np.arange(1, _OFFSPRING // 2 + 1))
         weights /= weights.sum()
-        for scale in np.linspace(1.1, 0.7, generations):
-            half = rng.standard_normal((_OFFSPRING // 2, *self.genome.shape)) * _STEPS * scale
-            half[:, _RINGS] *= not keep_rings
+        sizes = np.bincount(self.frame.slot_classes())
+        steps = _STEPS * np.ones(len(sizes))
+        steps[_SHARES] *= np.sqrt(_USUAL_CLASS / sizes)
+        steps[_RINGS] *= not keep_rings
+        for scale, pace in np.linspace((1.1, boldness), (0.8, 0.5), generations):
+            half = rng.standard_normal((_OFFSPRING // 2, *self.genome.shape)) * steps * scale
             changes = np.concatenate([half, -half])
             entries = [self.entry(int(rng.integers(1 << 20)), change) for change in changes]
-            measured = judge.measure("evolving", entries, frames)
-            scores = np.array([e.ebn0_db + _excess_work_db(e.recipe) for e in measured])
-            best = np.argsort(scores, kind="stable")[: len(weights)]
-            step = np.tensordot(weights, changes[best], 1)
+            measured = judge.measure("evolving", entries, _FRAMES)
+            best = np.argsort([_score_db(e) for e in measured], kind="stable")[: len(weights)]
+            step = pace * np.tensordot(weights, changes[best], 1)
             if self.entry(0, step).recipe.frame.points.papr_db > max_papr_db:
                 step[_RINGS] = 0
             self.genome = self.genome + step
             # A share may go a little below 0, where it stays out of use but can come back.
-            self.genome[_SHARES] = self.genome[_SHARES].clip(-1.5 * _STEPS[_SHARES], 1.1)
+            self.genome[_SHARES] = self.genome[_SHARES].clip(-1.5 * steps[_SHARES], 1.1)
             path.append(self.genome)
-            if math.isfinite(middle := measured[best[len(best) // 2]].ebn0_db):
-                self.ebn0_db = (self.ebn0_db + middle) / 2
-        return path
+            if math.isfinite((middle := measured[best[-1]]).ebn0_db):
+                self.ebn0_db = (self.ebn0_db + middle.ebn0_db) / 2
+                self.output_backoff_db = middle.output_backoff_db
+        self.genome = np.mean(path[len(path) * 2 // 3 :], axis=0)
 
 
-def _excess_work_db(recipe: Recipe) -> float:
-    """A charge for more edges than the fast decoder should have."""
-    degree = np.average(
-        [s.degree for s in recipe.placement], weights=[s.groups for s in recipe.placement]
-    )
-    return 0.1 * max(0.0, float(degree) - MOST_MEAN_DEGREE)
+def _score_db(entry: Entry) -> float:
+    """The cost, with a tie's worth of charge for each doubling of the decoding time."""
+    return entry.cost_db + work.TIE_DB * math.log2(work.iteration_ns_per_bit(entry.recipe))

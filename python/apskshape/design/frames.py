@@ -3,9 +3,11 @@
 import dataclasses
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from ..coding.constellation import Constellation
 from ..coding.ldpc import GROUP
 from ..coding.shaping import ShapingCode
 from ..support.arrays import Floats
@@ -15,7 +17,7 @@ from .recipe import Frame
 
 RATE_TOLERANCE = 0.005
 
-# The shaping decoder's work doubles with each message bit, so the search stops at 5.
+# The shaping decoder's work doubles with each message bit, so the search stops at 7.
 SHAPING_CODES = (
     (2, 1),
     (3, 1),
@@ -31,8 +33,35 @@ SHAPING_CODES = (
     (7, 4),
     (7, 5),
     (8, 5),
+    (6, 5),
+    (7, 6),
+    (8, 6),
+    (10, 6),
+    (9, 7),
 )
-SHAPES = ((16, 0), (16, 2), (32, 0), (32, 1), (32, 3))
+
+
+class Shape(NamedTuple):
+    """A kind of constellation, and the bit/symbol for which a search tries it unasked."""
+
+    order: int
+    phases: int  # 0 for DVB-S2's rings
+    shaped_bits: tuple[int, ...]
+    rates: tuple[float, float]
+
+
+SHAPES = (
+    Shape(4, 4, (0,), (0, 1.3)),
+    Shape(8, 4, (0, 1), (0.7, 1.6)),
+    Shape(8, 8, (0,), (1, 2.3)),
+    Shape(16, 8, (0, 1), (1, 2.6)),
+    Shape(16, 0, (0, 2), (1.4, 3.4)),
+    Shape(32, 8, (0, 1), (1.7, 3)),
+    Shape(32, 0, (0, 1, 3), (1.8, 4.4)),
+    Shape(64, 16, (0, 1), (2.3, 4.7)),
+    Shape(128, 16, (0, 1), (3.4, 5.4)),
+    Shape(256, 32, (0, 1), (4.3, 8)),
+)
 
 
 def fit(
@@ -42,6 +71,7 @@ def fit(
     shaping: tuple[int, int] | None,
     rate: float,
     longest: int,
+    phases: int = 0,
 ) -> Frame | None:
     """A long frame that has `rate`, preferring one that has it exactly."""
     ns, ks = shaping or (1, 1)
@@ -52,9 +82,9 @@ def fit(
     for n in range(longest // step * step, longest * 3 // 4, -step):
         k = round(rate * (n // bits * symbols) / GROUP) * GROUP
         error = abs(k / (n // bits * symbols) / rate - 1)
-        if error <= RATE_TOLERANCE and 0.25 <= k / n <= 0.92 and n - k >= 5 * GROUP:
+        if error <= RATE_TOLERANCE and 0.18 <= k / n <= 0.92 and n - k >= 5 * GROUP:
             options.append((20 * error - n / longest, n, k))
-    return Frame(order, gamma, g, shaping, *min(options)[1:]) if options else None
+    return Frame(order, gamma, g, shaping, *min(options)[1:], phases=phases) if options else None
 
 
 def _flatten(closeness: Floats, classes: list[int], rng: np.random.Generator) -> list[int]:
@@ -83,6 +113,8 @@ def _flatten(closeness: Floats, classes: list[int], rng: np.random.Generator) ->
 def relabelled(frame: Frame, esn0_db: float, rng: np.random.Generator) -> Frame:
     """Labels nearer to Gray's, within each subconstellation. An eIRA code suits a flat detector."""
     points = frame.points
+    if not points.labels:  # rings with the same phases are Gray-labelled already
+        return frame
     x, p = points.points, points.probabilities
     closeness = np.sqrt(np.outer(p, p)) * np.exp(
         -(np.abs(x[:, None] - x) ** 2) * 10 ** (esn0_db / 10) / 2.5
@@ -106,24 +138,18 @@ def reassigned(frame: Frame, rng: np.random.Generator) -> Frame:
     return dataclasses.replace(frame, codewords=tuple(words[item] for item in items))
 
 
-def merit(frame: Frame, esn0_db: float, rng: np.random.Generator) -> float:
+def merit(
+    points: Constellation, shaping: ShapingCode | None, n0: float, rng: np.random.Generator
+) -> float:
     """A quick rank: the bits a symbol that the detector gives, mostly while its priors are poor.
 
     By the area theorem, the plain mean over the priors would be the link's capacity.
     """
-    shares = class_shares(frame.points, frame.shaping_code)
+    shares = class_shares(points, shaping)
     total = 0.0
     for doubt, weight in ((0.85, 0.5), (0.4, 0.5)):
         variances = [float(entropy.variance(doubt))] * len(shares)
-        llrs = extrinsic_llrs(
-            frame.points,
-            frame.shaping_code,
-            10 ** (-esn0_db / 10),
-            variances,
-            100_000,
-            rng,
-            exact=False,
-        )
+        llrs = extrinsic_llrs(points, shaping, n0, variances, 100_000, rng, exact=False)
         total += weight * np.dot(
             shares, [1 - np.logaddexp(0, -x).mean() / math.log(2) for x in llrs]
         )

@@ -9,10 +9,10 @@ from ..support.errors import InputError
 from ..theory import exit
 from ..theory.capacity import constellation_ebn0
 from .evolution import Lineage, genome_of, heavy_in_one_class
+from .goal import Goal
 from .multi_edge import Analysis
 from .ranking import Entry, judging
 from .recipe import Frame, Recipe, even_placement
-from .search import Goal
 
 
 def default_check_degree(code_rate: float) -> int:
@@ -73,7 +73,7 @@ def three_degree(
     """
     options = sorted(goal.frames(), key=lambda frame: constellation_ebn0(frame.points, frame.rate))
     options = options[: math.ceil(6 * effort)]
-    with judging(seed, workers, progress) as judge:
+    with judging(seed, workers, progress, goal.channel) as judge:
         found = judge.map("EXIT charts", _best_degrees, options, check_degree, degrees, seed)
         (ebn0_db, best), frame = min(zip(found, options, strict=True), key=lambda pair: pair[0][0])
         if not math.isfinite(ebn0_db):
@@ -87,11 +87,11 @@ def three_degree(
             )
         lineages = _lineages(frame, groups, ebn0_db, seed)
         starts = judge.measure(
-            "placements", [line.entry(seed) for line in lineages], math.ceil(64 * effort)
+            "placements", [line.entry(seed) for line in lineages], 4 + math.ceil(16 * effort)
         )
         start, lineage = min(zip(starts, lineages, strict=True), key=lambda pair: pair[0].ebn0_db)
         lineage.ebn0_db = start.ebn0_db
         lineage.evolve(
-            judge, math.ceil(20 * effort), np.random.default_rng(seed), math.inf, keep_rings=True
+            judge, math.ceil(60 * effort), np.random.default_rng(seed), math.inf, keep_rings=True
         )
         return judge.choose([lineage.entry(s) for s in seeds], effort)

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..coding.constellation import Constellation
-from ..coding.interleavers import Sections, outer_slots, rotate_apart
-from ..coding.ldpc import GROUP
+from ..coding.interleavers import GroupInterleaver, Sections, outer_slots, rotate_apart
+from ..coding.ldpc import GROUP, LdpcCode
 from ..coding.mode import Mode, outer_sections
 from ..coding.prng import SplitMix64
 from ..coding.shaping import ShapingCode
 from ..support.arrays import Indices
 from ..support.errors import InputError
 from . import floor
-from .construct import construct
+from .construct import construct, draft_code
 
 
 class Share(NamedTuple):
@@ -39,7 +39,11 @@ _ATTEMPTS = 8
 
 @dataclass(frozen=True)
 class Frame:
-    """All of a mode but its LDPC matrix and its interleavers."""
+    """All of a mode but its LDPC matrix and its interleavers.
+
+    With `phases`, the points are `Constellation.from_rings`; with 0, they are DVB-S2's. `twists`
+    turns each ring by so many degrees, against an amplifier's phase shift.
+    """
 
     order: int
     gamma: tuple[float, ...]
@@ -49,6 +53,8 @@ class Frame:
     k: int
     labels: tuple[int, ...] = ()
     codewords: tuple[int, ...] = ()
+    phases: int = 0
+    twists: tuple[float, ...] = ()
 
     @functools.cached_property
     def shaping_code(self) -> ShapingCode | None:
@@ -57,7 +63,16 @@ class Frame:
     @functools.cached_property
     def points(self) -> Constellation:
         p0 = self.shaping_code.p0 if self.shaping_code else 0.5
-        return Constellation(self.order, self.gamma, self.g, p0, self.labels)
+        if self.phases:
+            points = Constellation.from_rings(self.gamma, self.phases, self.g, p0)
+        else:
+            points = Constellation(self.order, self.gamma, self.g, p0, self.labels)
+        if not self.twists:
+            return points
+        if len(self.twists) != len(points.ring_radii):
+            raise InputError("the recipe needs one twist for each ring")
+        turned = points.points * np.exp(1j * np.radians(self.twists))[points.rings]
+        return Constellation.from_points(turned.round(6), points.shaped_positions, p0)
 
     @functools.cached_property
     def sections(self) -> Sections:
@@ -81,7 +96,8 @@ class Frame:
         shaping = f"g={self.g} ({self.shaping[0]},{self.shaping[1]})" if self.shaping else "uniform"
         ratios = "/".join(f"{ratio:g}" for ratio in self.gamma)
         remarks = " relabelled" * bool(self.labels) + " reassigned" * bool(self.codewords)
-        return f"{self.order}-APSK {ratios} {shaping}{remarks}, LDPC ({self.n},{self.k})"
+        size = f"{self.order // self.phases}x{self.phases}" if self.phases else self.order
+        return f"{size}-APSK {ratios} {shaping}{remarks}, LDPC ({self.n},{self.k})"
 
 
 def _spread(counts: dict[int, int], offsets: dict[int, float] | None = None) -> list[int]:
@@ -105,40 +121,56 @@ class Recipe:
         self, name: str = "custom", notes: dict[str, Any] | None = None, attempts: int = _ATTEMPTS
     ) -> Mode:
         """The first code from `seed` on that has no light codeword, or else the last one tried."""
-        frame = self.frame
-        heavy_first = sorted(self.placement, key=lambda share: (-share.degree, share.bit_class))
-        information = [s for s in heavy_first if s.degree != 2 for _ in range(s.groups)]
-        degrees, tilts = [s.degree for s in information], [s.tilt for s in information]
+        frame, rng = self.frame, SplitMix64(self.seed)
+        degrees, tilts = self._information()
         for attempt in range(attempts):
             code = construct(
                 degrees, frame.parity_groups, self.seed * _ATTEMPTS + attempt, tilts, self.regular
             )
             if not len(floor.light_codewords(code, 40)):
                 break
-        parity = [s for s in heavy_first if s.degree == 2]
-        classes = [s.bit_class for s in information] + _spread(
+        outer = rotate_apart(code, self._order(rng), frame.sections, rng)
+        return self._mode(code, outer, name=name, notes=(notes or {}) | {"recipe": self.to_dict()})
+
+    def draft(self) -> Mode:
+        """A mode with the same waterfall as `build`'s, made quickly with no care for the floor."""
+        rng = SplitMix64(self.seed)
+        degrees, tilts = self._information()
+        code = draft_code(degrees, self.frame.parity_groups, self.seed, tilts, self.regular)
+        order = self._order(rng)
+        return self._mode(code, GroupInterleaver(order, [rng.below(GROUP) for _ in order]))
+
+    def _heavy_first(self) -> list[Share]:
+        return sorted(self.placement, key=lambda share: (-share.degree, share.bit_class))
+
+    def _information(self) -> tuple[list[int], list[float]]:
+        """Each information group's degree and tilt."""
+        groups = [s for s in self._heavy_first() if s.degree != 2 for _ in range(s.groups)]
+        return [s.degree for s in groups], [s.tilt for s in groups]
+
+    def _order(self, rng: SplitMix64) -> list[int]:
+        """The group for each slot of the outer interleaver."""
+        shares, slots = self._heavy_first(), self.frame.slot_classes()
+        parity = [s for s in shares if s.degree == 2]
+        classes = [s.bit_class for s in shares if s.degree != 2 for _ in range(s.groups)] + _spread(
             {s.bit_class: s.groups for s in parity}, {s.bit_class: s.tilt for s in parity}
         )
-        if sorted(classes) != sorted(frame.slot_classes()):
+        if sorted(classes) != sorted(slots):
             raise InputError("the placement's groups do not fill the frame's label bits")
-
-        rng = SplitMix64(self.seed)
         waiting = {
             c: rng.shuffled(g for g, own in enumerate(classes) if own == c)
             for c in sorted(set(classes))
         }
-        order = [waiting[c].pop() for c in frame.slot_classes()]
+        return [waiting[c].pop() for c in slots]
+
+    def _mode(self, code: LdpcCode, outer: GroupInterleaver, **others: Any) -> Mode:
         return Mode(
-            frame.order,
-            frame.gamma,
-            code,
-            frame.g,
-            frame.shaping_code,
-            outer=rotate_apart(code, order, frame.sections, rng),
-            labels=frame.labels,
+            ldpc=code,
+            shaping=self.frame.shaping_code,
+            outer=outer,
             seed=self.seed,
-            name=name,
-            notes=(notes or {}) | {"recipe": self.to_dict()},
+            **self.frame.points.arguments(),
+            **others,
         )
 
     def to_dict(self) -> dict[str, Any]:

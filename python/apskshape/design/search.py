@@ -2,106 +2,69 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..coding.constellation import DVBS2_GAMMAS, PAPER_GAMMAS
-from ..coding.ldpc import GROUP, LdpcCode
-from ..coding.shaping import ShapingCode
+from ..coding.constellation import Constellation
+from ..coding.ldpc import GROUP
+from ..simulation.channels import Channel, Link
 from ..support.errors import InputError
-from ..theory.capacity import entropy, shannon_ebn0
-from . import frames
+from ..theory.capacity import shannon_ebn0
+from . import frames, predistortion
 from .evolution import Lineage, genome_of, genome_of_recipe
+from .goal import LONGEST, Goal
 from .multi_edge import Analysis
-from .ranking import Entry, judging
+from .ranking import Entry, Judge, best_of, judging
 from .recipe import Frame, Recipe, even_placement
 
-LONGEST = 66_000
+__all__ = ["LONGEST", "Goal", "multi_edge", "refine"]
 
-
-@dataclass(frozen=True)
-class Goal:
-    """What is wanted. Whatever is None is the search's to choose."""
-
-    rate: float
-    order: int | None = None
-    g: int | None = None
-    shaping: tuple[int, int] | None = None
-    gamma: Sequence[float] | None = None
-    max_length: int = LONGEST
-    max_papr_db: float = math.inf
-
-    def __post_init__(self) -> None:
-        if not 1 <= self.rate <= 4.6:
-            raise InputError(f"the rate is {self.rate}; use 1 to 4.6 bit/symbol")
-        if not 20 * GROUP <= self.max_length <= LdpcCode.max_length:
-            raise InputError(
-                f"the length is {self.max_length}; use {20 * GROUP} to {LdpcCode.max_length}"
-            )
-        if self.shaping:
-            ShapingCode(*self.shaping)  # refuses sizes that make no code
-
-    def _shapes(self) -> list[tuple[int, int]]:
-        orders = [self.order] if self.order else [16 * len(self.gamma)] if self.gamma else [16, 32]
-        if not set(orders) <= {16, 32}:
-            raise InputError("use order 16 with one ring ratio, or order 32 with two")
-        if self.g is not None:
-            return [(order, self.g) for order in orders if 0 <= self.g <= order.bit_length() - 3]
-        return [
-            (order, g) for order, g in frames.SHAPES if order in orders and (g or not self.shaping)
-        ]
-
-    def frames(self) -> list[Frame]:
-        """Every choice of constellation and shaping code that meets the goal."""
-        found = []
-        for order, g in self._shapes():
-            gammas = (
-                [tuple(self.gamma)]
-                if self.gamma
-                else [PAPER_GAMMAS[order], min(DVBS2_GAMMAS[order])]
-            )
-            for shaping in (
-                ([self.shaping] if self.shaping else frames.SHAPING_CODES) if g else [None]
-            ):
-                fitted = (
-                    frames.fit(order, gamma, g, shaping, self.rate, self.max_length)
-                    for gamma in gammas
-                )
-                found += [
-                    f
-                    for f in fitted
-                    if f
-                    and f.points.papr_db <= self.max_papr_db
-                    and entropy(f.points) > self.rate + 0.1
-                ][:1]
-        if not found:
-            raise InputError(
-                f"no frame has {self.rate} bit/symbol to within {frames.RATE_TOLERANCE:.1%} under "
-                "these limits; loosen them, or move the rate a little"
-            )
-        return found
+# About the output back-off of a saturated amplifier with root-raised-cosine pulses.
+_LEAST_OUTPUT_BACKOFF_DB = 2.7
 
 
 def _above_shannon_db(frame: Frame) -> float:
     """An Es/N0 near where a good design works."""
-    return (
-        shannon_ebn0(frame.rate)
-        + 10 * math.log10(frame.rate)
-        + 0.7
-        + 0.5 * max(0, frame.rate - 3.3) ** 2
+    crowding = max(0, frame.rate + 1.7 - frame.points.bits_per_symbol)
+    return shannon_ebn0(frame.rate) + 10 * math.log10(frame.rate) + 0.6 + 0.5 * crowding**2
+
+
+def _surplus(frame: Frame, rate: float, channel: Channel, seed: int) -> float:
+    """The frame's merit, less what a short code costs."""
+    points = frame.points
+    n0 = 10 ** (-0.07) / (2**rate - 1)  # 0.7 dB above Shannon's limit
+    if channel.kind != "awgn":  # every frame gets the same amplifier, so the same peak power
+        link = Link(channel, points, 16_384, learn_points=True, training=32_768)
+        usual_db = max(channel.backoff_db, _LEAST_OUTPUT_BACKOFF_DB) + 0.4
+        n0 = link.noise_variance(n0 * 10 ** ((link.output_backoff_db - usual_db) / 10))
+        n0 += link.distortion
+        points = Constellation.from_points(link.arriving, points.shaped_positions, points.p0)
+    merit = frames.merit(points, frame.shaping_code, n0, np.random.default_rng(seed))
+    return merit - 7 * (1 - 2**-rate) / math.sqrt(frame.sections[1][0])
+
+
+def _predistorted(frame: Frame, goal: Goal) -> Frame:
+    """A start for the ring ratios, and the rings' twists, that undo the amplifier if any can."""
+    if goal.channel.kind == "awgn":
+        return frame
+    try:
+        factors = predistortion.ring_factors(frame.points, goal.channel)
+    except InputError:
+        return frame
+    twists = tuple(np.degrees(np.angle(factors)).round(1).tolist())
+    # Whole predistortion of the radii costs too much power; the evolution finds how much pays.
+    gamma = tuple((frame.gamma * np.abs(factors[1:]) ** 0.3).round(2).tolist())
+    moved = dataclasses.replace(
+        frame,
+        gamma=gamma if goal.gamma is None else frame.gamma,
+        twists=twists if max(map(abs, twists)) >= 0.5 else (),
     )
+    return moved if moved.points.papr_db <= goal.max_papr_db else frame
 
 
-def _surplus(frame: Frame, seed: int) -> float:
-    """The frame's merit over its rate, less what a short code costs."""
-    merit = frames.merit(frame, _above_shannon_db(frame), np.random.default_rng(seed))
-    return merit - frame.rate - 15 / math.sqrt(frame.n)
-
-
-def _variants(frame: Frame, seed: int) -> list[Frame]:
-    rng = np.random.default_rng(seed)
+def _variants(frame: Frame, goal: Goal, seed: int) -> list[Frame]:
+    frame, rng = _predistorted(frame, goal), np.random.default_rng(seed)
     reassigned = frames.reassigned(frame, rng)
     return list(
         dict.fromkeys(
@@ -121,9 +84,22 @@ def _found_lineage(frame: Frame, seed: int) -> Lineage:
     )
 
 
-def _lead(lineage: Lineage) -> float:
-    """The distance from Shannon's limit, so that a slightly lower rate gains nothing."""
-    return lineage.ebn0_db - shannon_ebn0(lineage.frame.rate)
+def _survivors(judge: Judge, lineages: list[Lineage], count: int, frames: int) -> list[Lineage]:
+    """Measures the lineages, and keeps the best. Of several nearly as good, the fastest leads."""
+    measured = judge.measure("ranking", [line.entry(0) for line in lineages], frames)
+    for lineage, entry in zip(lineages, measured, strict=True):
+        lineage.adopt(entry)
+    waiting = [line for line in lineages if math.isfinite(line.ebn0_db)]
+    if not waiting:
+        raise InputError("no such code can be built; lengthen it or lower the degrees")
+    return [
+        waiting.pop(best_of([line.entry(0) for line in waiting]))
+        for _ in range(min(count, len(waiting)))
+    ]
+
+
+def _finish(judge: Judge, lineage: Lineage, seed: int, effort: float) -> Entry:
+    return judge.choose([lineage.entry(seed + i) for i in range(math.ceil(8 * effort))], effort)
 
 
 def multi_edge(
@@ -138,44 +114,41 @@ def multi_edge(
     def scaled(count: int) -> int:
         return math.ceil(count * effort)
 
-    with judging(seed, workers, progress) as judge:
-        surpluses = judge.map("shaping codes", _surplus, options, seed)
-        best = [options[i] for i in np.argsort(surpluses)[::-1][: scaled(6)]]
+    with judging(seed, workers, progress, goal.channel) as judge:
+        surpluses = judge.map("shaping codes", _surplus, options, goal.rate, goal.channel, seed)
+        ranked = [options[i] for i in np.argsort(surpluses)[::-1]]
+        # The merit flatters a flat detector, so it ranks frames with and without shaping apart.
+        # Both kinds run: where shaping gains nothing, the one without it wins on speed.
+        shaped, uniform = [f for f in ranked if f.g], [f for f in ranked if not f.g]
+        best = shaped[: scaled(4)] + uniform[: scaled(2)]
         variants = [
-            frame for group in judge.map("labels", _variants, best, seed) for frame in group
+            frame for group in judge.map("labels", _variants, best, goal, seed) for frame in group
         ]
         lineages = judge.map("analysis", _found_lineage, variants, seed)
-        measured = judge.measure(
-            "first ranking", [line.entry(seed) for line in lineages], scaled(96)
-        )
-        for lineage, entry in zip(lineages, measured, strict=True):
-            lineage.ebn0_db = entry.ebn0_db
-
-        for survivors, generations in ((scaled(3), 7), (1, 45)):
-            lineages = sorted(lineages, key=_lead)[:survivors]
+        lineages = _survivors(judge, lineages, scaled(3), 4 + scaled(20))
+        if len(lineages) > 1:
             for lineage in lineages:
-                lineage.evolve(
-                    judge, scaled(generations), rng, goal.max_papr_db, goal.gamma is not None
-                )
-        finalists = [lineages[0].entry(seed + i) for i in range(scaled(12))]
-        return judge.choose(finalists, effort)
+                lineage.evolve(judge, scaled(20), rng, goal.max_papr_db, goal.gamma is not None)
+            lineages = _survivors(judge, lineages, 1, 4 + scaled(40))
+        lineages[0].evolve(judge, scaled(150), rng, goal.max_papr_db, goal.gamma is not None)
+        return _finish(judge, lineages[0], seed, effort)
 
 
 def _frame_like(start: Frame, goal: Goal) -> Frame:
     """The frame that meets the goal, and keeps whatever of `start` the goal leaves open."""
-    if goal.order not in (None, start.order) or goal.g not in (None, start.g):
+    kept: dict[str, Any] = {"order": start.order, "g": start.g, "phases": start.phases}
+    if any(getattr(goal, name) not in (None, value) for name, value in kept.items()):
         raise InputError(
-            f"the start has order {start.order} and g = {start.g}; keep those, or take "
-            "another start"
+            f"the start has order {start.order}, g = {start.g} and {start.phases} phases; keep "
+            "those, or take another start"
         )
     if goal.shaping and not start.shaping:
         raise InputError("the start has no shaping code to replace; take a shaped start")
     shaping = goal.shaping or start.shaping
-    (frame,) = dataclasses.replace(
-        goal, order=start.order, g=start.g, shaping=shaping, gamma=goal.gamma or start.gamma
-    ).frames()
+    gamma = goal.gamma or start.gamma
+    (frame,) = dataclasses.replace(goal, shaping=shaping, gamma=gamma, **kept).frames()
     codewords = start.codewords if shaping == start.shaping else ()
-    return dataclasses.replace(frame, labels=start.labels, codewords=codewords)
+    return dataclasses.replace(frame, labels=start.labels, codewords=codewords, twists=start.twists)
 
 
 def refine(
@@ -194,11 +167,8 @@ def refine(
     lineage = Lineage(
         frame, genome_of_recipe(start), _above_shannon_db(frame) - 10 * math.log10(frame.rate)
     )
-    with judging(seed, workers, progress) as judge:
-        lineage.ebn0_db = judge.rank("start", [lineage.entry(seed)], 24)[0].ebn0_db
-        path = lineage.evolve(
-            judge, math.ceil(60 * effort), rng, goal.max_papr_db, goal.gamma is not None, frames=12
-        )
-        # By now the genome only wanders round the best, so its mean is better than its last value.
-        lineage.genome = np.mean(path[len(path) // 2 :], axis=0)
-        return judge.choose([lineage.entry(seed + i) for i in range(math.ceil(6 * effort))], effort)
+    with judging(seed, workers, progress, goal.channel) as judge:
+        lineage.adopt(judge.rank("start", [lineage.entry(seed)], 16)[0])
+        keep_rings = goal.gamma is not None
+        lineage.evolve(judge, math.ceil(150 * effort), rng, goal.max_papr_db, keep_rings, 0.9)
+        return _finish(judge, lineage, seed, effort)

@@ -10,11 +10,26 @@ from ..modem.air import net_rate
 from ..simulation import Channel, Trial
 from ..support import plotting
 from ..theory import capacity, plots
-from . import printed
+from . import gains, printed
 from .report import Report
 
-_AMPLIFIED = ("shaped-r3.0", "dvbs2-16apsk-3_4")
 _BACKOFFS_DB = (0, 2, 4, 7)
+# The modes at 3 bit/symbol get a curve. The others are compared at saturation alone.
+_AMPLIFIED = {
+    "peak-r2.0": (0,),
+    "shaped-r2.0": (0,),
+    "peak-r3.0": _BACKOFFS_DB,
+    "shaped-r3.0": _BACKOFFS_DB,
+    "dvbs2-16apsk-3_4": _BACKOFFS_DB,
+    "peak-r4.0": (0,),
+    "dvbs2-32apsk-4_5": (0,),
+}
+_FAMILIES = {
+    "shaped2-r": "shaped2",
+    "shaped-r": "the first ladder",
+    "dvbs2-16": "DVB-S2 16APSK",
+    "dvbs2-32": "DVB-S2 32APSK",
+}
 
 
 def _thresholds(report: Report) -> list[dict[str, Any]]:
@@ -36,43 +51,49 @@ def _thresholds(report: Report) -> list[dict[str, Any]]:
     return rows
 
 
-def _draw_awgn(axis: Any, rows: list[dict[str, Any]]) -> None:
-    plots.draw_shannon(axis, np.linspace(4, 17, 50))
-    families = {"shaped-r": "the ladder", "dvbs2-16": "DVB-S2 16APSK", "dvbs2-32": "DVB-S2 32APSK"}
-    for prefix, label in families.items():
-        members = [r for r in rows if r["mode"].startswith(prefix) and "short" not in r["mode"]]
-        axis.plot(
-            [r["esn0_db"] for r in members],
-            [r["rate"] for r in members],
-            "o-",
-            markersize=4,
-            label=label,
-        )
-    ends = [printed.SYSTEMS[i].ebn0_db + 10 * math.log10(3) for i in (-1, 0)]
-    axis.plot(ends[0], 3, "C3x", label="the paper's best, as printed")
-    axis.plot(ends[1], 3, "C3+", label="its plain BICM, as printed")
-    axis.set(xlim=(4.5, 16.5), ylim=(1.8, 4.7), title="AWGN, BER 1e-5")
-    axis.legend(fontsize="small")
+def _family(rows: list[dict[str, Any]], prefix: str) -> list[dict[str, Any]]:
+    members = [r for r in rows if r["mode"].startswith(prefix) and "short" not in r["mode"]]
+    return sorted(members, key=lambda row: row["rate"])
+
+
+def _draw_awgn(rates: Any, gaps: Any, rows: list[dict[str, Any]]) -> None:
+    plots.draw_shannon(rates, np.linspace(-5, 20, 80))
+    gaps.axhline(0, color="k", linestyle=":")
+    for prefix, label in _FAMILIES.items():
+        members = _family(rows, prefix)
+        rate = [r["rate"] for r in members]
+        rates.plot([r["esn0_db"] for r in members], rate, "o-", markersize=3, label=label)
+        gaps.plot(rate, [r["from_shannon_db"] for r in members], "o-", markersize=4)
+    for system, marker, label in ((-1, "x", "the paper's best"), (0, "+", "its plain BICM")):
+        ebn0_db = printed.SYSTEMS[system].ebn0_db
+        rates.plot(ebn0_db + 10 * math.log10(3), 3, f"C4{marker}", label=f"{label}, as printed")
+        gaps.plot(3, ebn0_db - capacity.shannon_ebn0(3), f"C4{marker}")
+    rates.set(xlim=(-5, 20), ylim=(0.2, 6.4), title="AWGN, BER 1e-5")
+    rates.legend(fontsize="small")
+    gaps.set(xlabel="bit/symbol", ylabel="dB from Shannon", title="The same, as a gap")
 
 
 def _amplified(report: Report, axis: Any) -> list[dict[str, Any]]:
     rows = []
-    for mode in map(Mode.preset, _AMPLIFIED):
-        for backoff_db in _BACKOFFS_DB:
-            curve = report.threshold(Trial(mode, channel=Channel("rapp", backoff_db)), coarse=True)
+    for name, backoffs_db in _AMPLIFIED.items():
+        mode, own = Mode.preset(name), []
+        for backoff_db in backoffs_db:
+            trial = Trial(mode, channel=Channel("rapp", backoff_db), learn_points=True)
+            curve = report.threshold(trial, coarse=True)
             if (ebn0_db := curve.crossing()) is not None:
                 output_db = curve.output_backoff_db
-                rows.append(
+                own.append(
                     {
-                        "mode": mode.name,
+                        "mode": name,
                         "input_db": backoff_db,
                         "output_db": output_db,
                         "ebn0_db": ebn0_db,
                         "peak_db": ebn0_db + output_db,
                     }
                 )
-        own = [row for row in rows if row["mode"] == mode.name]
-        axis.plot([r["input_db"] for r in own], [r["peak_db"] for r in own], "o-", label=mode.name)
+        if len(own) > 1:
+            axis.plot([r["input_db"] for r in own], [r["peak_db"] for r in own], "o-", label=name)
+        rows += own
     axis.set(
         xlabel="Input back-off (dB)",
         ylabel="Eb/N0 + output back-off (dB)",
@@ -83,9 +104,9 @@ def _amplified(report: Report, axis: Any) -> list[dict[str, Any]]:
 
 
 def add_to(report: Report) -> None:
-    figure, (awgn, amplifier) = plotting.figure(2, width=5.8)
+    figure, (rates, gaps, amplifier) = plotting.figure(3, width=4.6)
     rows = _thresholds(report)
-    _draw_awgn(awgn, rows)
+    _draw_awgn(rates, gaps, rows)
     headings = {
         "rate": "bit/symbol",
         "net_rate": "net",
@@ -95,6 +116,12 @@ def add_to(report: Report) -> None:
         "papr_db": "PAPR",
     }
     report.table("Thresholds at BER 1e-5, in dB", rows, _columns(headings))
+    splits = [
+        gains.split(report, Mode.preset(row["mode"]), row["from_shannon_db"])
+        for row in _family(rows, "shaped2-r")
+    ]
+    columns = {"mode": ("mode", "s"), "plain": ("against", "s")} | _columns(gains.HEADINGS)
+    report.table("Where the gain comes from, in dB", list(filter(None, splits)), columns)
     headings = {
         "input_db": "input back-off",
         "output_db": "output back-off",

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.fft
 
 from ..coding.constellation import Constellation
-from ..support.arrays import Symbols
+from ..support.arrays import Indices, Symbols
 from ..support.errors import InputError
 
 KINDS = ("awgn", "saleh", "rapp")
@@ -50,14 +50,34 @@ class Channel:
         return (x * 2 / (1 + power) * (np.cos(phase) + 1j * np.sin(phase))).astype(np.complex64)
 
 
+def _ring_centres(points: Constellation, labels: Indices, y: Symbols) -> Symbols:
+    """Each point times its ring's least-squares gain. A ring that was never sent stays put."""
+    rings, count = points.rings[labels].ravel(), len(points.ring_radii)
+    x = points.points[labels].ravel()
+    products, energies = y.ravel() * x.conj(), np.bincount(rings, np.abs(x) ** 2, count)
+    sums = np.bincount(rings, products.real, count) + 1j * np.bincount(rings, products.imag, count)
+    gains = np.divide(sums, energies, out=np.ones(count, complex), where=energies > 0)
+    return (points.points * gains[points.rings]).astype(np.complex64)
+
+
 class Link:
     """A channel set up for one constellation and frame length.
 
     The amplifier acts on root-raised-cosine pulses. The receiver undoes its mean gain and phase,
-    which it learns from other symbols, and takes the distortion for noise. Nothing predistorts.
+    which it learns from `training` other symbols, and takes the distortion for noise. With
+    `learn_points` it learns the gain and phase of each ring, and so where the points arrive.
     """
 
-    def __init__(self, channel: Channel, points: Constellation, symbols: int) -> None:
+    def __init__(
+        self,
+        channel: Channel,
+        points: Constellation,
+        symbols: int,
+        learn_points: bool = False,
+        training: int = 200_000,
+    ) -> None:
+        # Where the receiver expects each label, at mean energy 1.
+        self.arriving = points.points
         self._channel = channel
         self._gain = 1 + 0j
         self._received_power = 1.0
@@ -69,7 +89,7 @@ class Link:
             np.abs(scipy.fft.fftfreq(symbols * _OVERSAMPLING, 1 / _OVERSAMPLING)) - 0.5
         ) / _ROLLOFF
         self._pulse = np.cos(np.pi / 2 * np.clip(edge + 0.5, 0, 1)).astype(np.float32)
-        frames = max(1, 200_000 // symbols)
+        frames = max(1, training // symbols)
         labels = np.random.default_rng(0).choice(
             points.order, (frames, symbols), p=points.probabilities
         )
@@ -78,6 +98,11 @@ class Link:
         y = self._filter(waveform)
         power = float(np.mean(np.abs(waveform) ** 2))
         self._gain = complex(np.mean(y * x.conj()) / np.mean(np.abs(x) ** 2))
+        if learn_points:
+            self.arriving = _ring_centres(points, labels, y / self._gain)
+            level = math.sqrt(points.probabilities @ np.abs(self.arriving) ** 2)
+            self.arriving, self._gain = self.arriving / level, self._gain * level
+            x = self.arriving[labels]
         self._received_power = power / abs(self._gain) ** 2
         self.distortion = float(np.mean(np.abs(y / self._gain - x) ** 2))
         self.output_backoff_db = -10 * math.log10(power)

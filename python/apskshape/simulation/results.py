@@ -114,6 +114,7 @@ class Curve:
             f"{settings['max_iterations']} iterations": settings["max_iterations"] != 100,
             f"demap every {settings['demap_interval']}": settings["demap_interval"],
             "N0 estimated": settings["estimate_n0"],
+            "points learnt": settings.get("learn_points"),
             f"{channel['kind']} at {channel['backoff_db']:g} dB": channel["kind"] != "awgn",
             f"decoder {settings['decoder']:d}": settings["decoder"] != trials.DECODER_VERSION,
         }

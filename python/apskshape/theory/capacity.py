@@ -25,9 +25,13 @@ _hermite = functools.cache(np.polynomial.hermite.hermgauss)
 
 
 def constellation_rate(
-    points: Constellation, esn0_db: float, kind: str = "cm", nodes: int = 24
+    points: Constellation, esn0_db: float, kind: str = "cm", nodes: int = 24, step: int = 1
 ) -> float:
-    """Bits a symbol: I(X;Y) for "cm", or the sum of each label bit's I(B;Y) for "bicm"."""
+    """Bits a symbol: I(X;Y) for "cm", or the sum of each label bit's I(B;Y) for "bicm".
+
+    `step` averages over every so many labels only. That is right for "cm" if each stands for the
+    ones skipped, as the first point of a ring does with `Constellation.from_rings`.
+    """
     if kind not in KINDS:
         raise InputError(f"kind is {kind!r}; use 'cm' or 'bicm'")
     if not -100 <= esn0_db <= 200:
@@ -35,7 +39,7 @@ def constellation_rate(
     offsets, weights = _hermite(nodes)
     x, p = points.points.astype(complex) * 10 ** (esn0_db / 20), points.probabilities
     # [sent, node, candidate] for I and for Q. The Gaussian factors into a matrix product.
-    gaps = (x[:, None] - x)[:, None, :]
+    gaps = (x[::step, None] - x)[:, None, :]
     along, across = (
         np.exp(-((part + offsets[:, None]) ** 2).clip(max=300)) for part in (gaps.real, gaps.imag)
     )
@@ -43,7 +47,7 @@ def constellation_rate(
     def mean_log_density(priors: Floats) -> float:
         """E[log2 of the sum over the candidates], with priors [sent, candidate]."""
         densities = (along * priors[:, None, :]) @ across.transpose(0, 2, 1)
-        return float(p @ (np.log2(densities) @ weights @ weights) / np.pi)
+        return float(step * p[::step] @ (np.log2(densities) @ weights @ weights) / np.pi)
 
     everything = mean_log_density(p[None, :])
     if kind == "cm":
@@ -51,7 +55,7 @@ def constellation_rate(
     labels = np.arange(points.order)
     total = 0.0
     for bit in range(points.bits_per_symbol):
-        alike = p * ((labels[:, None] ^ labels) >> bit & 1 == 0)
+        alike = p * ((labels[::step, None] ^ labels) >> bit & 1 == 0)
         total += mean_log_density(alike / alike.sum(axis=1, keepdims=True)) - everything
     return total
 
@@ -74,7 +78,9 @@ def entropy(points: Constellation) -> float:
     return float(-points.probabilities @ np.log2(points.probabilities))
 
 
-def constellation_ebn0(points: Constellation, rate: float, kind: str = "cm") -> float:
+def constellation_ebn0(
+    points: Constellation, rate: float, kind: str = "cm", step: int = 1
+) -> float:
     lowest, to_esn0 = shannon_ebn0(rate) - 0.01, 10 * math.log10(rate)
     if rate >= entropy(points) - 1e-6:
         raise InputError(
@@ -83,7 +89,7 @@ def constellation_ebn0(points: Constellation, rate: float, kind: str = "cm") -> 
         )
 
     def surplus(ebn0_db: float) -> float:
-        return constellation_rate(points, ebn0_db + to_esn0, kind) - rate
+        return constellation_rate(points, ebn0_db + to_esn0, kind, step=step) - rate
 
     highest = next((lowest + span for span in (2, 10, 40, 160) if surplus(lowest + span) > 0), None)
     if highest is None:

@@ -36,7 +36,7 @@ def extrinsic_llrs(
     symbols -= symbols % (shaping.n if shaping else 1)
     z = rng.integers(0, 2, (symbols, points.bits_per_symbol), dtype=np.uint8)
     la_z = np.zeros(z.shape, np.float32)
-    la_z[:, unshaped] = priors_of(z[:, unshaped], prior_variances[-len(unshaped) :])
+    la_z[:, unshaped] = priors_of(z[:, unshaped], prior_variances[1 if shaping else 0 :])
     if shaping:
         d = rng.integers(0, 2, (symbols * points.g // shaping.n, shaping.k), dtype=np.uint8)
         la_d = priors_of(d, prior_variances[0])

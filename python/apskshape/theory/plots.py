@@ -18,9 +18,9 @@ def draw_shannon(axis: Any, esn0_db: Floats) -> None:
 
 def rates(points: Constellation) -> Any:
     figure, (axis,) = plotting.figure()
-    esn0_db = np.linspace(0, 20, 41)
+    esn0_db = np.linspace(0, max(20, 4 * points.bits_per_symbol - 4), 41)
     draw_shannon(axis, esn0_db)
-    uniform = Constellation(points.order, points.gamma)
+    uniform = points.uniform()
     for name, each in {f"p0 = {points.p0:.3f}": points, "uniform": uniform}.items():
         for kind in capacity.KINDS if points.g or each is uniform else ():
             curve = [capacity.constellation_rate(each, snr, kind) for snr in esn0_db]
@@ -29,7 +29,9 @@ def rates(points: Constellation) -> Any:
             )
     axis.set(
         ylim=(0.5, points.bits_per_symbol + 0.2),
-        title=f"{points.order}-APSK, ring ratios {points.gamma}",
+        title=f"{points.order} points on {len(points.ring_radii)} rings"
+        if not points.gamma
+        else f"{points.order}-APSK, ring ratios {points.gamma}",
     )
     axis.legend()
     return figure
@@ -37,9 +39,13 @@ def rates(points: Constellation) -> Any:
 
 def search(results: Sequence[capacity.Optimum]) -> Any:
     figure, (axis,) = plotting.figure()
-    for gamma in sorted({result.gamma for result in results}):
-        line = sorted((r.p0, r.ebn0_db) for r in results if r.gamma == gamma)
-        axis.plot(*np.transpose(line), ".-", label=", ".join(map(str, gamma)))
+    lines: dict[str, list[tuple[float, float]]] = {}
+    few = len({result.gamma for result in results}) <= 6
+    for result in results:
+        label = ", ".join(map(str, result.gamma)) if few else "the best for each p0"
+        lines.setdefault(label, []).append((result.p0, result.ebn0_db))
+    for label, line in sorted(lines.items()):
+        axis.plot(*np.transpose(sorted(line)), ".-", label=label or "one ring")
     best = results[0].ebn0_db
     axis.set(xlabel="p0", ylabel="Required Eb/N0 (dB)", ylim=(best - 0.03, best + 0.6))
     axis.legend(title="Ring ratios")
