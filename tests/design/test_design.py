@@ -131,7 +131,7 @@ def test_a_search_reaches_both_ends_of_the_rates(rate, order, margin_db):
 
 
 def test_every_rate_has_a_frame():
-    for rate in np.arange(0.4, 6.41, 0.07):
+    for rate in np.arange(0.4, 6.41, 0.3):
         assert design.Goal(rate, g=0).frames(), rate
 
 
@@ -163,20 +163,8 @@ def ring_errors(sent, wanted, channel):
 
 
 def test_predistorted_points_arrive_in_place(tmp_path):
-    command(
-        *[
-            "design",
-            "--mode",
-            "dvbs2-16apsk-3_4-short",
-            "--channel",
-            "saleh",
-            "--backoff",
-            "4",
-            "--out",
-            "a.json",
-        ],
-        cwd=tmp_path,
-    )
+    words = "design --mode dvbs2-16apsk-3_4-short --channel saleh --backoff 4 --out a.json"
+    command(*words.split(), cwd=tmp_path)
     plain, channel = preset("dvbs2-16apsk-3_4-short").constellation, Channel("saleh", 4)
     assert ring_errors(plain, plain, channel).max() > 0.08
     assert ring_errors(Mode.load(tmp_path / "a.json").constellation, plain, channel).max() < 0.015

@@ -163,10 +163,10 @@ def test_mistakes_are_named_and_harm_nothing(tmp_path, words, complaint):
 
 
 def test_a_receiver_that_learns_the_points_needs_less_behind_an_amplifier():
-    mode, channel = preset("dvbs2-32apsk-3_4-short"), simulation.Channel("saleh", 6)
+    mode, channel = preset("dvbs2-32apsk-3_4-short"), simulation.Channel("saleh", 4)
     trials = [
         simulation.Trial(mode, channel=channel, learn_points=learn) for learn in (False, True)
     ]
-    plain, learnt = simulation.run(trials, [7.9], 8).curves
+    plain, learnt = simulation.run(trials, [8], 8).curves
     assert (plain.points[0].frame_errors, learnt.points[0].frame_errors) == (8, 0)
     assert "points learnt" in learnt.label
