@@ -14,7 +14,7 @@ from typing import cast
 
 from ..coding.mode import Mode
 from ..modem import Transmitter
-from ..modem.air import ROLLOFF
+from ..modem.air import PILOTS, ROLLOFF
 from ..radios.devices import Radio
 from ..recordings import formats
 from ..recordings.samples import Recording
@@ -49,10 +49,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--ts", action="store_true", help="send an MPEG transport stream as DVB-S2 does")
     add("--amplitude", type=arguments.between(1e-6, 1), help="rms, of full scale (default 0.25)")
     add(
+        "--pilots",
+        choices=PILOTS,
+        help="spread follows phase noise and fading better (default: the mode's own)",
+    )
+    add(
         "--container",
         type=int,
         choices=(1, 2),
-        help="2 (the default) lets rx verify the whole file; 1 is for receivers that lack version 2",
+        help="2 (the default) lets rx verify the whole file; 1 is for older receivers",
     )
     signal_options.add(parser)
 
@@ -69,6 +74,20 @@ def _read(path: str, hashed: bool) -> Generator[bytes, None, None]:
             yield b""
         while data := file.read1(_READ_BYTES):
             yield data
+
+
+def _check_packets(path: str, size: int, skipped: int) -> None:
+    """Refuses a transport stream of which too much was left out. One packet may have been cut."""
+    name = "stdin" if path == "-" else path
+    if 0 < size == skipped:
+        raise InputError(
+            f"{name} is not a transport stream of 188-, 192-, 204- or 208-byte packets; drop --ts"
+        )
+    if skipped > size / 10 + 187:
+        raise InputError(
+            f"{name} is not a transport stream, or is a damaged one: {skipped:,} of its {size:,} "
+            "bytes are in no whole packet. To send every byte, drop --ts"
+        )
 
 
 @contextlib.contextmanager
@@ -123,6 +142,7 @@ def run(args: argparse.Namespace) -> int:
             rolloff=args.rolloff or ROLLOFF,
             amplitude=args.amplitude,
             payload="ts" if args.ts else "bytes",
+            pilots=args.pilots,
             container=args.container or 2,
             stream_id=int.from_bytes(digest[:7]) if digest else None,
         )
@@ -141,11 +161,7 @@ def run(args: argparse.Namespace) -> int:
                 write(samples)
                 if line.is_due():
                     line.show(f"sending: {progress()}")
-        if modem.skipped_bytes() > size / 10 + 187:
-            raise InputError(
-                f"{args.source} is not a transport stream of 188-, 192- or 204-byte packets; "
-                "drop --ts"
-            )
+        _check_packets(args.source, size, modem.skipped_bytes())
     line.finish(f"sent {progress()}")
     if skipped := modem.skipped_bytes():
         signal_options.say(f"left out {skipped} bytes that were in no whole transport packet")
