@@ -14,16 +14,7 @@ from . import gains, printed
 from .report import Report
 
 _BACKOFFS_DB = (0, 2, 4, 7)
-# The modes at 3 bit/symbol get a curve. The others are compared at saturation alone.
-_AMPLIFIED = {
-    "peak-r2.0": (0,),
-    "shaped-r2.0": (0,),
-    "peak-r3.0": _BACKOFFS_DB,
-    "shaped-r3.0": _BACKOFFS_DB,
-    "dvbs2-16apsk-3_4": _BACKOFFS_DB,
-    "peak-r4.0": (0,),
-    "dvbs2-32apsk-4_5": (0,),
-}
+_AMPLIFIED = ("peak-r3.0", "shaped-r3.0", "dvbs2-16apsk-3_4")
 _FAMILIES = {
     "shaped2-r": "shaped2",
     "shaped-r": "the first ladder",
@@ -75,9 +66,9 @@ def _draw_awgn(rates: Any, gaps: Any, rows: list[dict[str, Any]]) -> None:
 
 def _amplified(report: Report, axis: Any) -> list[dict[str, Any]]:
     rows = []
-    for name, backoffs_db in _AMPLIFIED.items():
+    for name in _AMPLIFIED:
         mode, own = Mode.preset(name), []
-        for backoff_db in backoffs_db:
+        for backoff_db in _BACKOFFS_DB:
             trial = Trial(mode, channel=Channel("rapp", backoff_db), learn_points=True)
             curve = report.threshold(trial, coarse=True)
             if (ebn0_db := curve.crossing()) is not None:
@@ -91,8 +82,7 @@ def _amplified(report: Report, axis: Any) -> list[dict[str, Any]]:
                         "peak_db": ebn0_db + output_db,
                     }
                 )
-        if len(own) > 1:
-            axis.plot([r["input_db"] for r in own], [r["peak_db"] for r in own], "o-", label=name)
+        axis.plot([r["input_db"] for r in own], [r["peak_db"] for r in own], "o-", label=name)
         rows += own
     axis.set(
         xlabel="Input back-off (dB)",
