@@ -33,14 +33,17 @@ void demodulator::start(const found_frame& frame, const channel_state& state, bo
         return;
     read_fully();
     // Each pass equalises better, and so finds the carrier and the symbols better for the next.
-    constexpr int most_passes = 4;
+    constexpr int most_passes = 6;
     for (int pass = 0; pass < most_passes && d_tracker->is_confirmed(); ++pass) {
         d_tracker->follow(nullptr);
-        if (!learn_channel(false))
+        if (!learn_channel(pass > 0))
             break;
         acquire(d_tracker->level().mean_n0());
     }
-    if (!d_tracker->is_erratic() || !d_tracker->is_confirmed())
+    if (!d_tracker->is_confirmed())
+        return;
+    d_tracker->trace_strong_walk();
+    if (!d_tracker->is_erratic())
         return;
     // A course that may jump fits noise too, by a few nats.
     constexpr double overfit = 10;
@@ -95,6 +98,37 @@ bool demodulator::read_plainly()
     return d_tracker->level().mean_n0() < worse * d_before.n0 + 1e-3 && !d_tracker->is_erratic();
 }
 
+void demodulator::read_without_tones()
+{
+    mark_present();
+    d_oversampled.resize(2 * (d_tracker->format().length() + 2 * lead));
+    d_input.read(d_clock.time_of(-static_cast<double>(lead)), d_clock.period / 2,
+                 d_oversampled.size(), d_oversampled.data());
+    d_removed = d_tones.remove(d_oversampled.data(),
+                               std::min(d_oversampled.size(), 2 * (d_present + 2 * lead)));
+}
+
+//! Fits the clock again now that the tones are gone. Returns whether it has moved.
+bool demodulator::refit_clock()
+{
+    const physical::frame_format& format = d_tracker->format();
+    const auto length = static_cast<double>(format.length());
+    sample_buffer clean;
+    clean.append(d_oversampled.data(), d_oversampled.size());
+    d_clean_input.attach(clean);
+    d_clean_input.tune(0, length * (1 + symbol_clock::max_error) + 2 * lead, {});
+    frame_header header = d_frame->header;
+    header.time = lead;
+    const symbol_clock rest =
+        fit_clock(d_clean_input, format, header, search_period(d_clean_input, format, header), 0.3);
+    if (std::abs(rest.period - 1) * length < 0.08)
+        return false;
+    d_clock = { d_clock.time_of(rest.start - lead),
+                std::clamp(d_clock.period * rest.period, 1 - symbol_clock::max_error,
+                           1 + symbol_clock::max_error) };
+    return true;
+}
+
 void demodulator::read_fully()
 {
     d_full = d_tracker->removes_image = true;
@@ -103,14 +137,11 @@ void demodulator::read_fully()
     limit_spikes(d_cleaned);
     d_image = remove_receiver_image(d_cleaned);
     tune(d_cleaned, d_frame->header.n0 > 4 * d_before.n0);
-    mark_present();
+    read_without_tones();
+    if (d_removed.share > 0.5 && refit_clock())
+        read_without_tones();
 
     frame_signal& signal = d_tracker->signal;
-    d_oversampled.resize(2 * (signal.symbols.size() + 2 * lead));
-    d_input.read(d_clock.time_of(-static_cast<double>(lead)), d_clock.period / 2,
-                 d_oversampled.size(), d_oversampled.data());
-    d_removed = d_tones.remove(d_oversampled.data(),
-                               std::min(d_oversampled.size(), 2 * (d_present + 2 * lead)));
     d_impulse_share = blank_impulses(&d_oversampled[2 * lead], 2, signal.usable);
     d_spectra.load(d_oversampled.data(), signal.symbols.size(), lead);
 
@@ -152,7 +183,8 @@ bool demodulator::learn_channel(bool varying)
 {
     const levels& level = d_tracker->level();
     const double measured = level.mean_n0();
-    const double change = d_channel.estimate(d_spectra, d_tracker->sent().data(), varying);
+    const double change =
+        d_channel.estimate(d_spectra, d_tracker->sent().data(), d_tracker->sureness(), varying);
     // What the old response did not explain was part of the measured noise.
     const double white_share = std::max(1 - change / measured, 0.15);
     const bool had_interference = d_equaliser.has_interference();
@@ -250,12 +282,13 @@ channel_state demodulator::state()
     const double carrier =
         d_frame->header.carrier.cycles_per_symbol + d_tracker->phase().cycles_per_symbol();
     const bool plain = is_plain();
-    return { plain,
-             d_tracker->level().mean_n0() / d_noise_gain,
-             carrier,
-             plain ? std::vector<echo_path>() : d_channel.paths(),
-             d_tracker->compression(),
-             d_tracker->phase().model.walk };
+    return {
+        plain,
+        // Only the full way may raise it, or else the channel could worsen unseen, step by step.
+        d_full ? d_tracker->level().mean_n0() / d_noise_gain : d_before.n0, carrier,
+        plain ? std::vector<echo_path>() : d_channel.paths(), d_tracker->compression(),
+        d_tracker->phase().model.walk
+    };
 }
 
 } // namespace gr::apskshape
