@@ -16,8 +16,9 @@ parameters:
     dtype: enum
     default: shaped32-2_3
     options: [uniform32-3_5, shaped32-2_3, shaped32-2_3-short, shaped16-3_4, uniform32-3_5-opt,
-        shaped32-2_3-opt, shaped32-9_14-opt, shaped-r2.0, shaped-r2.5, shaped-r3.0,
-        shaped-r3.5, shaped-r4.0, dvbs2-16apsk-2_3, dvbs2-16apsk-3_4, dvbs2-16apsk-4_5,
+        shaped32-2_3-opt, shaped32-9_14-opt, shaped-r2.0, shaped-r2.5, shaped-r3.0, shaped-r3.5,
+        shaped-r4.0, shaped2-r0.5, shaped2-r1.0, shaped2-r1.5, shaped2-r5.0, shaped2-r6.0,
+        shaped2-r1.0-short, dvbs2-16apsk-2_3, dvbs2-16apsk-3_4, dvbs2-16apsk-4_5,
         dvbs2-16apsk-5_6, dvbs2-16apsk-8_9, dvbs2-16apsk-9_10, dvbs2-32apsk-3_4,
         dvbs2-32apsk-4_5, dvbs2-32apsk-5_6, dvbs2-32apsk-8_9, dvbs2-32apsk-9_10,
         dvbs2-16apsk-2_3-short, dvbs2-16apsk-3_4-short, dvbs2-16apsk-4_5-short,

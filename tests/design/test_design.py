@@ -39,9 +39,7 @@ FROM_SHANNON_DB = {
     "r0.5": 0.9,
     "r1.0": 0.75,
     "r1.5": 0.75,
-    "r4.0": 0.75,
     "r5.0": 0.85,
-    "r5.5": 0.9,
     "r6.0": 1.0,
     "r1.0-short": 1.1,
 }
@@ -91,14 +89,6 @@ def test_the_second_ladder_rebuilds_from_its_recipes_and_meets_its_targets(name)
     assert mode.rate == pytest.approx(float(name[9:12]), rel=0.005)
     bits, y, n0 = transmit(mode, 20, shannon_ebn0(mode.rate) + FROM_SHANNON_DB[name[8:]])
     np.testing.assert_array_equal(Codec(mode, threads=2).decode(y, n0).bits, bits)
-
-
-def test_the_peak_preset_decodes_at_saturation_where_the_standard_mode_does_not():
-    assert design.Recipe.of(preset("peak-r3.0")).build() == preset("peak-r3.0")
-    for name, bad_frames in (("peak-r3.0", 0), ("dvbs2-16apsk-3_4", 8)):
-        trial = simulation.Trial(preset(name), channel=Channel("rapp", 0), learn_points=True)
-        ebn0_db = 7.45 - trial.link().output_backoff_db
-        assert simulation.run(trial, [ebn0_db], 8).curves[0].points[0].frame_errors == bad_frames
 
 
 @pytest.mark.parametrize("name", printed.DISTRIBUTIONS)

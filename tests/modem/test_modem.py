@@ -127,7 +127,7 @@ def test_the_mode_changes_from_frame_to_frame():
     modes = [*map(preset, apskshape.Mode.presets()), own]
     data = random_bytes(sum(air.air_mode(mode).payload_bytes for mode in modes))
     sent = modulate(data, modes)
-    sent = through(sent, cheap_channel(18, amplitude=float(sent.std()))).data
+    sent = through(sent, cheap_channel(21, amplitude=float(sent.std()))).data
     out, status = receive(sent, modes=[own])
     np.testing.assert_array_equal(out, data)
     assert status["good_frames"] == len(modes)

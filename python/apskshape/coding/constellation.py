@@ -167,7 +167,7 @@ class Constellation(_native.Constellation):
     @property
     def papr_db(self) -> float:
         """The peak-to-average power ratio of the symbols, before pulse shaping."""
-        return float(20 * np.log10(np.abs(self.points).max()))
+        return max(0.0, float(20 * np.log10(np.abs(self.points).max())))
 
     def map(self, bits: ArrayLike) -> Symbols:
         """Labels [symbols, bits_per_symbol], first bit most significant, to symbols."""

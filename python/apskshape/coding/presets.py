@@ -30,6 +30,12 @@ OURS: tuple[str, ...] = (
     "shaped-r3.0",
     "shaped-r3.5",
     "shaped-r4.0",
+    "shaped2-r0.5",
+    "shaped2-r1.0",
+    "shaped2-r1.5",
+    "shaped2-r5.0",
+    "shaped2-r6.0",
+    "shaped2-r1.0-short",
 )
 
 # Ours with a DVB-S2 code and the default interleavers. The others are stored as mode files.

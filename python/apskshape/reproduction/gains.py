@@ -64,7 +64,7 @@ def split(report: Report, mode: Mode, from_shannon_db: float) -> dict[str, Any] 
         "mode": mode.name,
         "plain": plain.name,
         "plain_db": plain_db,
-        "geometry_db": square_db - unshaped_db,
+        "geometry_db": round(square_db - unshaped_db, 3) + 0.0,  # never -0.00
         "shaping_db": unshaped_db - limit_db,
         "code_db": (plain_db - square_db) - (from_shannon_db - limit_db),
         "rung_db": from_shannon_db,

@@ -14,7 +14,7 @@ from . import gains, printed
 from .report import Report
 
 _BACKOFFS_DB = (0, 2, 4, 7)
-_AMPLIFIED = ("peak-r3.0", "shaped-r3.0", "dvbs2-16apsk-3_4")
+_AMPLIFIED = ("shaped-r3.0", "dvbs2-16apsk-3_4")
 _FAMILIES = {
     "shaped2-r": "shaped2",
     "shaped-r": "the first ladder",
@@ -53,8 +53,10 @@ def _draw_awgn(rates: Any, gaps: Any, rows: list[dict[str, Any]]) -> None:
     for prefix, label in _FAMILIES.items():
         members = _family(rows, prefix)
         rate = [r["rate"] for r in members]
-        rates.plot([r["esn0_db"] for r in members], rate, "o-", markersize=3, label=label)
-        gaps.plot(rate, [r["from_shannon_db"] for r in members], "o-", markersize=4)
+        # A line across missing rungs would claim rates that no preset has.
+        style = "o-" if np.diff(rate).max(initial=0) < 0.6 else "D"
+        rates.plot([r["esn0_db"] for r in members], rate, style, markersize=4, label=label)
+        gaps.plot(rate, [r["from_shannon_db"] for r in members], style, markersize=4)
     for system, marker, label in ((-1, "x", "the paper's best"), (0, "+", "its plain BICM")):
         ebn0_db = printed.SYSTEMS[system].ebn0_db
         rates.plot(ebn0_db + 10 * math.log10(3), 3, f"C4{marker}", label=f"{label}, as printed")
