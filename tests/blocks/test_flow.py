@@ -91,7 +91,7 @@ def test_the_last_frame_of_a_burst_does_not_wait(graph, stages, frames, cut):
 
 
 def symbols_until(graph, sender, change, mode, *before):
-    """From the transmitter's output at the moment of the change, to the end of a frame in `mode`."""
+    """From the transmitter's output at the change, to the end of a frame in `mode`."""
     graph.tap = tap = Tap(np.complex64, 60_000)
     graph.connect(*before, sender, tap)
     graph.start()
