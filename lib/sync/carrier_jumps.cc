@@ -74,7 +74,7 @@ public:
         for (size_t end = 1; end < d_groups.size(); ++end) {
             for (const double slope : slopes_to(end)) {
                 path chosen;
-                chosen.score = -INFINITY;
+                chosen.score = -HUGE_VAL;
                 for (const path& before : best[end - 1])
                     offer(go_straight(before, end, slope), chosen);
                 for (size_t i = 0; end > 1 && i < best[end - 2].size(); ++i)
@@ -105,7 +105,7 @@ private:
     std::vector<double> slopes_to(size_t end) const
     {
         std::vector<double> slopes;
-        const auto most = static_cast<int>(widest * gap_to(end) / turn + 0.5);
+        const auto most = static_cast<int>(std::lround(widest * gap_to(end) / turn));
         for (int turns = -most; turns <= most; ++turns)
             slopes.push_back((angle_to(end) + turns * turn) / gap_to(end));
         return slopes;

@@ -114,8 +114,8 @@ std::vector<double> channel_estimator::measure_blocks(const frame_spectra& recei
         const int64_t first = start - static_cast<int64_t>(frame_spectra::margin);
         copy_window(sent, first, 0, length, 1, window);
         d_symbol_transform.forward(window.data(), whole.data());
-        copy_window(sent, first, start, std::min<int64_t>(length, start + frame_spectra::hop), 1,
-                    window);
+        copy_window(sent, first, start,
+                    std::min<int64_t>(length, start + int64_t{ frame_spectra::hop }), 1, window);
         d_symbol_transform.forward(window.data(), middle.data());
         const float energy = energy_of(window.data(), symbols) + 1e-30F;
 

@@ -98,7 +98,7 @@ void frame_tracker::acquire(double n0, std::optional<double> expected)
     const carrier_course* best = d_courses.data();
     if (d_courses.size() > 1 && d_courses[1].log_likelihood > -hopeless) {
         const phase_evidence data = evidence(blurred_n0);
-        double most = -INFINITY;
+        double most = -HUGE_VAL;
         for (const carrier_course& course : d_courses) {
             if (const double score = course.log_likelihood + data.log_likelihood(course.phases);
                 score > most) {
@@ -211,7 +211,7 @@ std::vector<carrier_course> frame_tracker::other_courses()
                           });
     };
     others.push_back(course());
-    double most = -INFINITY;
+    double most = -HUGE_VAL;
     for (carrier_course& each : tried)
         most = std::max(most, each.log_likelihood += data.log_likelihood(each.phases) - present);
     for (carrier_course& each : tried) {
