@@ -244,6 +244,8 @@ bool frame_tracker::trace_strong_walk()
         start = trace_walk(data, std::move(start), 1.5 * d_phase.model.walk);
     std::sort(starts.begin(), starts.end(),
               [](const auto& a, const auto& b) { return a.log_likelihood > b.log_likelihood; });
+    // Points that an amplifier has moved can lead every trace astray, so keep the untraced course.
+    starts.insert(starts.begin() + 1, course());
     d_phase.phases = starts[0].phases;
     d_traced = std::move(starts);
     std::fill(d_pilot_variances.begin(), d_pilot_variances.end(), traced_variance);

@@ -85,6 +85,14 @@ def test_a_mixture_costs_no_more_than_its_parts(cases, pilots, seed):
         assert heard(pilots, esn0_db, seed=seed, **changes)[0] >= FRAMES - 1
 
 
+@pytest.mark.parametrize("seed", [11, 279])
+@pytest.mark.parametrize("esn0_db", [20, 30, 40])
+def test_an_amplifier_does_not_mislead_the_tracing_of_phase_noise(esn0_db, seed):
+    clean = vars(CASES["clean"])
+    walk = {key: v for key, v in vars(CASES["walk-0.01"]).items() if v != clean[key]}
+    assert heard("blocks", esn0_db, CASES["amplifier"], seed=seed, **walk)[0] == FRAMES
+
+
 @pytest.mark.parametrize("pilots", PILOTS)
 @pytest.mark.parametrize("seed", range(1, 5))
 @pytest.mark.parametrize("delay", [-12, 1, 12])
