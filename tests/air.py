@@ -1,6 +1,7 @@
 """Signals and flowgraphs for the modem's tests."""
 
 import numpy as np
+import read_dtv
 from gnuradio import apskshape, dtv, filter, gr
 from helpers import Sink, source, through
 
@@ -69,25 +70,25 @@ def receive(items, *chain, **options):
     return sink.data, modem.status()
 
 
-def dtv_symbols(name, pilots=dtv.PILOTS_ON):
+def dtv_symbols(name, pilots=dtv.PILOTS_ON, gold=0, rolloff=0.2):
     """gnuradio.dtv's transmitter for a preset: packets in, symbols and zeros out."""
-    _, points, rate, *short = name.split("-")
-    size = dtv.FECFRAME_SHORT if short else dtv.FECFRAME_NORMAL
-    rate, points = getattr(dtv, f"C{rate}"), getattr(dtv, f"MOD_{points.upper()}")
-    code = (dtv.STANDARD_DVBS2, size, rate)
+    size, rate, points = read_dtv.parameters(name)
+    code, signalled = (dtv.STANDARD_DVBS2, size, rate), getattr(dtv, f"RO_0_{100 * rolloff:02.0f}")
     return [
-        dtv.dvb_bbheader_bb(*code, dtv.RO_0_20, dtv.INPUTMODE_NORMAL, dtv.INBAND_OFF, 168, 4000000),
+        dtv.dvb_bbheader_bb(*code, signalled, dtv.INPUTMODE_NORMAL, dtv.INBAND_OFF, 168, 4000000),
         dtv.dvb_bbscrambler_bb(*code),
         dtv.dvb_bch_bb(*code),
-        dtv.dvb_ldpc_bb(*code, dtv.MOD_OTHER),
+        dtv.dvb_ldpc_bb(*code, points),
         dtv.dvbs2_interleaver_bb(size, rate, points),
         dtv.dvbs2_modulator_bc(size, rate, points, dtv.INTERPOLATION_OFF),
-        dtv.dvbs2_physical_cc(size, rate, points, pilots, 0),
+        dtv.dvbs2_physical_cc(size, rate, points, pilots, gold),
     ]
 
 
 def dtv_signal(name, rolloff=0.2, **options):
     """The same with GNU Radio's own pulses, at 2 samples a symbol and an rms of 0.25."""
-    taps = np.array(filter.firdes.root_raised_cosine(1, 2, 1, rolloff, 101))
+    taps = np.array(
+        filter.firdes.root_raised_cosine(1, 2, 1, rolloff, 101 if rolloff >= 0.2 else 301)
+    )
     taps *= 0.25 * np.sqrt(2) / np.linalg.norm(taps)
-    return [*dtv_symbols(name, **options), filter.fir_filter_ccf(1, taps)]
+    return [*dtv_symbols(name, rolloff=rolloff, **options), filter.fir_filter_ccf(1, taps)]

@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import functools
+import os
 import subprocess
 import sys
 import time
@@ -10,10 +11,33 @@ import numpy as np
 import pmt
 from gnuradio import apskshape, blocks, gr
 
+from apskshape.coding import presets, standard
+
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(apskshape.__file__).parents[3]
 
 preset = functools.cache(apskshape.Mode.preset)
+
+# A spread of the standards' points, frames and outer codes. APSKSHAPE_ALL_MODES=1 takes all.
+STANDARD_SAMPLE = (
+    list(standard.MODES)
+    if os.environ.get("APSKSHAPE_ALL_MODES")
+    else [
+        "dvbs2-qpsk-1_4",
+        "dvbs2-qpsk-9_10",
+        "dvbs2-8psk-3_5-short",
+        "dvbs2-16apsk-2_3",
+        "dvbs2-32apsk-8_9-short",
+        "dvbs2x-8apsk-5_9-l",
+        "dvbs2x-32apsk-2_3-l",
+        "dvbs2x-64apsk-32_45-l",
+        "dvbs2x-128apsk-3_4",
+        "dvbs2x-256apsk-11_15-l",
+        "dvbs2x-qpsk-7_15-short",
+        "dvbs2x-16apsk-26_45-short",
+    ]
+)
+PRESET_SAMPLE = [*presets.OURS, *STANDARD_SAMPLE]
 
 _SOURCES = {"u": blocks.vector_source_b, "f": blocks.vector_source_f, "c": blocks.vector_source_c}
 _SINKS = {

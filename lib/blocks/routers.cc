@@ -75,6 +75,8 @@ interleaver::sptr interleaver::make(const mode::sptr& mode, const std::string& w
     checked_mode(mode);
     require(which == "outer" || which == "inner", "which is '", which,
             "'; use 'outer' (after the LDPC encoder) or 'inner' (after the shaping encoder)");
+    require(mode->filler_bits() == 0, "this mode has filler bits, which the separate stages do not "
+                                      "insert; use bicm_encoder and bicm_id_decoder");
     if (which == "inner")
         shaping_of(mode, "the inner interleaver");
     return make_router<interleaver>("interleaver",

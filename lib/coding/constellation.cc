@@ -20,6 +20,21 @@ double peak_radius(const point_list& points)
     return peak;
 }
 
+bool holds(const point_list& points, std::complex<double> x, double peak)
+{
+    // A share of the peak radius, which admits coordinates that were typed to three decimals.
+    constexpr double near = 2e-3;
+    return std::any_of(points.begin(), points.end(),
+                       [&](auto y) { return std::norm(y - x) <= std::norm(near * peak); });
+}
+
+int symmetry_of(const point_list& points)
+{
+    const double peak = peak_radius(points);
+    const auto turns = [&](auto x) { return holds(points, { -x.imag(), x.real() }, peak); };
+    return std::all_of(points.begin(), points.end(), turns) ? 4 : 2;
+}
+
 void check_points(const point_list& points)
 {
     const size_t order = points.size();
@@ -32,20 +47,15 @@ void check_points(const point_list& points)
     const double peak = peak_radius(points);
     require(peak >= 1 / largest, "every point is at the origin, or nearly; scale them to about 1");
 
-    // Shares of the peak radius. The second admits coordinates that were typed to three decimals.
-    constexpr double same = 1e-6, turned = 2e-3;
+    constexpr double same = 1e-6; // of the peak radius
     for (size_t label = 0; label < order; ++label) {
         const auto x = points[label];
         for (size_t other = 0; other < label; ++other)
             require(std::norm(x - points[other]) > std::norm(same * peak), "labels ", other,
                     " and ", label, " have the same point; give each label its own");
-        const std::complex<double> image(-x.imag(), x.real());
         require(
-            std::any_of(points.begin(), points.end(),
-                        [&](auto y) { return std::norm(y - image) <= std::norm(turned * peak); }),
-            "a quarter turn takes point ", label, " to ", image,
-            ", where there is none; the receiver needs a set that a quarter turn leaves "
-            "unchanged");
+            holds(points, -x, peak), "a half turn takes point ", label, " to ", -x,
+            ", where there is none; the receiver needs a set that a half turn leaves unchanged");
     }
 }
 
@@ -83,6 +93,7 @@ constellation::constellation(const point_list& points, std::vector<int> shaped_p
     : d_shaped(std::move(shaped_positions))
 {
     check_points(points);
+    d_symmetry = symmetry_of(points);
     place(points, p0);
     d_split = find_split({ d_points.begin(), d_points.end() });
 }

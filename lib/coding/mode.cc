@@ -68,6 +68,14 @@ void check_permutation(const char* name, const std::vector<uint32_t>& indices, s
     }
 }
 
+int checked_filler(int bits, const constellation& points)
+{
+    require(bits >= 0 && bits < points.bits_per_symbol(), "filler_bits is ", bits, "; use 0 to ",
+            points.bits_per_symbol() - 1);
+    require(bits == 0 || points.g() == 0, "a shaped mode can have no filler bits; set them to 0");
+    return bits;
+}
+
 } // namespace
 
 frame_layout fit_frame(int ldpc_length, const constellation& points,
@@ -87,11 +95,14 @@ frame_layout fit_frame(int ldpc_length, const constellation& points,
 }
 
 mode::mode(constellation points, std::optional<shaping_code> shaping, ldpc_code ldpc,
-           std::vector<uint32_t> outer, std::vector<uint32_t> inner)
+           std::vector<uint32_t> outer, std::vector<uint32_t> inner, int filler_bits)
     : d_points(std::move(points)), d_shaping(std::move(shaping)), d_ldpc(std::move(ldpc)),
       d_outer(std::move(outer)), d_inner(std::move(inner)),
-      d_layout(fit_frame(d_ldpc.n(), d_points, d_shaping))
+      d_filler_bits(checked_filler(filler_bits, d_points)),
+      d_layout(fit_frame(d_ldpc.n() + filler_bits, d_points, d_shaping))
 {
+    require(filler_bits <= symbols(), "there are more filler bits than symbols; use a longer code");
+    d_layout.unshaped_bits -= filler_bits;
     if (d_shaping)
         require(std::abs(d_points.p0() - d_shaping->p0()) < 1e-9, "the constellation's p0 is ",
                 d_points.p0(), "; build it with the shaping code's, ", d_shaping->p0());

@@ -11,6 +11,16 @@ uint32_t label_bit(const plane_shape& labels, const std::vector<int>& positions,
     return positions[index % positions.size()] * labels.stride + index / positions.size();
 }
 
+//! The same for s2, which passes over the filler bits.
+uint32_t unshaped_bit(const mode& mode, const plane_shape& labels, size_t index)
+{
+    const std::vector<int>& positions = mode.points().unshaped_positions();
+    const size_t in_whole_labels = (labels.items - mode.filler_bits()) * positions.size();
+    if (index > in_whole_labels)
+        index += (index - in_whole_labels) / (positions.size() - 1);
+    return label_bit(labels, positions, index);
+}
+
 std::vector<uint32_t> place_code_bits(const mode& mode, const plane_shape& labels,
                                       const plane_shape& messages)
 {
@@ -18,10 +28,9 @@ std::vector<uint32_t> place_code_bits(const mode& mode, const plane_shape& label
     const size_t shaping_inputs = mode.layout().shaping_inputs;
     std::vector<uint32_t> places(mode.n());
     for (size_t v = 0; v < places.size(); ++v)
-        places[grouped[mode.outer()[v]]] =
-            v < shaping_inputs
-                ? labels.size() + messages.position(v)
-                : label_bit(labels, mode.points().unshaped_positions(), v - shaping_inputs);
+        places[grouped[mode.outer()[v]]] = v < shaping_inputs
+                                               ? labels.size() + messages.position(v)
+                                               : unshaped_bit(mode, labels, v - shaping_inputs);
     return places;
 }
 

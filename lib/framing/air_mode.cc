@@ -23,9 +23,9 @@ air_mode::air_mode(mode::sptr coding, std::string name, int id, int bch_errors)
 }
 
 air_mode::air_mode(mode::sptr coding, std::string name, air_id identity, int bch_errors,
-                   pilot_layout pilots)
+                   pilot_layout pilots, int gold)
     : d_coding(checked_mode(std::move(coding))), d_name(std::move(name)), d_identity(identity),
-      d_bch_errors(bch_errors), d_pilots(pilots)
+      d_bch_errors(bch_errors), d_pilots(pilots), d_gold(physical::checked_gold(gold))
 {
     constexpr int fewest_bits = 720, most_bits = 8 * bch_code::max_bytes + 7, most_symbols = 65536;
     require(d_coding->k() >= fewest_bits && d_coding->k() <= most_bits &&
@@ -38,10 +38,16 @@ air_mode::air_mode(mode::sptr coding, std::string name, air_id identity, int bch
     baseband_bytes(); // checks bch_errors
 }
 
+bool air_mode::has_large_bch_field() const
+{
+    constexpr int normal_frame_bits = 64800;
+    return d_identity.family == mode_family::dvbs2 && d_coding->n() == normal_frame_bits;
+}
+
 size_t air_mode::baseband_bytes() const
 {
     const size_t bytes = d_coding->k() / 8;
-    return bytes - bch_code::parity_bytes(bytes, d_bch_errors);
+    return bytes - bch_code::parity_bytes(bytes, d_bch_errors, has_large_bch_field());
 }
 
 size_t air_mode::payload_bytes() const

@@ -8,6 +8,7 @@ namespace
 
 // MATYPE-1
 constexpr uint8_t transport_type = 0xc0, continuous_type = 0x40, single_stream = 0x20;
+constexpr uint8_t constant_mode_flag = 0x10;
 //! All but the CCM flag and the roll-off, which a receiver need not know.
 constexpr uint8_t format_bits = 0xec;
 
@@ -18,7 +19,17 @@ constexpr uint8_t first_sync = 0xc1;
 constexpr uint64_t last_flag = uint64_t{ 1 } << 47;
 constexpr size_t no_start = 0xffff;
 
-uint8_t rolloff_bits(double rolloff) { return rolloff > 0.3 ? 0 : rolloff > 0.225 ? 1 : 2; }
+//! Of the nearest roll-off that has any. DVB-S2X gives the same three values to 0.15, 0.1 and 0.05,
+//! and marks that with 11 in every other frame (EN 302 307-2, 5.1.6).
+uint8_t rolloff_bits(const signalling& signal)
+{
+    const double rolloff = signal.rolloff;
+    if (rolloff >= 0.175)
+        return rolloff > 0.3 ? 0 : rolloff > 0.225 ? 1 : 2;
+    if (signal.frame_number % 2 == 0)
+        return 3;
+    return rolloff > 0.125 ? 0 : rolloff > 0.075 ? 1 : 2;
+}
 
 std::optional<payload> kind_of(const uint8_t* frame)
 {
@@ -83,11 +94,11 @@ uint64_t get_number(const uint8_t* in, size_t bytes)
     return value;
 }
 
-void write_header(const header& fields, double rolloff, uint8_t* frame)
+void write_header(const header& fields, const signalling& signal, uint8_t* frame)
 {
     const bool transport = fields.kind == payload::transport_stream;
-    frame[0] =
-        (transport ? transport_type : continuous_type) | single_stream | rolloff_bits(rolloff);
+    frame[0] = (transport ? transport_type : continuous_type) | single_stream |
+               (signal.constant_mode ? constant_mode_flag : 0) | rolloff_bits(signal);
     frame[1] = 0;
     put_number(transport ? 8 * transport_packet_bytes : 0, 2, frame + 2);
     put_number(8 * fields.data_bytes, 2, frame + 4);

@@ -24,7 +24,14 @@ struct header {
     int container_version = 1;
 };
 
-void write_header(const header& fields, double rolloff, uint8_t* frame);
+//! What a header tells of the signal. A receiver need not know it.
+struct signalling {
+    double rolloff = 0.2;
+    bool constant_mode = false; //!< the CCM flag
+    uint64_t frame_number = 0;  //!< roll-offs under 0.2 are signalled over pairs of frames
+};
+
+void write_header(const header& fields, const signalling& signal, uint8_t* frame);
 
 //! None if the CRC fails or the lengths do not fit the frame.
 std::optional<header> read_header(const uint8_t* frame, size_t size);

@@ -7,7 +7,10 @@ namespace gr::apskshape
 {
 namespace
 {
-int field_bits(size_t codeword_bytes) { return codeword_bytes < 2048 ? 14 : 16; }
+int field_bits(size_t codeword_bytes, bool large)
+{
+    return codeword_bytes < 2048 && !large ? 14 : 16;
+}
 } // namespace
 
 struct bch_code::field {
@@ -50,18 +53,20 @@ struct bch_code::field {
     std::vector<uint16_t> powers, logs;
 };
 
-size_t bch_code::parity_bytes(size_t codeword_bytes, int errors)
+size_t bch_code::parity_bytes(size_t codeword_bytes, int errors, bool large_field)
 {
-    require(errors == 12 || (field_bits(codeword_bytes) == 16 && (errors == 8 || errors == 10)),
+    require(errors == 12 ||
+                (field_bits(codeword_bytes, large_field) == 16 && (errors == 8 || errors == 10)),
             "the BCH code cannot correct ", errors, " errors; use 12, or 8 or 10 in long frames");
-    return field_bits(codeword_bytes) * errors / 8;
+    return field_bits(codeword_bytes, large_field) * errors / 8;
 }
 
-bch_code::bch_code(size_t codeword_bytes, int errors)
-    : d_bytes(codeword_bytes), d_errors(errors), d_field(&field::of(field_bits(codeword_bytes)))
+bch_code::bch_code(size_t codeword_bytes, int errors, bool large_field)
+    : d_bytes(codeword_bytes), d_parity_bytes(parity_bytes(codeword_bytes, errors, large_field)),
+      d_errors(errors), d_field(&field::of(field_bits(codeword_bytes, large_field)))
 {
-    require(d_bytes > parity_bytes(d_bytes, errors) && d_bytes <= max_bytes, "a BCH codeword of ",
-            d_bytes, " bytes is out of range; use 22 to ", max_bytes);
+    require(d_bytes > d_parity_bytes && d_bytes <= max_bytes, "a BCH codeword of ", d_bytes,
+            " bytes is out of range; use 22 to ", max_bytes);
     const auto generator = d_field->generator(errors);
     remainder feedback{};
     for (size_t i = 0; i + 1 < generator.size(); ++i)

@@ -22,7 +22,19 @@ void framer::set_modes(const std::vector<mode_table::entry>& modes)
     require(!modes.empty(), "the list of modes is empty; give at least one");
     std::for_each(modes.begin(), modes.end(), checked_mode<mode_table::entry>);
     const std::lock_guard lock(d_modes_mutex);
+    const air_id first = (d_frames == 0 ? modes : d_modes).front()->identity();
+    d_mode_varies = (d_mode_varies && d_frames > 0) ||
+                    std::any_of(modes.begin(), modes.end(),
+                                [&](const auto& mode) { return mode->identity() != first; });
     d_modes = modes;
+}
+
+// Byte streams and PDUs have always said that the mode may change, and their frames stay as
+// released.
+baseband::signalling framer::signalling() const
+{
+    return { d_options.rolloff, d_options.kind == payload::transport_stream && !d_mode_varies,
+             d_frames };
 }
 
 mode_table::entry framer::next_mode()
@@ -124,7 +136,7 @@ std::vector<uint8_t> framer::data_frame(const air_mode& mode, bool ended)
                                 d_container.version };
     for (; !d_starts.empty() && d_starts.front() < d_container.offset + count; d_starts.pop_front())
         header.first_start = header.first_start.value_or(d_starts.front() - d_container.offset);
-    baseband::write_header(header, d_options.rolloff, frame.data());
+    baseband::write_header(header, signalling(), frame.data());
 
     ++d_frames;
     ++d_container.sequence;
@@ -150,7 +162,7 @@ std::optional<baseband_frame> framer::next(input_state input)
         return std::nullopt;
     // It has full length, so that few fit in a buffer ahead of real data.
     std::vector<uint8_t> empty(mode->baseband_bytes());
-    baseband::write_header({ d_options.kind, 0, {}, d_container.version }, d_options.rolloff,
+    baseband::write_header({ d_options.kind, 0, {}, d_container.version }, signalling(),
                            empty.data());
     return baseband_frame{ mode, std::move(empty) };
 }

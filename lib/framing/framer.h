@@ -62,6 +62,7 @@ private:
     size_t waiting() const { return d_waiting.size() - d_taken; }
     size_t capacity(const air_mode& mode) const;
     mode_table::entry next_mode();
+    baseband::signalling signalling() const;
     void append(const uint8_t* bytes, size_t count);
     void mark_start() { d_starts.push_back(d_container.offset + waiting()); }
     void take_packets(input_state input);
@@ -71,6 +72,8 @@ private:
     framer_options d_options;
     std::mutex d_modes_mutex;
     std::vector<mode_table::entry> d_modes;
+    //! Whether it has ever had more than one mode.
+    std::atomic<bool> d_mode_varies = false;
     std::atomic<uint64_t> d_frames = 0, d_skipped = 0;
 
     std::vector<uint8_t> d_waiting;

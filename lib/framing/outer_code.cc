@@ -6,7 +6,8 @@ namespace gr::apskshape
 {
 
 outer_code::outer_code(const air_mode& mode)
-    : d_k(mode.coding()->k()), d_bch(d_k / 8, mode.bch_errors()), d_sequence(d_bch.message_bytes())
+    : d_k(mode.coding()->k()), d_bch(d_k / 8, mode.bch_errors(), mode.has_large_bch_field()),
+      d_sequence(d_bch.message_bytes())
 {
     // ETSI EN 302 307-1, 5.2.2: 1 + x^14 + x^15, loaded with 100101010000000.
     uint32_t state = 0b100101010000000;

@@ -7,56 +7,61 @@ namespace gr::apskshape::physical
 namespace
 {
 
-constexpr uint64_t sof_bits = 0x18d2e82, pls_scrambling = 0x719d83c953422dfa;
-constexpr symbol pilot(M_SQRT1_2, M_SQRT1_2);
-constexpr size_t dummy_symbols = 36 * 90;
+constexpr uint64_t sof_bits = 0x18d2e82;
+constexpr symbol pilot(M_SQRT1_2, M_SQRT1_2), quarter_turn(0, 1);
+constexpr size_t gold_period = (1 << 18) - 1;
+//! More than any frame has: 65,536 data symbols, with their header and spread pilots.
+constexpr size_t most_symbols = 70000;
 
-//! The (64, 7) code of 5.5.2.4: a Reed-Muller word, each bit followed by itself plus the last bit.
-uint64_t pls_code(unsigned value)
-{
-    uint64_t word = 0;
-    for (unsigned i = 0; i < 32; ++i) {
-        unsigned bit = value >> 1;
-        for (unsigned row = 0; row < 5; ++row)
-            bit ^= value >> (6 - row) & i >> row;
-        word = word << 2 | (bit & 1) << 1 | ((bit ^ value) & 1);
-    }
-    return word ^ pls_scrambling;
-}
-
-void append_pi2_bpsk(uint64_t bits, size_t count, std::vector<symbol>& out)
+void append_pi2_bpsk(uint64_t bits, size_t count, std::vector<symbol>& out, symbol turn = 1)
 {
     while (count-- > 0) {
-        const symbol point = out.size() % 2 == 0 ? pilot : -std::conj(pilot);
+        const symbol point = turn * (out.size() % 2 == 0 ? pilot : -std::conj(pilot));
         out.push_back(((bits >> count) & 1 ? -point : point) * scrambling()[out.size()]);
     }
 }
 
-void append_pilots(size_t count, std::vector<symbol>& out)
-{
-    while (count-- > 0)
-        out.push_back(pilot * scrambling()[out.size()]);
-}
-
-} // namespace
-
-// None for the first 90 symbols, then Gold sequence 0 (5.5.4).
-const std::vector<symbol>& scrambling()
-{
-    static const std::vector<symbol> rotations = [] {
-        constexpr size_t period = (1 << 18) - 1;
-        std::vector<uint8_t> x(period), y(period, 1);
+//! The two m-sequences of which every Gold code is made (5.5.4).
+struct gold_parts {
+    gold_parts()
+    {
         x[0] = 1;
-        for (size_t i = 0; i + 18 < period; ++i) {
+        for (size_t i = 0; i + 18 < gold_period; ++i) {
             x[i + 18] = x[i + 7] ^ x[i];
             y[i + 18] = y[i + 10] ^ y[i + 7] ^ y[i + 5] ^ y[i];
         }
-        constexpr symbol quarter_turns[] = { { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 } };
-        std::vector<symbol> all(header_symbols, 1);
-        for (size_t i = 0, later = 1 << 17; later < period; ++i, ++later)
-            all.push_back(quarter_turns[2 * (x[later] ^ y[later]) + (x[i] ^ y[i])]);
-        return all;
-    }();
+    }
+
+    std::vector<uint8_t> x = std::vector<uint8_t>(gold_period);
+    std::vector<uint8_t> y = std::vector<uint8_t>(gold_period, 1);
+};
+
+} // namespace
+
+int checked_gold(int gold)
+{
+    require(gold >= 0 && gold < air_mode::gold_codes, "gold is ", gold,
+            "; use a Gold code of 0 to ", air_mode::gold_codes - 1);
+    return gold;
+}
+
+std::vector<symbol> scrambling(int gold, size_t count)
+{
+    static const gold_parts parts;
+    const auto shift = static_cast<size_t>(checked_gold(gold));
+    const auto z = [&](size_t i) {
+        return parts.x[(i + shift) % gold_period] ^ parts.y[i % gold_period];
+    };
+    constexpr symbol quarter_turns[] = { { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 } };
+    std::vector<symbol> rotations(count, 1);
+    for (size_t i = 0; i + header_symbols < count; ++i)
+        rotations[i + header_symbols] = quarter_turns[2 * z(i + (1 << 17)) + z(i)];
+    return rotations;
+}
+
+const std::vector<symbol>& scrambling()
+{
+    static const std::vector<symbol> rotations = scrambling(0, most_symbols);
     return rotations;
 }
 
@@ -66,7 +71,8 @@ bool can_name(air_id id, pilot_layout pilots)
         return id.family == mode_family::own && id.number >= 0 && id.number < 1 << word_number_bits;
     const bool reserved =
         id.is_dummy() || (id.family == mode_family::dvbs2 && id.number == extension_pls);
-    return id.number >= 0 && id.number < 128 && !reserved;
+    const int numbers = id.family == mode_family::dvbs2 ? pls::values : pls::first_s2x;
+    return id.number >= 0 && id.number < numbers && !reserved;
 }
 
 // A subcode of the dual of a double-error-correcting BCH code, so that any two words differ in at
@@ -111,16 +117,20 @@ std::vector<symbol> header(air_id id, pilot_layout pilots)
     const bool extended = id.family == mode_family::own;
     std::vector<symbol> symbols;
     append_pi2_bpsk(sof_bits, sof_symbols, symbols);
-    append_pi2_bpsk(pls_code(extended ? extension_pls : id.number), pls_symbols, symbols);
+    const int value = extended ? extension_pls : id.number;
+    append_pi2_bpsk(pls::code_word(value), pls_symbols, symbols,
+                    value >= pls::first_s2x ? quarter_turn : 1);
     if (extended)
-        append_pi2_bpsk(pls_code(id.number), pls_symbols, symbols);
+        append_pi2_bpsk(pls::code_word(id.number), pls_symbols, symbols);
     return symbols;
 }
 
-std::vector<symbol> dummy_frame()
+std::vector<symbol> dummy_frame(int gold)
 {
     auto symbols = header({});
-    append_pilots(dummy_symbols, symbols);
+    const auto rotations = scrambling(gold, pls::frame_symbols(0));
+    while (symbols.size() < rotations.size())
+        symbols.push_back(pilot * rotations[symbols.size()]);
     return symbols;
 }
 
@@ -134,16 +144,27 @@ frame_format::frame_format(const air_mode& mode, pilot_layout pilots) : d_pilots
     d_known_symbols = header(mode.identity(), pilots);
     d_known.push_back({ 0, length() });
     const bool spread = pilots == pilot_layout::spread;
+    const bool standard = mode.identity().family == mode_family::dvbs2;
+    const size_t symbols = mode.coding()->symbols();
+    // Pilots and padding never add a sixteenth and a slot.
+    d_scrambling =
+        physical::scrambling(mode.gold(), length() + symbols + symbols / 16 + pls::slot_symbols);
     // Our frames with pilot blocks also end on one, so that no data lies beyond the last known
     // phase.
-    const bool ends_on_pilots = !spread && mode.identity().family == mode_family::own;
-    for (size_t left = mode.coding()->symbols(); left > 0;) {
+    const bool ends_on_pilots = !spread && !standard;
+    const bool pilotless = standard && !pls::has_pilots(mode.identity().number);
+    const size_t block_run = pilotless ? symbols : symbols_between_pilots;
+    for (size_t left = symbols; left > 0;) {
         const size_t spread_run = d_data.empty() ? pilot_period / 2 : pilot_period - 1;
-        add_data(std::min(left, spread ? spread_run : symbols_between_pilots));
+        add_data(std::min(left, spread ? spread_run : block_run));
         left -= d_data.back().length;
         if (left > 0 || ends_on_pilots)
             add_pilots(spread ? 1 : pilot_symbols);
     }
+    // Labels of all ones fill the last slot (EN 302 307-2, 5.3.3). Only 128APSK needs any.
+    if (const size_t begun = symbols % pls::slot_symbols; standard && begun > 0)
+        add_known(mode.coding()->points().points().back(), pls::slot_symbols - begun);
+    d_scrambling.resize(length());
 }
 
 void frame_format::add_data(size_t count)
@@ -155,12 +176,18 @@ void frame_format::add_data(size_t count)
 void frame_format::add_pilots(size_t count)
 {
     d_known.push_back({ length(), count });
-    append_pilots(count, d_known_symbols);
+    add_known(pilot, count);
+}
+
+void frame_format::add_known(symbol point, size_t count)
+{
+    while (count-- > 0)
+        d_known_symbols.push_back(point * d_scrambling[length()]);
 }
 
 void frame_format::assemble(const symbol* data, symbol* frame) const
 {
-    const symbol* const rotations = scrambling().data();
+    const symbol* const rotations = d_scrambling.data();
     std::copy(d_known_symbols.begin(), d_known_symbols.end(), frame);
     for (const span part : d_data)
         for (size_t i = part.start; i < part.end(); ++i)
@@ -169,7 +196,7 @@ void frame_format::assemble(const symbol* data, symbol* frame) const
 
 void frame_format::extract(const symbol* frame, symbol* data) const
 {
-    const symbol* const rotations = scrambling().data();
+    const symbol* const rotations = d_scrambling.data();
     for (const span part : d_data)
         for (size_t i = part.start; i < part.end(); ++i)
             *data++ = frame[i] * std::conj(rotations[i]);

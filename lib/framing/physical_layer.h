@@ -1,10 +1,11 @@
 #pragma once
 
+#include "pls.h"
 #include <gnuradio/apskshape/air_mode.h>
 #include <array>
 
-// The physical-layer frame of ETSI EN 302 307-1, 5.5, this project's extension of it, and its
-// frame with spread pilots. docs/waveform.md specifies the last two.
+// The physical-layer frame of ETSI EN 302 307-1 and -2, 5.5, this project's extension of it, and
+// its frame with spread pilots. docs/waveform.md specifies the last two.
 
 namespace gr::apskshape::physical
 {
@@ -28,7 +29,10 @@ constexpr size_t longest_header = spread_header_symbols;
 //! Whether a header can name this mode.
 bool can_name(air_id id, pilot_layout pilots);
 
-//! The header's symbols. With pilot blocks there are 90 or, for our own modes, 154.
+/*!
+ * The header's symbols, which are the same under every Gold code. With pilot blocks there are 90
+ * or, for our own modes, 154. DVB-S2X turns the 64 after the start by a quarter turn.
+ */
 std::vector<symbol> header(air_id id, pilot_layout pilots = pilot_layout::blocks);
 
 //! The header of a frame with spread pilots, for any word.
@@ -36,10 +40,13 @@ std::vector<symbol> spread_header(int word);
 //! Code bit i of a word is the parity of the word's bits that mask i picks.
 const std::array<uint16_t, 2 * word_symbols>& word_masks();
 
-//! The quarter turns that scramble each symbol of a frame.
+//! The quarter turns that scramble the first `count` symbols of a frame. The first 90 have none.
+std::vector<symbol> scrambling(int gold, size_t count);
+//! Those of Gold code 0, for the longest frame.
 const std::vector<symbol>& scrambling();
+int checked_gold(int gold);
 
-std::vector<symbol> dummy_frame();
+std::vector<symbol> dummy_frame(int gold = 0);
 
 struct span {
     size_t start, length;
@@ -56,11 +63,14 @@ public:
     pilot_layout pilots() const { return d_pilots; }
 
     size_t length() const { return d_known_symbols.size(); }
-    //! The header, then each block of pilots, or each single one.
+    //! The header, then each block of pilots, or each single one. Without pilots, just the header.
     const std::vector<span>& known() const { return d_known; }
+    //! The symbols of the code. The padding that ends a frame of 128APSK is in neither list.
     const std::vector<span>& data() const { return d_data; }
     //! The frame as sent, with zeros for its data.
     const std::vector<symbol>& known_symbols() const { return d_known_symbols; }
+    //! The quarter turn of each pilot and data symbol, by its place in the frame.
+    const std::vector<symbol>& scrambling() const { return d_scrambling; }
 
     void assemble(const symbol* data, symbol* frame) const;
     void extract(const symbol* frame, symbol* data) const;
@@ -68,10 +78,11 @@ public:
 private:
     void add_data(size_t count);
     void add_pilots(size_t count);
+    void add_known(symbol point, size_t count);
 
     pilot_layout d_pilots;
     std::vector<span> d_known, d_data;
-    std::vector<symbol> d_known_symbols;
+    std::vector<symbol> d_known_symbols, d_scrambling;
 };
 
 } // namespace gr::apskshape::physical

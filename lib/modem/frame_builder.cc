@@ -26,6 +26,8 @@ bool frame_builder::is_empty(const std::vector<uint8_t>& frame)
 void frame_builder::build(const mode_table::entry& mode, const std::vector<uint8_t>& frame,
                           std::vector<symbol>& out)
 {
+    if (mode && std::exchange(d_gold, mode->gold()) != mode->gold())
+        d_dummy = physical::dummy_frame(d_gold);
     const bool empty = is_empty(frame);
     const int dummies = (std::exchange(d_started, true) ? 0 : d_lead_in) + (empty ? 1 : 0);
     for (int i = 0; i < dummies; ++i)

@@ -38,7 +38,8 @@ private:
     int d_lead_in;
     std::optional<pilot_layout> d_pilots;
     bool d_started = false;
-    const std::vector<symbol> d_dummy = physical::dummy_frame();
+    int d_gold = 0; //!< of the latest mode, which dummy frames follow
+    std::vector<symbol> d_dummy = physical::dummy_frame();
     std::map<mode_table::entry, encoders> d_encoders;
     std::vector<uint8_t> d_bits;
     std::vector<symbol> d_data;

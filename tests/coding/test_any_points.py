@@ -164,7 +164,7 @@ def test_a_stored_version_2_file_opens_whole():
         (([1, 1j, -1, np.nan],), "finite"),
         (([0, 0, 0, 0],), "origin"),
         ((QPSK + QPSK,), "same point"),
-        (([-3, -1, 1, 3],), "quarter turn"),
+        (([-3, -1, 1, 2],), "half turn"),
         ((QPSK, [2]), "within 0 to 1"),
         ((QPSK, [1, 0]), "must rise"),
         ((QPSK, [0.5]), "whole number"),

@@ -4,7 +4,7 @@ import threading
 import numpy as np
 import pytest
 import reference
-from helpers import noisy, preset, random_bits, transmit
+from helpers import PRESET_SAMPLE, noisy, preset, random_bits, transmit
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
@@ -19,7 +19,7 @@ def test_presets_have_the_papers_lengths():
     assert (uniform.k, uniform.symbols, uniform.rate) == (38880, 12960, 3)
 
 
-@pytest.mark.parametrize("name", Mode.presets())
+@pytest.mark.parametrize("name", PRESET_SAMPLE)
 def test_every_preset_has_unit_energy_and_decodes_at_60_db(name):
     mode = preset(name)
     bits, y, n0 = transmit(mode, 4, 60 - mode.esn0_db(0))

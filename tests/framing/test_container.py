@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 from air import crc8, random_bytes, split_frames
 from gnuradio import apskshape
-from helpers import ROOT, preset, through
+from helpers import PRESET_SAMPLE, ROOT, preset, through
 from hypothesis import given
 from hypothesis import strategies as st
 
 from apskshape import _native, modem
-from apskshape.coding import presets
 from apskshape.modem import air
 
 SHORT, LONG = preset("shaped32-2_3-short"), preset("shaped32-2_3")
@@ -103,10 +102,10 @@ def test_identities_of_different_families_differ_and_released_tags_stay():
     assert tags == [137, 77]
 
 
-@pytest.mark.parametrize("name", presets.names())
+@pytest.mark.parametrize("name", PRESET_SAMPLE)
 def test_a_preset_is_itself_under_any_name(name):
     assert air.air_mode(preset(name).replace(name="copy")).id == air.air_mode(preset(name)).id
-    assert air.air_mode(preset(name)).id < 224
+    assert not 224 <= air.air_mode(preset(name)).id < 256
 
 
 def test_a_renamed_preset_needs_no_file_and_its_stored_signals_still_decode():

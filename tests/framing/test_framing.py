@@ -10,34 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from apskshape import _native
-from apskshape.coding import presets
 from apskshape.modem import air
 
 SHORT = preset("shaped32-2_3-short")
 PAYLOAD = air.air_mode(SHORT).payload_bytes
-
-
-@pytest.mark.parametrize("name", presets.DVBS2)
-def test_standard_frames_equal_those_of_dtv(name):
-    """Baseband header, scrambler, BCH, LDPC, interleaver, points, header, pilots, scrambling."""
-    packets = transport_packets(130)
-    theirs = through(packets, *dtv_symbols(name)).data[::2]
-    chain = [apskshape.baseband_framer(preset(name), "ts"), apskshape.physical_framer()]
-    ours = through(packets, *chain).data
-    # Our header says that the mode may change, and dtv's that it may not. Set that flag as it does.
-    frames = through(packets, apskshape.baseband_framer(preset(name), "ts"))
-    size, data = frames.tags("packet_len")[0][1], frames.data
-    data[0::size] |= 0x10
-    data[9::size] = [crc8(data[start : start + 9]) for start in range(0, len(data), size)]
-    tags = [
-        (offset, key, value)
-        for key in ("packet_len", "mode_id")
-        for offset, value in frames.tags(key)
-    ]
-    flagged = through(data, apskshape.physical_framer(), tags=tags).data
-    count = 2 * air.air_mode(preset(name)).frame_symbols
-    np.testing.assert_allclose(flagged[:count], theirs[:count], atol=1e-5)
-    assert len(ours) == len(flagged)
 
 
 @given(

@@ -38,7 +38,7 @@ def presets():
 
 
 def spread_waveforms():
-    own = [name for name in apskshape.Mode.presets() if not name.startswith("dvbs2-")]
+    own = [name for name in apskshape.Mode.presets() if not name.startswith("dvbs2")]
     return [f"{name} {waveform(name, 'spread'):08x}" for name in own]
 
 

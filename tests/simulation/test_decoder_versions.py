@@ -8,6 +8,7 @@ from helpers import ROOT, preset
 import apskshape
 from apskshape import Mode, simulation
 from apskshape.cli.modes import MEASUREMENTS
+from apskshape.coding import presets
 from apskshape.simulation import Results, Trial, trial
 
 TRIAL = Trial(preset("shaped32-2_3-short"), seed=3)
@@ -22,7 +23,11 @@ CHANGED = (
 )
 
 
-@pytest.mark.parametrize("name", Mode.presets())
+# The standards give their own figures, so only some of their modes have stored counts.
+MEASURED = {curve["mode"] for curve in json.loads(MEASUREMENTS.read_text())["curves"]}
+
+
+@pytest.mark.parametrize("name", [n for n in Mode.presets() if n in MEASURED or n in presets.OURS])
 def test_the_stored_measurements_replay(name):
     replayed = Trial(preset(name))
     points = Results.load(MEASUREMENTS).curve(replayed).points

@@ -12,7 +12,7 @@ namespace gr::apskshape
 
 //! The two formats of a physical-layer frame.
 enum class pilot_layout : uint8_t {
-    blocks, //!< DVB-S2's: 36 pilots after every 1,440 data symbols
+    blocks, //!< DVB-S2's: 36 pilots after every 1,440 data symbols, if the header says so
     spread  //!< for our own modes: one symbol in 32 is a pilot
 };
 
@@ -23,9 +23,11 @@ public:
     //! The tag of our own mode 0.
     static constexpr int first_extended_id = 128;
 
+    static constexpr int gold_codes = 262142;
+
     //! Refuses a mode whose frames are too short or too long for the framing.
     air_mode(mode::sptr coding, std::string name, air_id identity, int bch_errors,
-             pilot_layout pilots = pilot_layout::blocks);
+             pilot_layout pilots = pilot_layout::blocks, int gold = 0);
     //! The same, by the identity's tag.
     air_mode(mode::sptr coding, std::string name, int id, int bch_errors);
 
@@ -37,6 +39,10 @@ public:
     //! How it is sent unless the transmitter is told otherwise.
     pilot_layout pilots() const { return d_pilots; }
     int bch_errors() const { return d_bch_errors; }
+    //! Whether the BCH code is over GF(2^16) however short it is, as in a standard normal frame.
+    bool has_large_bch_field() const;
+    //! The Gold code that scrambles its pilots and data (ETSI EN 302 307-1, 5.5.4).
+    int gold() const { return d_gold; }
 
     //! The baseband frame, with its header.
     size_t baseband_bytes() const;
@@ -52,6 +58,7 @@ private:
     air_id d_identity;
     int d_bch_errors;
     pilot_layout d_pilots;
+    int d_gold;
 };
 
 //! The modes that a link knows. Threads may share it.

@@ -19,11 +19,12 @@ public:
     static constexpr size_t max_bytes = 8191;
 
     //! \param errors  how many it corrects: 8, 10 or 12
-    bch_code(size_t codeword_bytes, int errors);
+    //! \param large_field  GF(2^16) at any length, as the standard's normal frames of rate 1/4 have
+    bch_code(size_t codeword_bytes, int errors, bool large_field = false);
 
-    static size_t parity_bytes(size_t codeword_bytes, int errors);
+    static size_t parity_bytes(size_t codeword_bytes, int errors, bool large_field = false);
     size_t codeword_bytes() const { return d_bytes; }
-    size_t message_bytes() const { return d_bytes - parity_bytes(d_bytes, d_errors); }
+    size_t message_bytes() const { return d_bytes - d_parity_bytes; }
 
     //! Writes the parity after the message.
     void encode(uint8_t* codeword) const;
@@ -38,7 +39,7 @@ private:
     std::array<uint8_t, 24> parity_of(const uint8_t* message) const;
     std::vector<uint32_t> error_locator(const std::array<uint8_t, 24>& residue) const;
 
-    size_t d_bytes;
+    size_t d_bytes, d_parity_bytes;
     int d_errors;
     const field* d_field;
     std::array<remainder, 256> d_byte_remainders{};

@@ -18,7 +18,7 @@ struct ring_split {
 /*!
  * 4 to 256 labelled points, in which g label bits are 0 with probability p0.
  * The mean energy is 1 under that distribution. Label position 0 is the most significant bit.
- * A quarter turn leaves the set of points unchanged, which the synchroniser relies on.
+ * A half turn leaves the set of points unchanged, which the synchroniser relies on.
  */
 class APSKSHAPE_API constellation
 {
@@ -51,6 +51,12 @@ public:
     const std::vector<double>& gamma() const { return d_gamma; }
     const std::vector<int>& labels() const { return d_labels; }
 
+    /*!
+     * 4 if a quarter turn leaves the set of points unchanged, or else 2. DVB-S2X's 8APSK has 2, and
+     * so have two of its kinds of 256APSK.
+     */
+    int symmetry() const { return d_symmetry; }
+
     //! Set if the label splits into ring bits and phase bits, which makes likelihoods cheaper.
     const std::optional<ring_split>& split() const { return d_split; }
 
@@ -69,6 +75,7 @@ private:
 
     std::vector<double> d_gamma;
     double d_p0 = 0.5;
+    int d_symmetry = 4;
     std::vector<int> d_labels, d_shaped, d_unshaped;
     std::vector<symbol> d_points;
     std::vector<double> d_probabilities;

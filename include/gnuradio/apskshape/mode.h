@@ -28,6 +28,9 @@ APSKSHAPE_API frame_layout fit_frame(int ldpc_length, const constellation& point
  * The codeword u becomes v[i] = u[outer[i]]. The head of v is d and the rest is s2. The shaping
  * code turns d into c, and s1[i] = c[inner[i]]. Each label takes its shaped positions from s1
  * and the others from s2, in order.
+ *
+ * Without shaping, the codeword may fall short of whole symbols by some filler bits. The labels of
+ * that many last symbols then end in a 0 that is no part of s2, as in DVB-S2X's 128APSK.
  */
 class APSKSHAPE_API mode
 {
@@ -35,7 +38,7 @@ public:
     using sptr = std::shared_ptr<mode>;
 
     mode(constellation points, std::optional<shaping_code> shaping, ldpc_code ldpc,
-         std::vector<uint32_t> outer, std::vector<uint32_t> inner);
+         std::vector<uint32_t> outer, std::vector<uint32_t> inner, int filler_bits = 0);
 
     const constellation& points() const { return d_points; }
     const std::optional<shaping_code>& shaping() const { return d_shaping; }
@@ -46,6 +49,7 @@ public:
 
     int k() const { return d_ldpc.k(); }
     int n() const { return d_ldpc.n(); }
+    int filler_bits() const { return d_filler_bits; }
     int symbols() const { return d_layout.symbols; }
     double rate() const { return static_cast<double>(k()) / symbols(); }
 
@@ -54,6 +58,7 @@ private:
     std::optional<shaping_code> d_shaping;
     ldpc_code d_ldpc;
     std::vector<uint32_t> d_outer, d_inner;
+    int d_filler_bits;
     frame_layout d_layout;
 };
 

@@ -1,4 +1,5 @@
 #include "bindings.h"
+#include "framing/pls.h"
 #include <gnuradio/apskshape/bch_code.h>
 #include <gnuradio/apskshape/air_mode.h>
 #include <gnuradio/apskshape/link_status.h>
@@ -22,7 +23,7 @@ std::vector<uint8_t> sized(const std::string& bytes, size_t expected)
 void bind_framing(py::module_& module)
 {
     py::class_<bch_code>(module, "BchCode")
-        .def(py::init<size_t, int>())
+        .def(py::init<size_t, int, bool>(), "bytes"_a, "errors"_a, "large_field"_a = false)
         .def_property_readonly("message_bytes", &bch_code::message_bytes)
         .def("encode",
              [](const bch_code& self, const py::bytes& message) {
@@ -52,12 +53,17 @@ void bind_framing(py::module_& module)
         .def("__hash__", &air_id::tag)
         .def("__eq__", [](air_id self, air_id other) { return self == other; }, py::is_operator());
 
+    module.def("pls_frame_symbols", &pls::frame_symbols);
+    module.def("pls_name", &pls::name);
+
     py::enum_<pilot_layout>(module, "Pilots")
         .value("blocks", pilot_layout::blocks)
         .value("spread", pilot_layout::spread);
 
     py::class_<air_mode, mode_table::entry>(module, "AirMode")
-        .def(py::init<mode::sptr, std::string, air_id, int, pilot_layout>())
+        .def(py::init<mode::sptr, std::string, air_id, int, pilot_layout, int>())
+        .def_readonly_static("gold_codes", &air_mode::gold_codes)
+        .def_property_readonly("gold", &air_mode::gold)
         .def_property_readonly("identity", &air_mode::identity)
         .def_property_readonly("id", &air_mode::id)
         .def_property_readonly("bch_errors", &air_mode::bch_errors)

@@ -18,6 +18,8 @@ void bind_mode(py::module_& module)
                                [](const constellation& self) { return self.split().has_value(); })
         .def_property_readonly("order", &constellation::order)
         .def_property_readonly("bits_per_symbol", &constellation::bits_per_symbol)
+        .def_property_readonly("symmetry", &constellation::symmetry,
+                               "4 if a quarter turn leaves the set of points unchanged, or else 2.")
         .def_property_readonly("g", &constellation::g)
         .def_property_readonly("p0", &constellation::p0)
         .def_property_readonly("gamma", tuple_of(&constellation::gamma))
@@ -82,7 +84,9 @@ void bind_mode(py::module_& module)
 
     py::class_<mode, mode::sptr>(module, "Mode")
         .def(py::init<constellation, std::optional<shaping_code>, ldpc_code, std::vector<uint32_t>,
-                      std::vector<uint32_t>>())
+                      std::vector<uint32_t>, int>())
+        .def_property_readonly("filler_bits", &mode::filler_bits,
+                               "Zeros that fill the last symbols.")
         .def_property_readonly("k", &mode::k, "Information bits a frame.")
         .def_property_readonly("n", &mode::n, "LDPC code bits a frame.")
         .def_property_readonly("symbols", &mode::symbols, "Symbols a frame.")

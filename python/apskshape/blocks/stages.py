@@ -5,7 +5,16 @@ from collections.abc import Callable
 from typing import Any
 
 from ..coding.codec import checked_iterations
-from ..modem.air import AMPLITUDE, ROLLOFF, Modes, air_mode, mode_list, mode_table, pilot_layout
+from ..modem.air import (
+    AMPLITUDE,
+    ROLLOFF,
+    Modes,
+    air_mode,
+    is_preset,
+    mode_list,
+    mode_table,
+    pilot_layout,
+)
 from ..modem.receiver import check_not_a_mode
 from ..modem.transmitter import payload_kind
 from ..support.arrays import whole
@@ -52,15 +61,21 @@ class baseband_framer(_blocks.baseband_framer):
 
 
 class physical_framer(_blocks.physical_framer):
-    """Baseband frames to symbols. It knows every preset; `modes` are the user's own."""
+    """Baseband frames to symbols. It knows every preset; `modes` are the user's own.
 
-    def __init__(self, modes: Modes = (), lead_in: int = 0, *, pilots: str | None = None) -> None:
-        self._table = mode_table(modes)
+    `pilots` applies to the modes that can have it so. `gold` is the scrambling code.
+    """
+
+    def __init__(
+        self, modes: Modes = (), lead_in: int = 0, *, pilots: str | None = None, gold: int = 0
+    ) -> None:
+        self._table, self._gold = mode_table(modes, gold, pilotless=pilots == "off"), gold
         super().__init__(self._table, whole(lead_in, "lead_in"), pilot_layout(pilots))
 
     def add_modes(self, modes: Modes) -> None:
         for mode in mode_list(modes):
-            self._table.add(air_mode(mode))
+            if not is_preset(mode):
+                self._table.add(air_mode(mode, gold=self._gold))
 
 
 class pulse_shaper(_blocks.pulse_shaper):
@@ -87,9 +102,10 @@ class synchroniser(_blocks.synchroniser):
         status: Any = None,
         *,
         tune: float | None = None,
+        gold: int = 0,
     ) -> None:
         check_not_a_mode(sps)
-        super().__init__(sps, rolloff, mode_table(modes), status, tune)
+        super().__init__(sps, rolloff, mode_table(modes, gold), status, tune)
 
 
 class physical_decoder(_blocks.physical_decoder):

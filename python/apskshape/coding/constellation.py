@@ -114,7 +114,7 @@ class Constellation(_native.Constellation):
     ) -> "Constellation":
         """`points[label]`, at any scale. Position 0 is the label's most significant bit.
 
-        A quarter turn must leave the set of points unchanged.
+        A half turn must leave the set of points unchanged.
         """
         given, g = _coordinates(points), len(shaped_positions)
         return cls(len(given), (), g, p0, points=given, shaped_positions=shaped_positions)

@@ -47,7 +47,8 @@ class Mode(_native.Mode):
     """A constellation, a shaping code, an LDPC code and two interleavers.
 
     `shaping` may be a pair (n, k). An interleaver that is left out is drawn from `seed`.
-    `notes` is free JSON data that is saved with the mode. The other arguments are those of
+    `notes` is free JSON data that is saved with the mode. `filler_bits` makes up whole symbols: the
+    labels of that many last symbols end in a 0. The other arguments are those of
     `Constellation`; `from_points` and `from_rings` are the short ways to any geometry but DVB-S2's.
     """
 
@@ -67,6 +68,7 @@ class Mode(_native.Mode):
         seed: int = 0,
         name: str = "custom",
         notes: Mapping[str, Any] | None = None,
+        filler_bits: int = 0,
     ) -> None:
         if not isinstance(ldpc, LdpcCode):
             raise InputError(f"ldpc is {ldpc!r:.40}; give a code, such as LdpcCode.dvbs2('2/3')")
@@ -80,7 +82,10 @@ class Mode(_native.Mode):
         constellation = Constellation(
             order, gamma, g, p0, labels, points=points, shaped_positions=shaped_positions
         )
-        sections = outer_sections(ldpc.n, constellation, shaping)
+        filler_bits = whole(filler_bits, "filler_bits")
+        if filler_bits and not isinstance(outer, interleavers.TableInterleaver):
+            raise InputError("a mode with filler bits needs a TableInterleaver as its outer one")
+        sections = outer_sections(ldpc.n + filler_bits, constellation, shaping)
         blocks, symbols = sections[0][0], sections[1][0]
 
         rng = SplitMix64(whole(seed, "seed"))
@@ -94,6 +99,7 @@ class Mode(_native.Mode):
             inner.permutation(
                 plane_order([(blocks, shaping.n if shaping else 0)]), plane_order([(symbols, g)])
             ).tolist(),
+            filler_bits,
         )
         self.constellation, self.shaping, self.ldpc = constellation, shaping, ldpc
         self.outer, self.inner = outer, inner
@@ -172,6 +178,7 @@ class Mode(_native.Mode):
             self.ldpc,
             self.outer,
             self.inner,
+            self.filler_bits,
         )
 
     def replace(self, **parts: Any) -> "Mode":
@@ -186,7 +193,7 @@ class Mode(_native.Mode):
     @property
     def sections(self) -> Sections:
         """The (items, planes) of d and of s2."""
-        return outer_sections(self.n, self.constellation, self.shaping)
+        return outer_sections(self.n + self.filler_bits, self.constellation, self.shaping)
 
     @property
     def fingerprint(self) -> str:

@@ -47,6 +47,7 @@ def document(
     ldpc: LdpcCode,
     outer: Interleaver,
     inner: Interleaver,
+    filler_bits: int = 0,
 ) -> dict[str, Any]:
     return {
         "format": FORMAT,
@@ -58,7 +59,7 @@ def document(
         "ldpc": {"n": ldpc.n, "group_size": ldpc.group_size, "table": ldpc.table},
         "outer": _describe(outer),
         "inner": _describe(inner),
-    }
+    } | ({"filler_bits": filler_bits} if filler_bits else {})
 
 
 def dumps(value: Any, indent: str = "") -> str:
@@ -139,4 +140,5 @@ def parts(source: Any) -> dict[str, Any]:
         "inner": _interleaver(source, "inner"),
         "name": source.get("name", "custom"),
         "notes": source.get("notes"),
+        "filler_bits": source.get("filler_bits", 0),
     }

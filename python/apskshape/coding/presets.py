@@ -5,13 +5,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..support import files
 from ..support.errors import InputError
-from . import mode_file
+from . import mode_file, standard
 from .constellation import PAPER_GAMMAS
-from .interleavers import TableInterleaver
 from .ldpc import LdpcCode
 
 _STORED = Path(__file__).parents[1] / "data" / "presets"
@@ -47,32 +44,16 @@ _FROM_PARTS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "shaped16-3_4": ("3/4", "normal", {"order": 16, "gamma": (2.57,), "g": 2, "shaping": (3, 2)}),
 }
 
-# ETSI EN 302 307-1, tables 9, 10 and 12: the order, code rate and ring ratios of each MODCOD.
-_MODCODS: dict[int, tuple[int, str, tuple[float, ...]]] = {
-    18: (16, "2/3", (3.15,)),
-    19: (16, "3/4", (2.85,)),
-    20: (16, "4/5", (2.75,)),
-    21: (16, "5/6", (2.70,)),
-    22: (16, "8/9", (2.60,)),
-    23: (16, "9/10", (2.57,)),
-    24: (32, "3/4", (2.84, 5.27)),
-    25: (32, "4/5", (2.72, 4.87)),
-    26: (32, "5/6", (2.64, 4.64)),
-    27: (32, "8/9", (2.54, 4.33)),
-    28: (32, "9/10", (2.53, 4.30)),
-}
-
-# The MODCOD and frame size of each standard preset.
+# The MODCOD and frame size of each DVB-S2 preset. `standard.MODES` has DVB-S2X too.
 DVBS2: dict[str, tuple[int, str]] = {
-    f"dvbs2-{order}apsk-{rate.replace('/', '_')}{suffix}": (modcod, frame)
-    for frame, suffix in (("normal", ""), ("short", "-short"))
-    for modcod, (order, rate, _) in _MODCODS.items()
-    if (rate, frame) != ("9/10", "short")
+    name: (mode.pls >> 2, mode.frame)
+    for name, mode in standard.MODES.items()
+    if name.startswith("dvbs2-")
 }
 
 
 def names() -> list[str]:
-    return [*OURS, *DVBS2]
+    return [*OURS, *standard.MODES]
 
 
 def _letters(name: str) -> str:
@@ -89,21 +70,13 @@ def suggestions(typed: str) -> str:
         return letters not in known, -difflib.SequenceMatcher(None, letters, known).ratio()
 
     nearest = ", ".join(sorted(names(), key=distance)[:4])
-    return f"the nearest presets are {nearest}, and `gr-apskshape modes` lists all"
-
-
-def _standard(modcod: int, frame: str) -> dict[str, Any]:
-    order, rate, gamma = _MODCODS[modcod]
-    code = LdpcCode.dvbs2(rate, frame)
-    columns = np.arange(code.n).reshape(order.bit_length() - 1, -1)
-    outer = TableInterleaver(columns.T.ravel().tolist())
-    return {"order": order, "gamma": gamma, "ldpc": code, "labels": range(order), "outer": outer}
+    return f"the nearest presets are {nearest}, and `gr-apskshape modes --all` lists all"
 
 
 def parts(name: str) -> dict[str, Any]:
     """The arguments of `Mode` for a preset."""
-    if name in DVBS2:
-        return _standard(*DVBS2[name]) | {"name": name}
+    if name in standard.MODES:
+        return standard.parts(name)
     if name in _FROM_PARTS:
         rate, frame, others = _FROM_PARTS[name]
         return others | {"ldpc": LdpcCode.dvbs2(rate, frame), "name": name}

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from .. import _native
-from ..coding import presets
+from ..coding import presets, standard
 from ..coding.mode import Mode, checked_mode
 from ..support import files
+from ..support.arrays import whole
 from ..support.errors import InputError
 
 Modes = Mode | Iterable[Mode]
@@ -19,7 +20,7 @@ AMPLITUDE = 0.25
 
 MIN_SPS: float = _native.min_sps
 
-PILOTS = ("blocks", "spread")
+PILOTS = ("blocks", "spread", "off")
 
 # The first of the numbers that users' modes get, and how many there are, in each frame format.
 _USER_NUMBERS = {"blocks": (96, 32), "spread": (512, 512)}
@@ -31,13 +32,19 @@ def _own(number: int) -> Any:
     return _native.AirId(_native.ModeFamily.own, number)
 
 
-_PRESET_IDS = {name: _own(number) for number, name in enumerate(presets.OURS)} | {
-    name: _native.AirId(_native.ModeFamily.dvbs2, modcod << 2 | (frame == "short") << 1 | 1)
-    for name, (modcod, frame) in presets.DVBS2.items()
-}
+def _preset_id(name: str, pilots: str | None = None) -> Any:
+    if name not in standard.MODES:
+        return _own(presets.OURS.index(name))
+    return _native.AirId(_native.ModeFamily.dvbs2, standard.MODES[name].pls + (pilots != "off"))
 
-# ETSI EN 302 307-1, table 5a, by the LDPC code's k. Every other mode corrects 12.
-_STANDARD_BCH_ERRORS = {43200: 10, 54000: 10, 57600: 8, 58320: 8}
+
+@functools.cache
+def _presets_by_tag() -> dict[int, tuple[str, str | None]]:
+    """Each preset's name, with "off" where the header says that there are no pilots."""
+    variants: list[tuple[str, str | None]] = [(name, None) for name in presets.names()]
+    variants += [(name, "off") for name in standard.MODES]
+    return {_preset_id(*variant).tag: variant for variant in variants}
+
 
 _preset = functools.cache(Mode.preset)
 
@@ -48,23 +55,38 @@ def _preset_names() -> dict[str, str]:
     return files.read_json(Path(__file__).parents[1] / "data" / "fingerprints.json")
 
 
+def is_preset(mode: Mode) -> bool:
+    return mode.fingerprint in _preset_names()
+
+
+def _standard(mode: Mode) -> standard.StandardMode | None:
+    return standard.MODES.get(_preset_names().get(mode.fingerprint, ""))
+
+
 def _bch_errors(mode: Mode) -> int:
-    standard = _preset_names().get(mode.fingerprint) in presets.DVBS2
-    return _STANDARD_BCH_ERRORS.get(mode.k, 12) if standard else 12
+    return known.bch_errors if (known := _standard(mode)) else 12
 
 
 def pilot_layout(pilots: str | None) -> Any:
-    """None leaves it to each mode."""
+    """None leaves it to each mode. A frame without pilots has the layout of one with blocks."""
     if pilots is not None and pilots not in PILOTS:
-        raise InputError(f"pilots is {pilots!r:.40}; use 'blocks' or 'spread'")
-    return pilots and getattr(_native.Pilots, pilots)
+        raise InputError(f"pilots is {pilots!r:.40}; use 'blocks', 'spread' or 'off'")
+    return pilots and (_native.Pilots.spread if pilots == "spread" else _native.Pilots.blocks)
+
+
+def checked_gold(gold: int) -> int:
+    if not 0 <= (code := whole(gold, "gold")) < _native.AirMode.gold_codes:
+        raise InputError(
+            f"gold is {code}; use a Gold code of 0 to {_native.AirMode.gold_codes - 1}"
+        )
+    return code
 
 
 # A mode table tells modes apart by identity, so each is kept for good.
 @functools.cache
-def _as_preset(mode: Mode, name: str) -> Any:
+def _as_preset(mode: Mode, name: str, identity: Any, gold: int) -> Any:
     pilots = pilot_layout("spread" if name in presets.OURS[_BLOCK_PRESETS:] else "blocks")
-    return _native.AirMode(mode, name, _PRESET_IDS[name], _bch_errors(mode), pilots)
+    return _native.AirMode(mode, name, identity, _bch_errors(mode), pilots, gold)
 
 
 def _user_id(mode: Mode, pilots: str) -> Any:
@@ -72,25 +94,32 @@ def _user_id(mode: Mode, pilots: str) -> Any:
     return _own(first + int.from_bytes(bytes.fromhex(mode.fingerprint[:4]), "little") % count)
 
 
-def _new_users(mode: Mode, name: str, pilots: str) -> Any:
-    return _native.AirMode(mode, name, _user_id(mode, pilots), 12, pilot_layout(pilots))
+def _new_users(mode: Mode, name: str, pilots: str, gold: int = 0) -> Any:
+    return _native.AirMode(mode, name, _user_id(mode, pilots), 12, pilot_layout(pilots), gold)
 
 
 _as_users = functools.cache(_new_users)
 
 
-def air_mode(mode: Mode, pilots: str | None = None) -> Any:
+def air_mode(mode: Mode, pilots: str | None = None, gold: int = 0) -> Any:
     """The mode's identity, bch_errors, payload_bytes and frame_symbols.
 
     A mode that sends a preset's symbols is that preset, whatever its name.
     """
-    name = _preset_names().get(checked_mode(mode).fingerprint)
-    if pilot_layout(pilots) == _native.Pilots.spread and name in presets.DVBS2:
+    name, gold = _preset_names().get(checked_mode(mode).fingerprint), checked_gold(gold)
+    if pilot_layout(pilots) == _native.Pilots.spread and name in standard.MODES:
         raise InputError(
             f"{name} is standard DVB-S2, which has no spread pilots; use pilot blocks, or one of "
             "this project's modes"
         )
-    return _as_preset(mode, name) if name else _as_users(mode, mode.name, pilots or "blocks")
+    if pilots == "off" and name not in standard.MODES:
+        raise InputError(
+            f"{mode.name} always has pilots; only the dvbs2- and dvbs2x- presets can go without, "
+            "so leave the pilots on or use one of those"
+        )
+    if name:
+        return _as_preset(mode, name, _preset_id(name, pilots), gold)
+    return _as_users(mode, mode.name, pilots or "blocks", gold)
 
 
 def bch_code(mode: Mode) -> Any:
@@ -99,7 +128,8 @@ def bch_code(mode: Mode) -> Any:
         _new_users(mode, mode.name, "blocks")
     except InputError:
         return None
-    return _native.BchCode(mode.k // 8, _bch_errors(mode))
+    known = _standard(mode)
+    return _native.BchCode(mode.k // 8, _bch_errors(mode), bool(known and known.frame == "normal"))
 
 
 def net_rate(mode: Mode) -> float:
@@ -113,22 +143,28 @@ def mode_list(modes: Modes) -> list[Mode]:
     return [checked_mode(mode) for mode in (modes if several else [modes])]
 
 
-def mode_table(modes: Modes) -> Any:
-    """The given modes, and every preset. A preset is built when a header first names it."""
-    own = mode_list(modes)
+def mode_table(modes: Modes, gold: int = 0, *, pilotless: bool = False) -> Any:
+    """The given modes, and every preset. A preset is built when a header first names it.
+
+    A `pilotless` table is for a sender: it gives every standard mode without its pilots.
+    """
+    own, gold = mode_list(modes), checked_gold(gold)
 
     def resolve(tag: int) -> Any:
-        if name := next((name for name, known in _PRESET_IDS.items() if known.tag == tag), None):
-            return air_mode(_preset(name))
+        if tag in _presets_by_tag():
+            name, pilots = _presets_by_tag()[tag]
+            pilots = "off" if pilotless and name in standard.MODES else pilots
+            return air_mode(_preset(name), pilots, gold)
         # With pilot blocks. Stored signals may carry a renamed preset under such a number too.
         fitting = (mode for mode in own if _user_id(mode, "blocks").tag == tag)
-        return next((_as_users(mode, mode.name, "blocks") for mode in fitting), None)
+        return next((_as_users(mode, mode.name, "blocks", gold) for mode in fitting), None)
 
     table = _native.ModeTable(resolve)
     by_number: dict[int, Mode] = {}
     for mode in own:
-        is_preset = mode.fingerprint in _preset_names()
-        table.add(air_mode(mode, None if is_preset else "spread"))
+        if is_preset(mode):
+            continue
+        table.add(air_mode(mode, "spread", gold))
         other = by_number.setdefault(air_mode(mode).id, mode)
         if other != mode:
             warnings.warn(

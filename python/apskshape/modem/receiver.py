@@ -22,7 +22,8 @@ class Receiver:
 
     It knows every preset; `modes` are the user's own. With `live`, `push` never waits for the
     decoders: if they fall behind, they cut iterations and then drop frames. It finds a signal
-    anywhere in the band; `tune` picks one of several, in symbol rates from the centre.
+    anywhere in the band; `tune` picks one of several, in symbol rates from the centre. `gold` is
+    the code with which the transmitter scrambles.
     """
 
     def __init__(
@@ -35,8 +36,9 @@ class Receiver:
         threads: int = 1,
         live: bool = False,
         tune: float | None = None,
+        gold: int = 0,
     ) -> None:
-        self._core = new_core(sps, rolloff, modes, max_iterations, threads, live, False, tune)
+        self._core = new_core(sps, rolloff, modes, max_iterations, threads, live, False, tune, gold)
 
     def push(self, samples: ArrayLike) -> list[Any]:
         """The segments that are ready, which may be of earlier samples."""
@@ -80,11 +82,12 @@ def new_core(
     live: bool,
     symbols: bool,
     tune: float | None,
+    gold: int = 0,
 ) -> Any:
     """The C++ receiver, which the blocks run too."""
     check_not_a_mode(sps)
     limit, workers = checked_iterations(max_iterations), whole(threads, "threads")
-    table = mode_table(modes)
+    table = mode_table(modes, gold)
     return _native.Receiver(sps, rolloff, table, limit, workers, bool(live), bool(symbols), tune)
 
 

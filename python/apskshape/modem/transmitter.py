@@ -37,7 +37,8 @@ class Transmitter:
     `padding` adds that many samples of silence at the end.
 
     `pilots` is "blocks", as in DVB-S2, or "spread", which follows phase noise and fading better.
-    By default each mode has its own.
+    By default each mode has its own. The standards' modes can also have them "off". `gold` is the
+    scrambling code, which the receiver must be given too.
 
     Version 2 of the `container` lets the receiver verify a whole byte stream. Its `stream_id` tells
     transmissions apart, and is random by default. Give a hash of the whole content instead, and
@@ -58,9 +59,11 @@ class Transmitter:
         container: int = 2,
         stream_id: int | None = None,
         pilots: str | None = None,
+        gold: int = 0,
     ) -> None:
         modes = mode_list(mode)
         self._rolloff, self._payload, self._pilots = rolloff, payload, pilots
+        self._gold = gold
         if amplitude is None:
             amplitude = min(AMPLITUDE, largest_amplitude(modes, rolloff))
         self.amplitude = amplitude
@@ -85,7 +88,7 @@ class Transmitter:
                 f"at amplitude {self.amplitude:g} this mode's peaks could clip; use at most "
                 f"{limit - 5e-4:.3f}, and raise the radio's gain instead"
             )
-        framed = [air_mode(mode, self._pilots) for mode in mode_list(modes)]
+        framed = [air_mode(mode, self._pilots, self._gold) for mode in mode_list(modes)]
         for mode in framed:
             self._table.add(mode)  # refuses two that a receiver could not tell apart
         return framed
