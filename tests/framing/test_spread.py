@@ -110,9 +110,7 @@ def test_a_users_mode_has_one_number_from_the_transmitter_and_another_from_the_s
 def test_it_is_at_most_1_percent_longer_than_with_pilot_blocks():
     own = [preset(name) for name in apskshape.Mode.presets() if not name.startswith("dvbs2")]
     for mode in [*own, TINY]:
-        lengths = [
-            air.air_mode(mode).frame_symbols_with(air.pilot_layout(p)) for p in air.PILOTS[:2]
-        ]
+        lengths = [air.air_mode(mode).frame_symbols_with(air.pilot_layout(p)) for p in air.PILOTS]
         assert lengths == [blocks_length(mode.symbols), spread_length(mode.symbols)]
     every_length = np.arange(720 // 5, 65537)
     assert (spread_length(every_length) / blocks_length(every_length)).max() <= 1.01

@@ -14,7 +14,7 @@ from typing import cast
 
 from ..coding.mode import Mode
 from ..modem import Transmitter
-from ..modem.air import PILOTS, ROLLOFF
+from ..modem.air import PILOT_CHOICES, ROLLOFF
 from ..radios.devices import Radio
 from ..recordings import formats
 from ..recordings.samples import Recording
@@ -50,7 +50,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--amplitude", type=arguments.between(1e-6, 1), help="rms, of full scale (default 0.25)")
     add(
         "--pilots",
-        choices=PILOTS,
+        choices=PILOT_CHOICES,
         help="spread follows phase noise and fading better (default: the mode's own)",
     )
     add(

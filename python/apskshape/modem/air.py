@@ -20,7 +20,9 @@ AMPLITUDE = 0.25
 
 MIN_SPS: float = _native.min_sps
 
-PILOTS = ("blocks", "spread", "off")
+# The two layouts of pilots, and what a transmitter may be asked for.
+PILOTS = ("blocks", "spread")
+PILOT_CHOICES = (*PILOTS, "off")
 
 # The first of the numbers that users' modes get, and how many there are, in each frame format.
 _USER_NUMBERS = {"blocks": (96, 32), "spread": (512, 512)}
@@ -69,7 +71,7 @@ def _bch_errors(mode: Mode) -> int:
 
 def pilot_layout(pilots: str | None) -> Any:
     """None leaves it to each mode. A frame without pilots has the layout of one with blocks."""
-    if pilots is not None and pilots not in PILOTS:
+    if pilots is not None and pilots not in PILOT_CHOICES:
         raise InputError(f"pilots is {pilots!r:.40}; use 'blocks', 'spread' or 'off'")
     return pilots and (_native.Pilots.spread if pilots == "spread" else _native.Pilots.blocks)
 
