@@ -12,13 +12,7 @@ std::string describe_unknown(const frame_header& header)
         return "a newer frame format";
     if (id.family == mode_family::own)
         return "unknown mode " + std::to_string(id.tag());
-    const int modcod = id.number >> 2; // ETSI EN 302 307-1, table 12
-    const char* const points = modcod <= 11   ? "QPSK"
-                               : modcod <= 17 ? "8PSK"
-                               : modcod <= 28 ? "APSK"
-                                              : "reserved";
-    return std::string("unsupported DVB-S2 ") + points +
-           ((id.number & 1) == 0 ? " without pilots" : "");
+    return "unsupported " + pls::name(id.number);
 }
 
 } // namespace
@@ -37,6 +31,7 @@ void report_signal(const frame_outcome& outcome, link_status& status)
     using kind = found_frame::kind;
     const frame_estimates& estimates = outcome.estimates;
     status.locked = outcome.what != kind::silence && (estimates.confirmed || outcome.decoded.bytes);
+    status.wrong_pilot_frames += estimates.wrong_pilots && !status.locked ? 1 : 0;
     if (!status.locked)
         return;
     status.snr_db = -10 * std::log10(estimates.n0);
@@ -45,6 +40,7 @@ void report_signal(const frame_outcome& outcome, link_status& status)
     status.cfo_cycles_per_symbol = estimates.carrier.cycles_per_symbol * (status.inverted ? -1 : 1);
     if (outcome.what == kind::data) {
         status.mode = outcome.mode->name();
+        status.rolloff = estimates.rolloff;
         status.clock_ppm = estimates.clock_error * 1e6;
         status.phase_noise_rad = estimates.phase_walk;
         status.impulse_share = estimates.impulse_share;

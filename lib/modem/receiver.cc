@@ -59,7 +59,8 @@ void receiver::work_on(const found_frame& frame, const state_relay::ticket& tick
     demodulator& source = tools.demodulation;
     source.start(frame, ticket.state(), ticket.is_survey());
     outcome.estimates.confirmed = source.is_confirmed();
-    if (!outcome.is_false_alarm()) {
+    // Without pilots, only decoding can bear a tentative header out.
+    if (!frame.header.tentative || !source.lacks_pilots()) {
         outcome.decoded =
             tools.decoding.decode(frame.mode, source, max_iterations, ticket.is_survey());
         outcome.estimates = source.estimates();

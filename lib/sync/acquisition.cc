@@ -2,6 +2,7 @@
 #include "coding/require.h"
 #include "framing/physical_layer.h"
 #include <algorithm>
+#include <utility>
 
 namespace gr::apskshape
 {
@@ -50,15 +51,19 @@ void acquisition::reset()
 void acquisition::follow(const frame_header& header)
 {
     const double home = header.tentative ? d_now.home : position_of(header);
+    const double missed = d_now.oldest_missed;
     d_now = {};
     d_now.start = d_now.from = header.time + physical::header_symbols;
+    d_now.oldest_missed = header.tentative ? missed : d_now.start;
+    d_now.was_empty = false;
     d_now.home = home;
     d_now.has_found = true;
 }
 
 double acquisition::oldest_needed() const
 {
-    return std::max(d_now.start, d_now.held_since.value_or(d_now.from) - stride) - lead - 1;
+    const double again = std::max(d_now.start, d_now.held_since.value_or(d_now.from) - stride);
+    return std::min(again, d_now.oldest_missed) - lead - 1;
 }
 
 //! Home comes first.
@@ -81,8 +86,9 @@ std::vector<double> acquisition::choose_channels()
 
 void acquisition::scan_channel(double centre, std::optional<frame_header>& best)
 {
+    const bool keen = d_band.is_weak(centre);
     centre = d_band.select(centre);
-    for (const header_guess& guess : d_search.scan(d_band.matched().data())) {
+    for (const header_guess& guess : d_search.scan(d_band.matched().data(), keen)) {
         const double time = d_band.input_time(guess.time);
         if (time < d_now.start - 1 || time > d_latest || (best && time > best->time + same_header))
             continue;
@@ -101,9 +107,12 @@ void acquisition::scan_channel(double centre, std::optional<frame_header>& best)
 std::optional<frame_header> acquisition::scan_block(const sample_buffer& samples, bool whole)
 {
     std::optional<frame_header> best;
-    if (!d_band.load(samples, d_now.from - lead))
+    const bool loaded = d_band.load(samples, d_now.from - lead);
+    const std::vector<double> channels = loaded ? choose_channels() : std::vector<double>();
+    if (whole)
+        forget_silence(!loaded || (channels.size() == 1 && !d_band.is_occupied(d_now.home)));
+    if (!loaded)
         return best;
-    const std::vector<double> channels = choose_channels();
 
     // A signal that began late in the last block did not yet show in its spectrum.
     std::vector<double> fresh;
@@ -126,6 +135,15 @@ std::optional<frame_header> acquisition::scan_block(const sample_buffer& samples
             break;
     }
     return best;
+}
+
+//! Gives up on the time before a block, if this one and the last are empty or it is long past.
+void acquisition::forget_silence(bool empty)
+{
+    // At Es/N0 -2.4 dB, 16 of the longest standard frames seldom pass unseen. 16 MB bounds that.
+    const double longest = std::min(540000.0, (1 << 21) / d_sps);
+    const bool silent = std::exchange(d_now.was_empty, empty) && empty;
+    d_now.oldest_missed = std::max(d_now.oldest_missed, d_now.from - (silent ? stride : longest));
 }
 
 bool acquisition::go_back()

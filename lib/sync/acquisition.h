@@ -34,10 +34,14 @@ public:
     //! The time up to which it has searched, and the earliest that it may read again.
     double searched() const { return d_now.from; }
     double oldest_needed() const;
+    //! From this time on, there may be frames whose headers it has missed.
+    double oldest_missed() const { return d_now.oldest_missed; }
 
 private:
     struct progress {
         double start = -4, from = -4; //!< of this search, and of its next block
+        double oldest_missed = -4;
+        bool was_empty = true; //!< the last block
         double home = 0;
         bool has_found = false;
         //! Since when other signals have been left alone, and whether that is over.
@@ -49,6 +53,7 @@ private:
     std::vector<double> choose_channels();
     void scan_channel(double centre, std::optional<frame_header>& best);
     std::optional<frame_header> scan_block(const sample_buffer& samples, bool whole);
+    void forget_silence(bool empty);
     bool go_back();
 
     double d_sps;

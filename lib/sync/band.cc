@@ -2,6 +2,7 @@
 #include "pulse_filter.h"
 #include "statistics.h"
 #include <algorithm>
+#include <array>
 
 namespace gr::apskshape
 {
@@ -14,6 +15,8 @@ constexpr double half_width = 0.8;
 constexpr double least_sps_for_edges = 1.7;
 //! How far a plateau must stand above its edge. Es/N0 -4 dB gives 1.4, and noise seldom 1.2.
 constexpr double plateau_ratio = 1.22;
+//! Es/N0 3 dB, from where no header is missed.
+constexpr double weak_ratio = 3;
 //! A bin this far above the mean is a tone's or a neighbour's. Noise gets there 6 times in 10^6.
 constexpr float outlier_ratio = 12;
 constexpr size_t run_bins = 16;
@@ -81,9 +84,46 @@ bool band::load(const sample_buffer& samples, double time)
     std::transform(samples.at(first), samples.at(end), &d_block[first - d_first_sample],
                    [scale](symbol x) { return x * scale; });
     d_forward.forward(d_block.data(), d_spectrum.data());
+    const symbol* spectrum = d_spectrum.data();
+    if (level_impulses()) {
+        d_levelled.resize(d_block.size());
+        d_forward.forward(d_block.data(), d_levelled.data());
+        spectrum = d_levelled.data();
+    }
     for (size_t run = 0; run + 1 < d_cumulative.size(); ++run)
-        d_cumulative[run + 1] =
-            d_cumulative[run] + energy_of(&d_spectrum[run * run_bins], run_bins);
+        d_cumulative[run + 1] = d_cumulative[run] + energy_of(spectrum + run * run_bins, run_bins);
+    return true;
+}
+
+// A few impulses have a rough spectrum, in which plateaus would seem to stand everywhere.
+bool band::level_impulses()
+{
+    constexpr size_t pieces = 128;
+    constexpr float loud = 4;
+    const size_t length = d_block.size() / pieces;
+    std::array<float, pieces> energies{};
+    for (size_t i = 0; i < pieces; ++i)
+        energies[i] = energy_of(&d_block[i * length], length);
+    const auto [lowest, highest] = std::minmax_element(energies.begin(), energies.end());
+    if (*highest <= 2 * loud * *lowest)
+        return false;
+    std::array<float, pieces> sorted = energies;
+    const float usual = quantile_of(sorted.begin(), sorted.end(), 0.7);
+    if (usual == 0 || *highest <= loud * usual)
+        return false;
+    // Gains that jump would spread a strong signal over the band, so they go from piece to piece.
+    std::array<float, pieces + 1> gains{};
+    for (size_t edge = 0; edge <= pieces; ++edge) {
+        const float energy =
+            std::max(energies[edge - std::min<size_t>(edge, 1)], energies[std::min(edge, pieces - 1)]);
+        gains[edge] = energy > 2 * usual ? std::sqrt(usual / energy) : 1;
+    }
+    for (size_t i = 0; i < pieces; ++i) {
+        const float slope = (gains[i + 1] - gains[i]) / static_cast<float>(length);
+        for (size_t k = 0; gains[i] + gains[i + 1] < 2 && k < length; ++k)
+            d_block[i * length + k] *= gains[i] + slope * static_cast<float>(k);
+    }
+    std::fill(d_block.begin() + static_cast<ptrdiff_t>(pieces * length), d_block.end(), 0);
     return true;
 }
 
@@ -101,16 +141,27 @@ double band::mean_power(double from, double to) const
            static_cast<double>(run_at(to) - run_at(from));
 }
 
-bool band::is_occupied(double centre) const
+//! How far the plateau stands above its edge: 1 + Es/N0.
+double band::contrast(double centre) const
 {
-    if (d_sps < least_sps_for_edges)
-        return std::abs(centre) < (d_sps - 1) / 2 + channel_step * 0.7;
+    if (d_sps < least_sps_for_edges) // then only a strong signal shows, by the dip at the band's ends
+        return std::abs(centre) < (d_sps - 1) / 2 + channel_step * 0.7
+                   ? std::max(mean_power(centre - 0.4, centre + 0.4) /
+                                  (mean_power(centre + d_sps / 2 - 0.03, centre + d_sps / 2 + 0.03) + 1e-60), 2 * plateau_ratio)
+                   : 0;
     // One edge is enough, as a neighbour may hide the other.
     double edge = INFINITY;
     for (const double start : { -0.9, -0.75, 0.55, 0.7 })
         edge = std::min(edge, mean_power(centre + start, centre + start + 0.2));
-    return std::min(mean_power(centre - 0.4, centre), mean_power(centre, centre + 0.4)) >
-           plateau_ratio * edge;
+    return std::min(mean_power(centre - 0.4, centre), mean_power(centre, centre + 0.4)) / (edge + 1e-60);
+}
+
+bool band::is_occupied(double centre) const { return contrast(centre) > plateau_ratio; }
+
+bool band::is_weak(double centre) const
+{
+    const double found = contrast(centre);
+    return found > plateau_ratio && found < weak_ratio;
 }
 
 std::vector<double> band::occupied() const

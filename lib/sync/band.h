@@ -28,6 +28,8 @@ public:
     //! Whether the spectrum has a plateau here, with an edge where a signal's would be.
     bool is_occupied(double centre) const;
     std::vector<double> occupied() const;
+    //! Whether it is occupied by a signal that may be hardly stronger than the noise.
+    bool is_weak(double centre) const;
 
     //! Chooses a channel, and returns its true centre, which is on a bin.
     double select(double centre);
@@ -46,14 +48,17 @@ private:
 
     band(double sps, double rolloff, sizes size);
     static sizes choose_sizes(double sps);
+    //! Turns the loud parts of the block down. Returns whether there were any.
+    bool level_impulses();
     void to_time(bool matched);
+    double contrast(double centre) const;
     double mean_power(double from, double to) const;
 
     double d_sps, d_bins_per_rate;
     fft d_forward, d_inverse;
     int64_t d_first_sample = 0, d_half_width;
     std::vector<float> d_pulse; //!< the matched filter's response, from bin -d_half_width
-    aligned_vector<symbol> d_block, d_spectrum, d_channel, d_weighted, d_output;
+    aligned_vector<symbol> d_block, d_spectrum, d_levelled, d_channel, d_weighted, d_output;
     std::vector<float> d_powers;
     std::vector<double> d_cumulative; //!< of the power, over runs of bins
     sample_buffer d_unfiltered;

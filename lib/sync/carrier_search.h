@@ -11,9 +11,11 @@ struct carrier_course {
     double cycles_per_symbol = 0; //!< at the frame's start
     //! The rms, in radians, by which the groups miss a steady drift in frequency.
     double misfit = 0;
-    std::vector<double> phases; //!< for each interval
-    //! From and to which times the phases may be wrong altogether.
-    std::vector<std::pair<double, double>> doubtful = {};
+    std::vector<double> phases = {}; //!< for each interval
+    //! Of the phases, if known. Infinite where they may be wrong altogether.
+    std::vector<double> variances = {};
+    //! The part of the phases that the frequency's jumps and ramp explain, if it may have any.
+    std::vector<double> trend = {};
 };
 
 //! The frequency at which the groups' own symbols add up best. Long groups need it taken out.

@@ -2,6 +2,7 @@
 #include "compression.h"
 #include "impulses.h"
 #include "iq_imbalance.h"
+#include "statistics.h"
 #include <numeric>
 #include <utility>
 
@@ -23,10 +24,12 @@ void demodulator::start(const found_frame& frame, const channel_state& state, bo
 {
     d_frame = &frame;
     d_before = state;
+    d_cancels = false;
     d_tracker =
         &d_trackers
              .try_emplace({ frame.mode, frame.header.pilots }, *frame.mode, frame.header.pilots)
              .first->second;
+    set_rolloff(state.rolloff.value_or(d_usual_rolloff));
     d_tracker->set_compression(state.compression);
     d_tracker->least_walk = state.phase_walk / 2; // so that it can fall again
     if (!survey && state.plain && read_plainly())
@@ -34,20 +37,21 @@ void demodulator::start(const found_frame& frame, const channel_state& state, bo
     read_fully();
     // Each pass equalises better, and so finds the carrier and the symbols better for the next.
     constexpr int most_passes = 6;
-    for (int pass = 0; pass < most_passes && d_tracker->is_confirmed(); ++pass) {
+    for (int pass = 0; pass < most_passes && !lacks_pilots(); ++pass) {
         d_tracker->follow(nullptr);
-        if (!learn_channel(pass > 0))
+        if (!learn_channel(pass > 0, false))
             break;
         acquire(d_tracker->level().mean_n0());
     }
-    if (!d_tracker->is_confirmed())
+    d_tracker->trace_if_needed();
+}
+
+void demodulator::set_rolloff(double rolloff)
+{
+    if (std::exchange(d_rolloff, rolloff) == rolloff)
         return;
-    if (d_tracker->trace_strong_walk() || !d_tracker->is_erratic())
-        return;
-    // A course that may jump fits noise too, by a few nats.
-    constexpr double overfit = 10;
-    if (auto others = other_courses(); !others.empty() && others[0].log_likelihood > overfit)
-        take_course(std::move(others[0]));
+    d_input.set_rolloff(rolloff);
+    d_channel = channel_estimator(rolloff);
 }
 
 void demodulator::tune(const sample_buffer& samples, bool search_clock)
@@ -60,9 +64,23 @@ void demodulator::tune(const sample_buffer& samples, bool search_clock)
                  header.time + length * (1 + symbol_clock::max_error) + frame_margin,
                  header.carrier);
     const std::optional<double> period = search_clock ? std::nullopt : d_frame->period;
-    d_clock = period
-                  ? fit_clock(d_input, format, header, *period, 0.03)
-                  : fit_clock(d_input, format, header, search_period(d_input, format, header), 0.3);
+    // Without pilots, a clear header and the spacing of the earlier ones still fix the clock.
+    d_edges_loaded = !d_tracker->has_pilots() && (!period || header.n0 > 0.5);
+    if (d_edges_loaded) {
+        d_edges.load(d_input, header, format.length());
+        d_clock = d_edges.find_clock(d_rolloff, period);
+    } else if (period) {
+        d_clock = fit_clock(d_input, format, header, *period, 0.03);
+    } else {
+        d_clock = fit_clock(d_input, format, header, search_period(d_input, format, header), 0.3);
+    }
+}
+
+void demodulator::find_rolloff()
+{
+    if (!d_edges_loaded)
+        d_edges.load(d_input, d_frame->header, d_tracker->format().length());
+    set_rolloff(d_edges.find_rolloff(d_clock, d_usual_rolloff));
 }
 
 void demodulator::mark_present()
@@ -135,9 +153,14 @@ void demodulator::read_fully()
     d_clipped_share = clipped_share(d_cleaned);
     limit_spikes(d_cleaned);
     d_image = remove_receiver_image(d_cleaned);
-    tune(d_cleaned, d_frame->header.n0 > 4 * d_before.n0);
+    const bool doubts_clock = d_frame->header.n0 > 4 * d_before.n0;
+    tune(d_cleaned, doubts_clock);
+    const double assumed = d_rolloff;
+    find_rolloff();
+    if (d_rolloff != assumed)
+        tune(d_cleaned, doubts_clock);
     read_without_tones();
-    if (d_removed.share > 0.5 && refit_clock())
+    if (d_removed.share > 0.5 && d_tracker->has_pilots() && refit_clock())
         read_without_tones();
 
     frame_signal& signal = d_tracker->signal;
@@ -163,11 +186,11 @@ void demodulator::equalise_evenly(double n0)
 }
 
 //! Given the white noise in each block.
-void demodulator::equalise(const std::vector<double>& n0s)
+void demodulator::equalise(const std::vector<double>& n0s, const equaliser::feedback* known)
 {
     frame_signal& signal = d_tracker->signal;
     const std::vector<double> gains =
-        d_equaliser.run(d_spectra, d_channel, n0s, signal.symbols.data());
+        d_equaliser.run(d_spectra, d_channel, n0s, signal.symbols.data(), known);
     for (size_t i = 0; i < signal.symbols.size(); ++i)
         signal.symbols[i] *= signal.usable[i];
     d_noise_gain =
@@ -177,18 +200,23 @@ void demodulator::equalise(const std::vector<double>& n0s)
         d_tracker->noise_shape[i] = gains[i * interval_symbols / frame_spectra::hop];
 }
 
-//! Returns whether the response has changed enough to matter. If so, it has equalised again.
-bool demodulator::learn_channel(bool varying)
+/*!
+ * Returns whether it has equalised again, which it does if that would change enough to matter.
+ * \param may_cancel  subtract the echoes of the soft symbols, if they are strong
+ */
+bool demodulator::learn_channel(bool varying, bool may_cancel)
 {
     const levels& level = d_tracker->level();
     const double measured = level.mean_n0();
-    const double change =
-        d_channel.estimate(d_spectra, d_tracker->sent().data(), d_tracker->sureness(), varying);
+    const symbol* const sent = d_tracker->sent().data();
+    const double change = d_channel.estimate(d_spectra, sent, d_tracker->sureness(), varying);
+    constexpr double costly_gain = 1.05;
+    d_cancels = may_cancel && (d_cancels || d_noise_gain > costly_gain);
     // What the old response did not explain was part of the measured noise.
     const double white_share = std::max(1 - change / measured, 0.15);
     const bool had_interference = d_equaliser.has_interference();
     d_equaliser.find_interference(d_spectra, d_channel, measured * white_share / d_noise_gain);
-    if (change < 0.004 * measured + 1e-5 && d_equaliser.has_interference() == had_interference)
+    if (!d_cancels && change < 0.004 * measured + 1e-5 && d_equaliser.has_interference() == had_interference)
         return false;
 
     constexpr size_t per_block = frame_spectra::hop / interval_symbols;
@@ -197,7 +225,10 @@ bool demodulator::learn_channel(bool varying)
         const size_t i = std::min(block * per_block + per_block / 2, level.total.size() - 1);
         n0s[block] = level.n0(i) * white_share / d_tracker->noise_shape[i];
     }
-    equalise(n0s);
+    equaliser::feedback known = { sent, d_tracker->sent_variances() };
+    for (double& variance : known.variances)
+        variance = std::min(variance, 1.0);
+    equalise(n0s, d_cancels ? &known : nullptr);
     return true;
 }
 
@@ -206,7 +237,7 @@ void demodulator::refine(const float* priors)
     if (!d_full)
         read_fully();
     d_tracker->follow(priors);
-    if (learn_channel(true))
+    if (learn_channel(true, true))
         d_tracker->retrack();
 }
 
@@ -247,10 +278,27 @@ data_symbols demodulator::symbols() const
     return out;
 }
 
+// A signal that stops after its header has no pilots either, but it has no power to match.
+bool demodulator::has_wrong_pilots() const
+{
+    if (!lacks_pilots() || d_frame->header.tentative)
+        return false;
+    const auto power_of = [&](size_t start, size_t count) {
+        std::vector<symbol> y(count);
+        d_input.read(d_clock.time_of(static_cast<double>(start)), d_clock.period, count, y.data());
+        return energy_of(y.data(), count) / static_cast<float>(count);
+    };
+    const size_t quarter = d_tracker->format().length() / 4;
+    const double n0 = d_frame->header.n0;
+    return power_of(quarter, quarter) * (1 + n0) > (0.5 + n0) * power_of(0, physical::header_symbols);
+}
+
 frame_estimates demodulator::estimates()
 {
     frame_estimates found;
-    found.confirmed = d_tracker->is_confirmed();
+    found.confirmed = is_confirmed();
+    found.wrong_pilots = has_wrong_pilots();
+    found.rolloff = d_rolloff;
     found.error = d_tracker->error();
     found.n0 = std::min(d_tracker->level().mean_n0(), found.error) / d_noise_gain;
     found.carrier = d_frame->header.carrier;
@@ -266,7 +314,8 @@ frame_estimates demodulator::estimates()
         findings.echo_spread_symbols = echoes.spread;
     }
     findings.tones = d_removed.count;
-    findings.tone_db = decibels(d_removed.share * (d_pulse_power + found.n0));
+    const double pulse_power = 1 - d_rolloff / 4; // between the symbols too
+    findings.tone_db = decibels(d_removed.share * (pulse_power + found.n0));
     findings.iq_image_db = decibels(std::norm(d_image) + std::norm(d_tracker->image()));
     findings.compression_db =
         compression_db(d_frame->mode->coding()->points(), d_tracker->compression()) + 0.0;
@@ -276,7 +325,7 @@ frame_estimates demodulator::estimates()
 
 channel_state demodulator::state()
 {
-    if (!d_tracker->is_confirmed())
+    if (lacks_pilots())
         return {};
     const double carrier =
         d_frame->header.carrier.cycles_per_symbol + d_tracker->phase().cycles_per_symbol();
@@ -284,7 +333,7 @@ channel_state demodulator::state()
     return {
         plain,
         // Only the full way may raise it, or else the channel could worsen unseen, step by step.
-        d_full ? d_tracker->level().mean_n0() / d_noise_gain : d_before.n0, carrier,
+        d_full ? d_tracker->level().mean_n0() / d_noise_gain : d_before.n0, carrier, d_rolloff,
         plain ? std::vector<echo_path>() : d_channel.paths(), d_tracker->compression(),
         d_tracker->phase().model.walk
     };

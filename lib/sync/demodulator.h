@@ -1,5 +1,6 @@
 #pragma once
 
+#include "band_edges.h"
 #include "equaliser.h"
 #include "frame_finder.h"
 #include "frame_tracker.h"
@@ -15,7 +16,7 @@ struct channel_state {
     //! Whether gain, phase and impulses were all that needed correcting.
     bool plain = false;
     double n0 = NAN;
-    std::optional<double> cycles_per_symbol;
+    std::optional<double> cycles_per_symbol, rolloff;
     std::vector<echo_path> paths;
     symbol compression;
     double phase_walk = 0; //!< a variance for each symbol
@@ -25,6 +26,9 @@ struct channel_state {
 struct frame_estimates {
     //! Whether the pilots bear the header out. If not, the rest means nothing.
     bool confirmed = true;
+    //! A clean header is followed by a signal whose pilots are not the expected ones.
+    bool wrong_pilots = false;
+    double rolloff = NAN;
     double n0 = NAN;    //!< of the white noise, at unit gain
     double error = NAN; //!< the mean square at the demapper
     carrier_guess carrier;
@@ -54,9 +58,9 @@ struct data_symbols {
 class demodulator
 {
 public:
+    //! \param rolloff  stands until the signal shows another
     demodulator(double sps, double rolloff)
-        : d_input(sps, rolloff), d_clean_input(2, 0.5), d_channel(rolloff),
-          d_pulse_power(1 - rolloff / 4)
+        : d_usual_rolloff(rolloff), d_rolloff(rolloff), d_input(sps, rolloff), d_clean_input(2, 0.5), d_channel(rolloff)
     {
     }
 
@@ -76,14 +80,23 @@ public:
     //! Whether the decoder's help is likely to be worth its cost from the start.
     bool is_impaired();
 
-    bool is_confirmed() const { return d_tracker->is_confirmed(); }
+    //! Whether the pilots bear the header out or, if there are none, it is clear by itself.
+    bool is_confirmed() const
+    {
+        return d_tracker->has_pilots() ? d_tracker->is_confirmed() : !d_frame->header.tentative;
+    }
+    //! Whether the header promises pilots that are not there.
+    bool lacks_pilots() const { return d_tracker->has_pilots() && !is_confirmed(); }
     observation observed() const { return d_tracker->observed(); }
     data_symbols symbols() const;
     frame_estimates estimates();
     channel_state state();
 
 private:
+    void set_rolloff(double rolloff);
     void tune(const sample_buffer& samples, bool search_clock);
+    void find_rolloff();
+    bool has_wrong_pilots() const;
     void mark_present();
     void acquire(double n0);
     bool read_plainly();
@@ -91,15 +104,16 @@ private:
     bool refit_clock();
     void read_fully();
     void equalise_evenly(double n0);
-    void equalise(const std::vector<double>& n0s);
-    bool learn_channel(bool varying);
+    void equalise(const std::vector<double>& n0s, const equaliser::feedback* known = nullptr);
+    bool learn_channel(bool varying, bool may_cancel);
     bool is_plain();
 
+    double d_usual_rolloff, d_rolloff;
     front_end d_input, d_clean_input;
+    band_edges d_edges;
     tone_canceller d_tones;
     frame_spectra d_spectra;
     channel_estimator d_channel;
-    double d_pulse_power; //!< the matched filter's mean output, between the symbols too
     equaliser d_equaliser;
     std::map<std::pair<mode_table::entry, pilot_layout>, frame_tracker> d_trackers;
     sample_buffer d_cleaned;
@@ -110,7 +124,7 @@ private:
     frame_tracker* d_tracker = nullptr;
     channel_state d_before;
     symbol_clock d_clock{};
-    bool d_full = false;
+    bool d_full = false, d_cancels = false, d_edges_loaded = false;
     size_t d_present = 0; //!< symbols before the end of the input
     double d_noise_gain = 1, d_impulse_share = 0, d_clipped_share = 0;
     removed_tones d_removed;

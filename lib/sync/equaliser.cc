@@ -42,14 +42,14 @@ void equaliser::find_interference(const frame_spectra& received, const channel_e
     }
 }
 
-//! Sets the taps, and returns the output's N0.
+//! Sets the taps for symbols of which this much is unknown, and returns the output's N0.
 double equaliser::design(const frame_spectra::spectrum& response, const std::vector<float>& pulse,
-                         float n0)
+                         float n0, float variance)
 {
     std::array<float, bins> snrs; // NOLINT(*-member-init)
     for (size_t bin = 0; bin < bins; ++bin) {
         const float noise =
-            n0 * (pulse[bin] + 1e-4F) + (d_interference.empty() ? 0 : d_interference[bin]);
+            (n0 * (pulse[bin] + 1e-4F) + (d_interference.empty() ? 0 : d_interference[bin])) / variance;
         d_taps[bin] = std::conj(response[bin]) * (pulse[bin] / noise);
         snrs[bin] = std::norm(response[bin]) * (pulse[bin] * pulse[bin] / noise);
     }
@@ -61,29 +61,38 @@ double equaliser::design(const frame_spectra::spectrum& response, const std::vec
     for (size_t m = 0; m < symbols; ++m) {
         d_taps[m] *= snrs[m] * scale;
         d_taps[m + symbols] *= snrs[m] * scale;
+        d_feedback_taps[m] = 1.0F / symbols - (1 - snrs[m]) * scale;
     }
-    return error / (1 - error);
+    return variance * error / (1 - error);
 }
 
 std::vector<double> equaliser::run(const frame_spectra& received, const channel_estimator& channel,
-                                   const std::vector<double>& n0s, symbol* out)
+                                   const std::vector<double>& n0s, symbol* out, const feedback* known)
 {
-    frame_spectra::spectrum folded(symbols), block_out(symbols);
+    frame_spectra::spectrum folded(symbols), block_out(symbols), guessed(symbols);
     std::vector<double> gains(received.blocks());
     double designed_for = 0;
     for (size_t block = 0; block < gains.size(); ++block) {
         const double n0 = std::clamp(n0s[block], 1e-4, 10.0);
-        if (channel.varies() || std::abs(n0 - designed_for) > 0.1 * n0)
+        const double variance = known ? known->variances[block] : 1;
+        if (channel.varies() || known || std::abs(n0 - designed_for) > 0.1 * n0)
             gains[block] = design(channel.response(block), channel.pulse(),
-                                  static_cast<float>(designed_for = n0)) /
+                                  static_cast<float>(designed_for = n0), static_cast<float>(variance)) /
                            n0;
         else
             gains[block] = gains[block - 1];
         const frame_spectra::spectrum& z = received[block];
         for (size_t m = 0; m < symbols; ++m)
             folded[m] = d_taps[m] * z[m] + d_taps[m + symbols] * z[m + symbols];
-        d_transform.inverse(folded.data(), block_out.data());
         const size_t start = block * frame_spectra::hop;
+        if (known) {
+            copy_window(known->symbols, static_cast<int64_t>(start) - int64_t{ frame_spectra::margin }, 0,
+                        static_cast<int64_t>(received.frame_symbols()), 1, block_out);
+            d_transform.forward(block_out.data(), guessed.data());
+            for (size_t m = 0; m < symbols; ++m)
+                folded[m] += guessed[m] * d_feedback_taps[m];
+        }
+        d_transform.inverse(folded.data(), block_out.data());
         std::copy_n(&block_out[frame_spectra::margin],
                     std::min(frame_spectra::hop, received.frame_symbols() - start), out + start);
     }

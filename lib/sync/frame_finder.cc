@@ -45,10 +45,41 @@ void frame_finder::find_header(input_state input)
         d_now.header = read_next_header(d_input, *last, time, reach);
         d_now.expecting = false;
     }
-    if (!d_now.header)
-        d_now.header =
-            d_search.next(d_now.samples, input,
-                          d_now.heard && last ? last->time + acquisition::longest_frame : INFINITY);
+    if (d_now.header)
+        return;
+    const double until = d_now.heard && last ? last->time + acquisition::longest_frame : INFINITY;
+    if (const auto found = d_search.next(d_now.samples, input, until))
+        d_now.header = go_back(*found);
+}
+
+/*!
+ * The first header of the run of equally long frames that ends on this one. The search misses most
+ * weak headers, but one that it finds tells where the earlier ones must be.
+ */
+frame_header frame_finder::go_back(frame_header header)
+{
+    constexpr int most_misses = 2;
+    const double length = length_of(header);
+    std::optional<double> found_period;
+    for (int frames = 1; length > 0 && frames <= most_misses + 1; ++frames) {
+        const double symbols = frames * length;
+        const double time = header.time - symbols * found_period.value_or(1);
+        const double reach = longest_echo + (found_period ? 0 : symbols * symbol_clock::max_error);
+        const auto is_there = [&](double passed) { return std::abs(passed - time) < 2 * reach; };
+        if (time + reach < d_search.oldest_missed() ||
+            std::any_of(d_now.tentative_times.begin(), d_now.tentative_times.end(), is_there))
+            break;
+        // Older samples may be gone or not, by how the input was cut up.
+        const double from = std::max(time - reach, d_search.oldest_missed());
+        const auto earlier =
+            read_next_header(d_input, header, (from + time + reach) / 2, (time + reach - from) / 2);
+        if (!earlier || earlier->tentative || length_of(*earlier) != length)
+            continue;
+        found_period = (header.time - earlier->time) / symbols;
+        header = *earlier;
+        frames = 0;
+    }
+    return header;
 }
 
 //! Keeps the spacing of the headers. Returns how many frames are absent before this one.
@@ -76,26 +107,32 @@ size_t frame_finder::follow_clock(const frame_header& header)
     return 0;
 }
 
-//! 0 if the header does not tell.
-double frame_finder::length_of(const found_frame& frame)
+mode_table::entry frame_finder::mode_of(const frame_header& header) const
 {
-    size_t& length = d_lengths[{ frame.header.id, frame.header.pilots }];
-    if (length == 0 && frame.what == found_frame::kind::dummy)
-        length = physical::dummy_frame().size();
-    if (length == 0 && frame.mode)
-        length = frame.mode->frame_symbols(frame.header.pilots);
-    return frame.what == found_frame::kind::unknown_mode ? 0 : static_cast<double>(length);
+    return header.version == 0 ? d_modes->find(header.id) : nullptr;
+}
+
+//! 0 if the header does not tell.
+double frame_finder::length_of(const frame_header& header)
+{
+    if (header.id.family == mode_family::dvbs2 && !mode_of(header))
+        return static_cast<double>(pls::frame_symbols(header.id.number));
+    const mode_table::entry mode = mode_of(header);
+    size_t& length = d_lengths[{ header.id, header.pilots }];
+    if (length == 0 && mode)
+        length = mode->frame_symbols(header.pilots);
+    return mode ? static_cast<double>(length) : 0;
 }
 
 std::optional<found_frame> frame_finder::cut(const frame_header& header, input_state input)
 {
     found_frame frame;
     frame.header = header;
-    frame.mode = header.version == 0 ? d_modes->find(header.id) : nullptr;
+    frame.mode = mode_of(header);
     frame.what = frame.mode             ? found_frame::kind::data
                  : header.id.is_dummy() ? found_frame::kind::dummy
                                         : found_frame::kind::unknown_mode;
-    const double length = length_of(frame);
+    const double length = length_of(header);
     if (frame.mode) {
         const double end = header.time + length * (1 + symbol_clock::max_error) + frame_margin;
         const bool all_symbols = header.time + length * period() - 2 <= d_input.end_time();
@@ -109,9 +146,15 @@ std::optional<found_frame> frame_finder::cut(const frame_header& header, input_s
     if (knows_period())
         frame.period = period();
     d_search.follow(header);
+    std::deque<double>& times = d_now.tentative_times;
+    while (!times.empty() && times.front() < d_search.oldest_missed() - acquisition::longest_frame)
+        times.pop_front();
+    if (header.tentative && frame.mode)
+        times.push_back(header.time);
     d_now.last_header = std::exchange(d_now.header, std::nullopt);
     d_now.last_length = length;
-    d_now.expecting = length > 0;
+    // A tentative header in an unknown mode is left out, so a later one must go back for it.
+    d_now.expecting = length > 0 && (frame.mode || !header.tentative);
     d_now.heard = d_now.heard || !header.tentative;
     return frame;
 }

@@ -58,6 +58,7 @@ private:
         sample_buffer samples;
         std::optional<frame_header> header, last_header;
         double last_length = 0;
+        std::deque<double> tentative_times; //!< of the latest such frames that were passed on
         //! Whether the next header is still to be sought where the last frame ends.
         bool expecting = false;
         //! The latest that agree with one another.
@@ -69,7 +70,9 @@ private:
     double period() const;
     bool knows_period() const { return d_now.spacings.size() >= 2; }
     void find_header(input_state input);
-    double length_of(const found_frame& frame);
+    frame_header go_back(frame_header header);
+    mode_table::entry mode_of(const frame_header& header) const;
+    double length_of(const frame_header& header);
     std::optional<found_frame> cut(const frame_header& header, input_state input);
     size_t follow_clock(const frame_header& header);
 

@@ -1,8 +1,9 @@
 #include "frame_tracker.h"
-#include "carrier_jumps.h"
-#include "carrier_walk.h"
+#include "blind_carrier.h"
+#include "carrier_trellis.h"
 #include "coding/require.h"
 #include "compression.h"
+#include "frame_spectra.h"
 #include "iq_imbalance.h"
 #include "statistics.h"
 #include "symbol_priors.h"
@@ -16,6 +17,14 @@ namespace
 // The least N0 at which the data's evidence is taken. Below the first, four harmonics could not
 // follow the likelihood. The second blurs the outer rings, which only mislead a rough course.
 constexpr double sharp_n0 = 0.04, blurred_n0 = 0.1;
+
+//! The likeliest comes first.
+void drop_hopeless(std::vector<carrier_course>& courses)
+{
+    constexpr double hopeless = 20; // in nats
+    while (courses.size() > 1 && courses.back().log_likelihood < courses[0].log_likelihood - hopeless)
+        courses.pop_back();
+}
 
 } // namespace
 
@@ -36,6 +45,9 @@ frame_tracker::frame_tracker(const air_mode& mode, pilot_layout pilots)
     d_energies.resize(d_format.length());
     for (size_t i = 0; i < d_positions.size(); ++i)
         d_energies[d_positions[i]] = priors.energies[i];
+    for (int label = 0; label < d_points.order(); ++label)
+        d_kurtosis +=
+            d_points.probabilities()[label] * std::pow(std::norm(d_points.points()[label]), 2);
 }
 
 void frame_tracker::set_compression(symbol k)
@@ -76,7 +88,7 @@ void frame_tracker::confirm(const std::vector<pilot_sum>& groups)
         count += group.count;
         ++chances;
     }
-    d_confirmed = explained >=
+    d_confirmed = chances > 0 && explained >=
                   std::min(0.6 * count, std::max(0.12 * count, chances + 6 * std::sqrt(chances)));
 }
 
@@ -91,29 +103,44 @@ void frame_tracker::acquire(double n0, std::optional<double> expected)
     const auto groups = sum_groups(d_pilots, d_format.pilots(), size, centre);
     confirm(groups);
     d_level = track_power(signal, d_energies, groups, n0);
+    d_traced = false;
+    d_misfit = 0;
+    d_blind_noise = {};
+    d_data_error.reset();
+    if (!has_pilots() && !groups.empty()) {
+        acquire_blindly(groups[0], expected);
+        return;
+    }
 
     d_courses = search_carrier(d_pilots, groups, centre, d_level, expected, least_walk);
     // A course less likely than the best by this many nats is not worth a look at the data.
     constexpr double hopeless = 12;
-    const carrier_course* best = d_courses.data();
     if (d_courses.size() > 1 && d_courses[1].log_likelihood > -hopeless) {
         const phase_evidence data = evidence(blurred_n0);
-        double most = -HUGE_VAL;
-        for (const carrier_course& course : d_courses) {
-            if (const double score = course.log_likelihood + data.log_likelihood(course.phases);
-                score > most) {
-                most = score;
-                best = &course;
-            }
-        }
+        for (carrier_course& course : d_courses)
+            course.log_likelihood += data.log_likelihood(course.phases);
+        std::stable_sort(d_courses.begin(), d_courses.end(), [](const auto& a, const auto& b) {
+            return a.log_likelihood > b.log_likelihood;
+        });
     }
-    d_misfit = best->misfit;
-    d_doubtful.clear();
-    d_traced.clear();
-    d_phase = track_phase(best->phases, d_pilots, d_level, {}, least_walk);
+    drop_hopeless(d_courses);
+    d_misfit = d_courses[0].misfit;
+    d_trend.clear();
+    d_phase = track_phase(d_courses[0].phases, d_pilots, d_level, {}, d_trend, least_walk);
     d_pilot_variances = d_phase.variances;
-    d_data_error.reset();
     correct();
+}
+
+void frame_tracker::acquire_blindly(const pilot_sum& header, std::optional<double> expected)
+{
+    d_blind_noise = share_from_moments(signal, d_level, d_kurtosis);
+    blend_noise(d_blind_noise, header.count, d_level);
+    const double least_n0 = 0.35 * d_highest_n0; // or four harmonics would not do
+    d_courses = follow_blindly(header, evidence(least_n0), std::max(d_level.mean_n0(), least_n0),
+                               expected);
+    drop_hopeless(d_courses);
+    take_course(d_courses[0]);
+    follow(nullptr); // a filter lags, and this smooths
 }
 
 void frame_tracker::retrack()
@@ -121,6 +148,8 @@ void frame_tracker::retrack()
     d_pilots = sum_intervals(signal);
     const double n0 = d_level.mean_n0();
     d_level.total = track_power(signal, d_energies, {}, n0).total;
+    if (!has_pilots())
+        d_blind_noise = share_from_moments(signal, d_level, d_kurtosis);
     for (size_t i = 0; i < d_level.total.size(); ++i)
         d_level.noise[i] = std::min(d_level.noise[i], d_level.total[i] * 4 * n0 / (1 + 4 * n0));
     correct();
@@ -130,6 +159,8 @@ void frame_tracker::retrack()
 void frame_tracker::correct()
 {
     track_noise(d_pilots, d_phase.phases, d_phase.variances, noise_shape, d_level);
+    if (!has_pilots())
+        blend_noise(d_blind_noise, physical::header_symbols, d_level);
     const size_t intervals = d_pilots.size(), length = d_format.length();
     const auto inverse_at = [&](size_t i) {
         return phasor(-d_phase.phases[i]) * static_cast<float>(1 / std::sqrt(d_level.signal(i)));
@@ -153,10 +184,7 @@ void frame_tracker::correct()
         for (size_t i = 0; i < intervals; ++i) {
             // What is not known of the phase acts as more noise.
             const double n0 = std::max(d_level.n0(i) - removed, d_level.n0(i) / 30);
-            const bool doubtful =
-                std::any_of(d_doubtful.begin(), d_doubtful.end(), [&](auto times) {
-                    return middle_of(i) > times.first && middle_of(i) < times.second;
-                });
+            const bool doubtful = std::isinf(d_pilot_variances[i]);
             // A strong signal must not be trusted more than a weak one where the pilots say little,
             // or the phase locks to the next point of an outer ring.
             const double slack = std::min(2 * d_pilot_variances[i], 0.6 * d_highest_n0);
@@ -189,78 +217,56 @@ bool frame_tracker::is_erratic() const
     return d_format.pilots() == pilot_layout::blocks && d_misfit * d_misfit > 0.06 + 4 * from_noise;
 }
 
-std::vector<carrier_course> frame_tracker::other_courses()
+std::vector<carrier_course> frame_tracker::trace()
 {
-    constexpr double same_course = 0.5, hopeless = 20; // in radians and in nats
-    require(!d_pilots.empty(), "acquire a frame first");
-    if (!d_traced
-             .empty()) // no rough course can match these. The first, with no doubts, is this one.
-        return { d_traced.begin() + (d_traced[0].doubtful.empty() ? 1 : 0), d_traced.end() };
-    const phase_evidence data = evidence(blurred_n0);
-    const double present = data.log_likelihood(d_phase.phases);
-    std::vector<carrier_course> others,
-        tried = trace_jumps(sum_groups(d_pilots, d_format.pilots(), 1, 0), d_level, data);
-    for (carrier_course& each : tried)
-        each.log_likelihood = 0; // its own score holds the evidence already
-    tried.insert(tried.end(), d_courses.begin(), d_courses.end());
-    const auto are_alike = [](const carrier_course& a, const carrier_course& b) {
-        return a.doubtful == b.doubtful &&
-               std::equal(a.phases.begin(), a.phases.end(), b.phases.begin(),
-                          [](double x, double y) {
-                              return std::abs(std::remainder(x - y, 2 * M_PI)) < same_course;
-                          });
-    };
-    others.push_back(course());
-    double most = -HUGE_VAL;
-    for (carrier_course& each : tried)
-        most = std::max(most, each.log_likelihood += data.log_likelihood(each.phases) - present);
-    for (carrier_course& each : tried) {
-        const auto is_alike = [&](const carrier_course& other) { return are_alike(each, other); };
-        if (each.log_likelihood > most - hopeless &&
-            std::none_of(others.begin(), others.end(), is_alike))
-            others.push_back(std::move(each));
-    }
-    others.erase(others.begin());
-    return others;
+    d_traced = true;
+    const auto groups = sum_groups(d_pilots, d_format.pilots(), 1, 0);
+    return trace_carrier(groups, evidence(sharp_n0), 2 * least_walk);
 }
 
-bool frame_tracker::trace_strong_walk()
+void frame_tracker::trace_if_needed()
 {
-    constexpr double most_n0 = 0.06, least_variance = 0.012, traced_variance = 0.003;
+    constexpr double most_n0 = 0.06, least_variance = 0.012;
     const double largest = *std::max_element(d_pilot_variances.begin(), d_pilot_variances.end());
-    if (d_level.mean_n0() > most_n0 || largest < least_variance || d_phase.model.walk < 1e-5)
-        return false;
-    const phase_evidence data = evidence(sharp_n0);
-    std::vector<carrier_course> starts = d_courses;
-    for (carrier_course& jumping : trace_jumps(sum_groups(d_pilots, d_format.pilots(), 1, 0),
-                                               d_level, evidence(blurred_n0))) {
-        constexpr double jump_cost = 5; // in nats
-        jumping.log_likelihood = -jump_cost;
-        if (jumping.phases == starts.back().phases)
-            starts.pop_back(); // for its twin, which has the doubts
-        starts.push_back(std::move(jumping));
+    const bool walks_far =
+        d_level.mean_n0() < most_n0 && largest > least_variance && d_phase.model.walk > 1e-5;
+    if (!d_confirmed || d_format.pilots() != pilot_layout::blocks || !(walks_far || is_erratic()))
+        return;
+    std::vector<carrier_course> traced = trace();
+    // Points that an amplifier has moved can lead the trace astray, so keep the untraced course.
+    traced.push_back(course());
+    d_courses = std::move(traced);
+    take_course(d_courses[0]);
+}
+
+std::vector<carrier_course> frame_tracker::other_courses()
+{
+    require(!d_pilots.empty(), "acquire a frame first");
+    // A trace takes as long as decoding does, so spare it a frame that noise alone may have lost.
+    if (!d_traced && d_confirmed && d_level.mean_n0() < 0.75 * d_highest_n0) {
+        const std::vector<carrier_course> traced = trace();
+        d_courses.insert(d_courses.begin() + 1, traced.begin(), traced.end());
     }
-    for (carrier_course& start : starts)
-        start = trace_walk(data, std::move(start), 1.5 * d_phase.model.walk);
-    std::sort(starts.begin(), starts.end(),
-              [](const auto& a, const auto& b) { return a.log_likelihood > b.log_likelihood; });
-    // Points that an amplifier has moved can lead every trace astray, so keep the untraced course.
-    starts.insert(starts.begin() + 1, course());
-    d_phase.phases = starts[0].phases;
-    d_traced = std::move(starts);
-    std::fill(d_pilot_variances.begin(), d_pilot_variances.end(), traced_variance);
-    d_phase.variances = d_pilot_variances;
-    correct();
-    return true;
+    return { d_courses.begin() + 1, d_courses.end() };
+}
+
+carrier_course frame_tracker::course() const
+{
+    carrier_course present = { 0, 0, 0, d_phase.phases, d_phase.variances, d_trend };
+    for (size_t i = 0; i < present.variances.size(); ++i)
+        present.variances[i] = std::isinf(d_pilot_variances[i]) ? INFINITY : present.variances[i];
+    return present;
 }
 
 void frame_tracker::take_course(carrier_course course)
 {
-    constexpr double rough = 0.01;
+    constexpr double rough = 0.01, most_variance = 0.3;
+    course.variances.resize(course.phases.size(), rough);
     d_phase.phases = std::move(course.phases);
-    d_doubtful = std::move(course.doubtful);
-    std::fill(d_phase.variances.begin(), d_phase.variances.end(), rough);
-    d_pilot_variances = d_phase.variances;
+    d_trend = std::move(course.trend);
+    d_phase.variances = d_pilot_variances = std::move(course.variances);
+    for (double& variance : d_phase.variances)
+        variance = std::min(variance, most_variance);
     correct();
 }
 
@@ -302,7 +308,7 @@ void frame_tracker::follow(const float* priors)
         1.3 * d_highest_n0) // or else the rings are lost in what is not corrected yet
         set_compression(
             estimate_compression(d_points, d_compression, frame, d_soft, harmless * d_highest_n0));
-    d_phase = track_phase(d_phase.phases, d_pilots, d_level, scores, least_walk);
+    d_phase = track_phase(d_phase.phases, d_pilots, d_level, scores, d_trend, least_walk);
     correct();
 }
 
@@ -311,7 +317,8 @@ void frame_tracker::follow(const float* priors)
 // propagation (Minka, 2001).
 const std::vector<symbol>& frame_tracker::sent()
 {
-    constexpr size_t run = 12 * interval_symbols;
+    constexpr size_t run = frame_spectra::hop;
+    d_sent_variances.clear();
     d_sent.resize(d_format.length());
     d_format.assemble(d_soft.mean.data(), d_sent.data());
     for (size_t start = 0; start < d_sent.size(); start += run) {
@@ -321,6 +328,10 @@ const std::vector<symbol>& frame_tracker::sent()
         const float lean = std::min(
             0.95F, std::accumulate(&d_doubts[start], d_doubts.data() + end, 0.0F) / usable);
         const float scale = 1 / (1 - lean);
+        // Symbols that were blanked, or whose phase is in doubt, are no guide at all.
+        const float weight = std::accumulate(&d_frame_weights[start], d_frame_weights.data() + end, 1e-6F);
+        const double unknown = 1 - usable / static_cast<double>(end - start);
+        d_sent_variances.push_back(unknown + std::max(lean, 0.02F) * scale * usable / weight);
         for (size_t i = start; i < end; ++i) {
             const symbol x = (d_sent[i] - lean * d_followed[i]) * (scale * signal.usable[i]);
             d_sent[i] = (x + d_image * std::conj(x)) * std::conj(d_inverse[i]) *

@@ -20,6 +20,7 @@ public:
     frame_tracker& operator=(const frame_tracker&) = delete;
 
     const physical::frame_format& format() const { return d_format; }
+    bool has_pilots() const { return d_format.known().size() > 1; }
     size_t data_symbols() const { return d_data.size(); }
 
     //! Fill this, and then `acquire` or `retrack`.
@@ -42,17 +43,12 @@ public:
 
     //! Whether the pilots are too far off a smooth course to trust it between them.
     bool is_erratic() const;
-    /*!
-     * Other courses of the phase that the pilots and the data leave plausible, the likeliest first:
-     * with jumps in frequency, and at its aliases. Their log-likelihoods are relative to this
-     * one's.
-     */
+    //! Lets the data lead the phase between blocks of pilots, if it walks far or jumps there.
+    void trace_if_needed();
+    //! Other courses of the phase that the pilots and the data leave plausible.
     std::vector<carrier_course> other_courses();
-    carrier_course course() const { return { 0, 0, 0, d_phase.phases, d_doubtful }; }
+    carrier_course course() const;
     void take_course(carrier_course course);
-    //! Lets the data lead the phase, if it walks far between the pilots and the SNR allows.
-    //! Returns whether it did.
-    bool trace_strong_walk();
 
     /*!
      * Estimates the phase and the compression again, from soft symbols.
@@ -61,6 +57,8 @@ public:
     void follow(const float* priors);
     //! After `follow`: estimates of the symbols with their gain, whose errors are not the noise's.
     const std::vector<symbol>& sent();
+    //! After `sent`: the variance of their errors at unit gain, in each block of `frame_spectra`.
+    const std::vector<double>& sent_variances() const { return d_sent_variances; }
     //! How exact they are, from 0 to 1.
     double sureness() const { return d_sureness; }
 
@@ -70,7 +68,7 @@ public:
     }
     void set_compression(symbol k);
 
-    //! Whether the pilots are there.
+    //! Whether the pilots are there. A frame that should have none does not have them.
     bool is_confirmed() const { return d_confirmed; }
     const levels& level() const { return d_level; }
     const phase_track& phase() const { return d_phase; }
@@ -81,12 +79,15 @@ public:
 
 private:
     phase_evidence evidence(double least_n0);
+    void acquire_blindly(const pilot_sum& header, std::optional<double> expected);
+    std::vector<carrier_course> trace();
     void confirm(const std::vector<pilot_sum>& groups);
     void correct();
 
     constellation d_points;
     physical::frame_format d_format;
     double d_highest_n0;               //!< at which any code of this rate could work
+    double d_kurtosis = 0;
     std::vector<uint32_t> d_positions; //!< of the data symbols in the frame
     std::vector<float> d_own_priors;
     std::vector<float> d_energies; //!< expected of the data symbols, in the frame's order
@@ -96,9 +97,10 @@ private:
     levels d_level;
     phase_track d_phase;
     std::vector<double> d_pilot_variances; //!< of the phase, from the pilots alone
-                                           //! From the pilots, and as the data has led them.
-    std::vector<carrier_course> d_courses, d_traced;
-    std::vector<std::pair<double, double>> d_doubtful;
+    std::vector<double> d_trend;           //!< as in carrier_course
+    std::vector<carrier_course> d_courses; //!< that were plausible
+    bool d_traced = false;
+    noise_share d_blind_noise;
     double d_misfit = 0, d_sureness = 0;
     bool d_confirmed = false;
     symbol d_compression, d_image;
@@ -114,6 +116,7 @@ private:
     //! What `follow` keeps for `sent`: the corrected symbols, and each one's doubt.
     std::vector<symbol> d_followed;
     std::vector<float> d_doubts;
+    std::vector<double> d_sent_variances;
 };
 
 } // namespace gr::apskshape

@@ -26,18 +26,23 @@ symbol mean_of(const symbol* samples, int64_t count)
 
 } // namespace
 
-front_end::front_end(double sps, double rolloff) : d_sps(checked_sps(sps)), d_filter(rolloff, sps)
+front_end::front_end(double sps, double rolloff) : d_sps(checked_sps(sps)), d_filter(&filter_for(rolloff))
 {
+}
+
+const pulse_filter& front_end::filter_for(double rolloff)
+{
+    return d_filters.try_emplace(checked_rolloff(rolloff), rolloff, d_sps).first->second;
 }
 
 int64_t front_end::first_sample(double time) const
 {
-    return static_cast<int64_t>(std::floor(time * d_sps)) - d_filter.reach() - 1;
+    return static_cast<int64_t>(std::floor(time * d_sps)) - d_filter->reach() - 1;
 }
 
 int64_t front_end::end_sample(double time) const
 {
-    return static_cast<int64_t>(std::floor(time * d_sps)) + d_filter.reach() + 3;
+    return static_cast<int64_t>(std::floor(time * d_sps)) + d_filter->reach() + 3;
 }
 
 void front_end::tune(double from, double to, carrier_guess carrier)
@@ -64,11 +69,21 @@ void front_end::tune(double from, double to, carrier_guess carrier)
 
 void front_end::read(double start, double step, size_t count, symbol* out) const
 {
+    read(*d_filter, start, step, count, out);
+}
+
+void front_end::read_widely(double start, double step, size_t count, symbol* out)
+{
+    read(filter_for(wide_rolloff), start, step, count, out);
+}
+
+void front_end::read(const pulse_filter& filter, double start, double step, size_t count, symbol* out) const
+{
     const double first = start * d_sps - static_cast<double>(d_first_tuned);
     const double last = first + static_cast<double>(count - 1) * step * d_sps;
-    const auto reach = static_cast<double>(d_filter.reach());
+    const auto reach = static_cast<double>(filter.reach());
     if (first >= reach && last + reach + 1 < static_cast<double>(d_tuned_count))
-        d_filter.run(d_tuned.data(), first, step * d_sps, count, out);
+        filter.run(d_tuned.data(), first, step * d_sps, count, out);
     else
         std::fill_n(out, count, 0);
 }

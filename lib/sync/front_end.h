@@ -2,6 +2,7 @@
 
 #include "pulse_filter.h"
 #include "sample_buffer.h"
+#include <map>
 
 namespace gr::apskshape
 {
@@ -16,7 +17,14 @@ struct carrier_guess {
 class front_end
 {
 public:
+    static constexpr double wide_rolloff = 0.5;
+
     front_end(double sps, double rolloff);
+    front_end(const front_end&) = delete;
+    front_end& operator=(const front_end&) = delete;
+
+    //! Changes the matched filter. Tune again after it.
+    void set_rolloff(double rolloff) { d_filter = &filter_for(rolloff); }
 
     //! The buffer must outlive its use.
     void attach(const sample_buffer& samples) { d_samples = &samples; }
@@ -32,10 +40,16 @@ public:
 
     //! Matched-filter outputs from the tuned stretch. Times outside it give zeros.
     void read(double start, double step, size_t count, symbol* out) const;
+    //! The same through a filter of `wide_rolloff`, which passes the edges of any signal.
+    void read_widely(double start, double step, size_t count, symbol* out);
 
 private:
+    const pulse_filter& filter_for(double rolloff);
+    void read(const pulse_filter& filter, double start, double step, size_t count, symbol* out) const;
+
     double d_sps;
-    pulse_filter d_filter;
+    std::map<double, pulse_filter> d_filters;
+    const pulse_filter* d_filter;
     const sample_buffer* d_samples = nullptr;
     std::vector<symbol> d_tuned;
     int64_t d_first_tuned = 0, d_tuned_count = 0;

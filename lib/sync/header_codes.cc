@@ -1,5 +1,7 @@
 #include "header_codes.h"
 #include "framing/physical_layer.h"
+#include <algorithm>
+#include <functional>
 #include <tuple>
 
 namespace gr::apskshape
@@ -40,6 +42,25 @@ decision decode_pls(const symbol* soft, symbol reference)
         }
     }
     return best;
+}
+
+// The code is linear, so S2X's half of it is S2's half times the symbols of its first value.
+decision decode_any_pls(const symbol* soft, symbol reference)
+{
+    static const auto s2 = physical::header({}),
+                      s2x = physical::header({ mode_family::dvbs2, pls::first_s2x });
+    static const auto between = [] {
+        std::array<symbol, physical::pls_symbols> turns;
+        for (size_t i = 0; i < turns.size(); ++i)
+            turns[i] = s2[physical::sof_symbols + i] * std::conj(s2x[physical::sof_symbols + i]);
+        return turns;
+    }();
+    std::array<symbol, physical::pls_symbols> turned;
+    std::transform(between.begin(), between.end(), soft, turned.begin(), std::multiplies());
+    const decision old = decode_pls(soft, reference), extended = decode_pls(turned.data(), reference);
+    return old.strength >= extended.strength
+               ? old
+               : decision{ pls::first_s2x + extended.value, extended.strength };
 }
 
 decision decode_word(const symbol* soft, symbol reference)

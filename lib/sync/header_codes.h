@@ -14,8 +14,10 @@ struct decision {
     float strength = 0;
 };
 
-//! The 64 symbols of the PLS code.
+//! The 64 symbols of DVB-S2's PLS code, which has the values up to 127.
 decision decode_pls(const symbol* soft, symbol reference);
+//! The same, with the values of DVB-S2X.
+decision decode_any_pls(const symbol* soft, symbol reference);
 
 //! The 64 symbols of the word of a frame with spread pilots.
 decision decode_word(const symbol* soft, symbol reference);

@@ -19,10 +19,18 @@ constexpr double carrier_step = 0.004; // under half the resolution of 96 symbol
 
 // The shares of the energy that a header must explain. Over n symbols, one try on noise reaches a
 // share s with probability (1 - s)^(n - 1).
-constexpr double least_standard_share = 0.36;                             // Es/N0 -2.5 dB
-constexpr double least_spread_share = 0.24, least_tentative_share = 0.17; // -5 and -7 dB
-//! For a header like the last, where it was expected: this over its length.
-constexpr double least_expected_energy = 22;
+struct least_shares {
+    double sure, tentative;
+};
+constexpr least_shares for_standard = { 0.36, 0.27 }; // Es/N0 -2.5 and -4.3 dB
+constexpr least_shares for_longer = { 0.24, 0.17 };   // -5 and -7 dB
+
+//! For a header like another, where that one foretells it.
+least_shares for_expected(const frame_header& like, size_t symbols)
+{
+    const auto count = static_cast<double>(symbols);
+    return { (like.tentative ? 22 : 16) / count, (like.tentative ? 22 : 11) / count };
+}
 
 //! One try at a header. It moves its guess towards what it reads.
 class attempt
@@ -57,13 +65,10 @@ public:
         header.n0 = whole.n0();
 
         const bool expected = like && like->id == header.id && like->version == header.version;
-        const double least = expected ? least_expected_energy / static_cast<double>(known.size())
-                             : spread ? least_spread_share
-                             : known.size() > header_symbols ? least_spread_share
-                                                             : least_standard_share;
-        header.tentative = whole.share() < least;
-        if ((header.tentative && (!spread || whole.share() < least_tentative_share)) ||
-            (!expected && !is_even(known, whole.gain)))
+        const least_shares least = expected ? for_expected(*like, known.size())
+                                   : known.size() > header_symbols ? for_longer : for_standard;
+        header.tentative = whole.share() < least.sure;
+        if (whole.share() < least.tentative || (!expected && !is_even(known, whole.gain)))
             return std::nullopt;
         return header;
     }
@@ -145,9 +150,9 @@ private:
         static const auto standard = physical::header({});
         static const auto extended = physical::header({ mode_family::own, 0 });
         const decision pls = scan_carrier(like ? 1 : 15, standard, [](const readings& soft) {
-            return decode_pls(&soft[sof_symbols], sum_of(soft, sof_symbols));
+            return decode_any_pls(&soft[sof_symbols], sum_of(soft, sof_symbols));
         });
-        if (pls.strength < (like ? 0.4 : 0.8) * least_standard_share)
+        if (pls.strength < (like ? 0.4 : 0.85) * for_standard.tentative)
             return {};
         header.id = { mode_family::dvbs2, pls.value };
         if (pls.value == physical::extension_pls) {
@@ -166,7 +171,7 @@ private:
         const decision found = scan_carrier(carrier_steps, start, [](const readings& soft) {
             return decision{ 0, std::norm(sum_of(soft, chirps)) };
         });
-        if (found.strength < 0.7 * least_tentative_share)
+        if (found.strength < (carrier_steps == 0 ? 0.3 : 0.7) * for_longer.tentative)
             return {};
         refine(start);
         const readings soft = strip(blank);

@@ -8,7 +8,7 @@ namespace gr::apskshape
 struct frame_header : header_guess {
     air_id id;
     double n0 = NAN; //!< at unit gain. Echoes and interference count as noise.
-    //! Noise passes for one this weak now and then, so the frame's pilots must bear it out.
+    //! Noise passes for one this weak now and then, so the rest of the frame must bear it out.
     bool tentative = false;
     //! Of the format with spread pilots. This release sends and reads 0.
     int version = 0;
@@ -25,7 +25,7 @@ constexpr double header_reach = 164, header_lead = 3;
 std::optional<frame_header> read_header(front_end& input, const header_guess& guess);
 
 /*!
- * Reads the header that follows `last`, on the strongest path within `reach` symbols of `time`.
+ * Reads a header that follows `last` or precedes it, on the strongest path within `reach` symbols of `time`.
  * Little is left to chance there, so it may be weaker if it is like the last.
  */
 std::optional<frame_header> read_next_header(front_end& input, const frame_header& last,

@@ -15,8 +15,8 @@ constexpr size_t most_shift = 20;
 constexpr size_t positions = (last + chirp_length + 3 * most_shift + 31) / 32 * 32;
 constexpr size_t readings = positions + 2 * physical::header_symbols;
 
-//! Of 57. Noise has an rms of 7.5, and a header at Es/N0 5 dB gives about 43.
-constexpr float least_steps = 24;
+//! Of 57. Noise has an rms of 7.5. A header gives about 43 at Es/N0 5 dB, and 20 at -2.4 dB.
+constexpr float least_steps = 24, least_keen_steps = 20.5F;
 //! For one chirp and for the pair. Noise has a mean of 1 a chirp, and Es/N0 -4 dB gives about 13.
 constexpr float least_chirp = 7, least_pair = 15;
 
@@ -55,15 +55,15 @@ header_search::header_search()
     }
 }
 
-const std::vector<header_guess>& header_search::scan(const symbol* channel)
+const std::vector<header_guess>& header_search::scan(const symbol* channel, bool keen)
 {
     d_found.clear();
-    scan_steps(channel);
+    scan_steps(channel, keen ? least_keen_steps : least_steps);
     scan_chirps(channel);
     return d_found;
 }
 
-void header_search::scan_steps(const symbol* channel)
+void header_search::scan_steps(const symbol* channel, float least)
 {
     // Phases alone: the level then does not matter, and an impulse counts no more than a symbol.
     limit(channel, 1e-30F, d_limited);
@@ -78,7 +78,7 @@ void header_search::scan_steps(const symbol* channel)
         d_strengths[i] = dot(sof, sof) + dot(pls, pls) + 2 * std::abs(dot(sof, pls));
     }
     for (size_t i = first; i < last; ++i) {
-        if (!is_peak(d_strengths, i, least_steps * least_steps))
+        if (!is_peak(d_strengths, i, least * least))
             continue;
         const symbol sof = d_first_sums[i], pls = d_second_sums[i];
         const symbol turn = (dot(sof, pls) < 0 ? sof - pls : sof + pls) * symbol(0, -1);

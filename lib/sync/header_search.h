@@ -35,12 +35,13 @@ public:
 
     /*!
      * \param channel  a matched filter's output, at two samples per symbol and about unit power
+     * \param keen     take weaker guesses too, about ten times as many
      * \return guesses from time `lead` to `lead + stride`. On noise, a scan has one or two.
      */
-    const std::vector<header_guess>& scan(const symbol* channel);
+    const std::vector<header_guess>& scan(const symbol* channel, bool keen);
 
 private:
-    void scan_steps(const symbol* channel);
+    void scan_steps(const symbol* channel, float least);
     void scan_chirps(const symbol* channel);
     void pair_chirps(const std::vector<float>& earlier, const std::vector<float>& later,
                      bool inverted);

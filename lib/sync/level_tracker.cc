@@ -1,7 +1,9 @@
 #include "level_tracker.h"
 #include "smoother.h"
 #include "statistics.h"
+#include <array>
 #include <numeric>
+#include <utility>
 
 namespace gr::apskshape
 {
@@ -177,6 +179,46 @@ void track_noise(const std::vector<pilot_sum>& intervals, const std::vector<doub
         for (size_t i = from; ratio > burst_ratio && to < from + 2 * window && i <= to; ++i)
             level.noise[i] = std::max(level.noise[i], ratio * usual[i]);
     }
+}
+
+noise_share share_from_moments(const frame_signal& frame, const levels& level, double kurtosis)
+{
+    std::array<double, 5> sums = { 1e-9 }; // of the power, to the 0th up to the 4th
+    for (const physical::span place : frame.format->data()) {
+        for (size_t start = place.start, end = 0; start < place.end(); start = end) {
+            const size_t interval = start / interval_symbols;
+            end = std::min(place.end(), (interval + 1) * interval_symbols);
+            const auto scale = static_cast<float>(1 / level.total[interval]);
+            std::array<float, 5> own{};
+            for (size_t i = start; i < end; ++i) {
+                const float power = std::min(std::norm(frame.symbols[i]) * scale, 20.0F);
+                float term = frame.usable[i];
+                for (float& sum : own)
+                    sum += std::exchange(term, term * power);
+            }
+            std::transform(own.begin(), own.end(), sums.begin(), sums.begin(), std::plus());
+        }
+    }
+    const auto moment = [&](int order) {
+        return sums[order] / sums[0] / std::pow(sums[1] / sums[0] + 1e-9, order);
+    };
+    const double fourth = moment(2), contrast = 2 - kurtosis;
+    if (contrast < 0.1 || fourth >= 2 || sums[0] < 1000)
+        return {};
+    const double signal = std::min(1.0, std::sqrt((2 - fourth) / contrast));
+    // The delta method. The floor allows for an amplifier, which changes the kurtosis.
+    const double scatter = moment(4) - 4 * fourth * moment(3) + (4 * fourth - 1) * fourth * fourth;
+    const double variance = std::max(scatter, 0.0) / sums[0] + std::pow(0.1 * (kurtosis - 1), 2);
+    return { 1 - signal, variance / std::pow(2 * signal * contrast, 2) + 1e-7 };
+}
+
+void blend_noise(noise_share other, double known_symbols, levels& level)
+{
+    const double n0 = level.mean_n0(), share = n0 / (1 + n0);
+    const double variance = share * share / known_symbols;
+    const double factor = 1 + (other.value / share - 1) * variance / (variance + other.variance);
+    for (double& noise : level.noise)
+        noise *= std::clamp(factor, 0.5, 2.0);
 }
 
 } // namespace gr::apskshape

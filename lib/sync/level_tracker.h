@@ -35,4 +35,20 @@ void track_noise(const std::vector<pilot_sum>& intervals, const std::vector<doub
                  const std::vector<double>& phase_variances, const std::vector<double>& shape,
                  levels& level);
 
+//! The noise's share of the power, and the variance of that estimate.
+struct noise_share {
+    double value = 0, variance = INFINITY;
+};
+
+/*!
+ * From the second and fourth moments of the data (Pauluzzi and Beaulieu, 2000), for frames with few
+ * known symbols. It is good for PSK, and says little where the points' own energies vary much.
+ *
+ * \param kurtosis  the points' mean fourth power, at a mean power of 1
+ */
+noise_share share_from_moments(const frame_signal& frame, const levels& level, double kurtosis);
+
+//! Moves the noise, which was measured on this many known symbols, towards another estimate.
+void blend_noise(noise_share other, double known_symbols, levels& level);
+
 } // namespace gr::apskshape

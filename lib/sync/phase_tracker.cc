@@ -35,7 +35,7 @@ double phase_track::cycles_per_symbol() const
 
 phase_track track_phase(const std::vector<double>& course, const std::vector<pilot_sum>& pilots,
                         const levels& level, const std::vector<phase_score>& scores,
-                        double least_walk)
+                        const std::vector<double>& trend, double least_walk)
 {
     series measured = { interval_symbols, std::vector<measurement>(course.size()) };
     for (size_t i = 0; i < course.size(); ++i) {
@@ -54,12 +54,14 @@ phase_track track_phase(const std::vector<double>& course, const std::vector<pil
             weight += curvature_near(scores, i);
         }
         if (weight > 1e-6)
-            measured.points[i] = { course[i] + slope / weight, weight };
+            measured.points[i] = { course[i] - (trend.empty() ? 0 : trend[i]) + slope / weight, weight };
     }
     motion least = least_motion;
     least.walk = std::max(least.walk, least_walk);
     const motion model = likeliest_motion(measured, least);
     smoothed result = smooth(measured, model);
+    for (size_t i = 0; i < trend.size(); ++i)
+        result.values[i] += trend[i];
     return { std::move(result.values), std::move(result.variances), model };
 }
 

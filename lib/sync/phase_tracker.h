@@ -30,10 +30,11 @@ struct phase_score {
  * pilots, and over the data if there are `scores`. How freely it may walk and drift is measured
  * too.
  *
+ * \param trend       phases from which the motion is measured; or empty
  * \param least_walk  a variance for each symbol, from earlier frames
  */
 phase_track track_phase(const std::vector<double>& course, const std::vector<pilot_sum>& pilots,
                         const levels& level, const std::vector<phase_score>& scores,
-                        double least_walk);
+                        const std::vector<double>& trend, double least_walk);
 
 } // namespace gr::apskshape

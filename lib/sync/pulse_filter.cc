@@ -34,8 +34,8 @@ double checked_sps(double sps)
 
 double checked_rolloff(double rolloff)
 {
-    require(rolloff >= 0.1 && rolloff <= 0.5, "rolloff is ", rolloff,
-            "; use 0.1 to 0.5 (DVB-S2 has 0.2, 0.25 and 0.35)");
+    require(rolloff >= 0.05 && rolloff <= 0.5, "rolloff is ", rolloff,
+            "; use 0.05 to 0.5 (DVB-S2 has 0.2, 0.25 and 0.35, and S2X also 0.05, 0.1 and 0.15)");
     return rolloff;
 }
 

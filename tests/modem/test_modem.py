@@ -253,7 +253,7 @@ def test_the_worst_sequence_does_not_clip_at_the_largest_amplitude(name):
         (lambda: transmitter([]), "at least one"),
         (lambda: transmitter(MODE, payload="text"), "'bytes'"),
         (lambda: apskshape.receiver(float("nan")), "2 to 256"),
-        (lambda: apskshape.receiver(2, 0), "0.1 to 0.5"),
+        (lambda: apskshape.receiver(2, 0), "0.05 to 0.5"),
         (lambda: apskshape.receiver(modes="shaped32-2_3"), "give a Mode"),
     ],
 )

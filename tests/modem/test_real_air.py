@@ -7,7 +7,7 @@ import pytest
 from air import random_bytes, receive
 from gnuradio import apskshape, channels
 from helpers import preset, through
-from hypothesis import Phase, assume, given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from apskshape import modem
@@ -76,13 +76,25 @@ MIXED = sorted(set(ALLOWED) - {"clean", "offset", "echo-3", "walk-0.02"})
     st.integers(1, 999),
 )
 def test_a_mixture_costs_no_more_than_its_parts(cases, pilots, seed):
-    # Pilot blocks cannot place a jump under phase noise: docs/results.md has that limit.
-    assume(pilots == "spread" or not {"frequency-steps", "walk-0.01"} <= cases)
     clean = vars(CASES["clean"])
     changes = {key: v for case in cases for key, v in vars(CASES[case]).items() if v != clean[key]}
     allowed = sum(ALLOWED[case][PILOTS.index(pilots)] for case in cases)
     for esn0_db in (THRESHOLD_DB + allowed, 35):
         assert heard(pilots, esn0_db, seed=seed, **changes)[0] >= FRAMES - 1
+
+
+def test_pilot_blocks_follow_frequency_steps_under_phase_noise():
+    walk = {"phase_walk_rad_per_symbol": 0.01}
+    counts = [heard("blocks", 12.7, CASES["frequency-steps"], seed=s, **walk)[0] for s in range(6)]
+    assert sum(counts) >= 6 * FRAMES - 2
+
+
+def test_cancelling_an_echo_beats_the_ideal_linear_equaliser():
+    delay, gain, esn0 = 5, 10 ** (-3 / 20), 10 ** (11.9 / 10)
+    response = abs(1 + gain * np.exp(2j * np.pi * np.arange(64) / 64)) ** 2 / (1 + gain**2)
+    linear_db = 10 * np.log10(1 / np.mean(1 / (1 + esn0 * response)) - 1)
+    assert linear_db < THRESHOLD_DB - 0.25
+    assert heard("spread", 11.9, echoes=[(delay, -3)])[0] >= FRAMES - 1
 
 
 @pytest.mark.parametrize("seed", [11, 279])

@@ -34,12 +34,12 @@ def tracked_frame(pilots, seed=0, mode=MODE):
     return tracker, tracker.frame(data), data
 
 
-def raised_cosine(symbol_rates):
-    into_edge = (np.abs(symbol_rates) - (1 - ROLLOFF) / 2) / ROLLOFF
+def raised_cosine(symbol_rates, rolloff=ROLLOFF):
+    into_edge = (np.abs(symbol_rates) - (1 - rolloff) / 2) / rolloff
     return np.cos(np.pi / 2 * np.clip(into_edge, 0, 1)) ** 2
 
 
-def pulses(symbols, sps, start=0.0, spare=200):
+def pulses(symbols, sps, start=0.0, spare=200, rolloff=ROLLOFF):
     """Root-raised-cosine pulses of unit power, and the exact samples per symbol that they have.
 
     The first is at sample `start * sps`, and `spare` symbols of silence follow the last.
@@ -47,7 +47,7 @@ def pulses(symbols, sps, start=0.0, spare=200):
     length = len(symbols) + int(start) + spare
     count = round(length * sps)
     bins = np.rint(np.fft.fftfreq(count) * count).astype(int)
-    spectrum = np.fft.fft(symbols, length)[bins % length] * np.sqrt(raised_cosine(bins / length))
+    spectrum = np.fft.fft(symbols, length)[bins % length] * np.sqrt(raised_cosine(bins / length, rolloff))
     shifted = spectrum * np.exp(-2j * np.pi * bins / length * start)
     return np.fft.ifft(shifted) * count / length, count / length
 

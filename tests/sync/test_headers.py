@@ -51,6 +51,18 @@ def test_without_modes_most_spread_headers_are_found_at_minus_4_db_and_none_is_w
     assert {header.identity for header in headers} == {air.air_mode(MODE).identity}
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("pilots", ["blocks", "off"])
+def test_every_standard_header_is_found_at_minus_2_4_db_from_the_first_on(pilots, seed):
+    mode = preset("dvbs2-qpsk-1_4-short")
+    frame = tracked_frame(pilots, seed, mode)[1]
+    samples, _ = pulses(np.tile(frame, 40), 2 * (1 + (seed - 2) * 4e-4), START)
+    headers = modem.find_headers(noisy(turned(samples, 0.03 * seed), 2 * 10**0.24, seed))
+    times = (START + len(frame) * np.arange(40)) * (1 + (seed - 2) * 4e-4)
+    np.testing.assert_allclose([header.time for header in headers], times, atol=0.5)
+    assert {header.identity for header in headers} == {air.air_mode(mode, pilots).identity}
+
+
 def test_noise_and_tones_hold_no_header():
     noise = noisy(np.zeros(400_000), 1)
     assert not modem.find_headers(noise)

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import noisy
+from helpers import noisy, preset
 from sync.signals import db, power, tracked_frame
 
 from apskshape.modem import air
@@ -66,18 +66,50 @@ def test_noise_is_not_confirmed_as_a_frame(pilots):
     assert not tracker.confirmed
 
 
-def courses_through_jumps():
-    """For frames with pilot blocks and a frequency jump: the courses, and the true phases."""
-    for seed, cycles_per_symbol in itertools.product(range(3), [0.001, -0.001]):
-        tracker, frame, _ = tracked_frame("blocks", seed)
-        phases = 2 * np.pi * cycles_per_symbol * np.maximum(np.arange(len(frame)) - 6500, 0)
-        tracker.acquire(noisy(frame * np.exp(1j * phases), N0, seed), N0)
-        yield [tracker.phases, *(course for _, course in tracker.other_courses())], phases
+@pytest.mark.parametrize("step_rad", [0, 0.01])
+def test_pilot_blocks_follow_a_jump_in_frequency_in_all_but_about_one_gap(step_rad):
+    wrong_shares, n0 = [], N0 / 2
+    for seed, cycles_per_symbol in itertools.product(range(6), [0.001, -0.0012]):
+        (tracker, frame, _), rng = tracked_frame("blocks", seed), np.random.default_rng(seed)
+        after = np.arange(len(frame)) > rng.integers(len(frame))
+        phases = np.cumsum(2 * np.pi * cycles_per_symbol * after + rng.normal(0, step_rad, len(frame)))
+        tracker.acquire(noisy(frame * np.exp(1j * phases), n0, seed), n0)
+        tracker.trace_if_needed()
+        courses = [tracker.phases, *(course for _, course in tracker.other_courses())]
+        wrong_shares.append(min(np.mean(abs(phase_errors(c, phases)) > 0.5) for c in courses))
+    assert np.mean(wrong_shares) < 0.04
+    assert max(wrong_shares) < 0.15
 
 
-def test_after_a_jump_in_frequency_one_course_is_right_in_all_but_one_gap_between_blocks():
-    for courses, phases in courses_through_jumps():
-        assert min(np.mean(abs(phase_errors(each, phases)) > 0.2) for each in courses) < 1 / 9
+@pytest.mark.parametrize(
+    ("name", "esn0_db", "step_rad", "most_error_rad"),
+    [
+        ("dvbs2-qpsk-1_4-short", -1.5, 0.001, 0.07),
+        ("dvbs2-qpsk-1_4", 30, 0.001, 0.01),
+        ("dvbs2-qpsk-4_5", 5, 0.01, 0.08),
+        ("dvbs2-8psk-3_5", 6.3, 0.001, 0.05),
+        ("dvbs2x-8apsk-5_9-l", 6, 0.001, 0.05),
+        ("dvbs2-32apsk-3_4", 13.7, 0.001, 0.025),
+        ("dvbs2x-256apsk-2_3-l", 19, 0.001, 0.025),
+    ],
+)
+def test_without_pilots_the_data_leads_the_phase(name, esn0_db, step_rad, most_error_rad):
+    n0 = 10 ** (-esn0_db / 10)
+    for seed in range(4):
+        tracker, frame, _ = tracked_frame("off", seed, preset(name))
+        header_error = (-1) ** seed * 9e-4 * np.sqrt(n0)  # two standard deviations
+        steps = np.random.default_rng(seed).normal(2 * np.pi * header_error, step_rad, len(frame))
+        phases = seed + np.cumsum(steps)
+        tracker.acquire(noisy(frame * np.exp(1j * phases), n0, seed), n0)
+        assert np.sqrt(power(phase_errors(tracker.phases, phases))) < most_error_rad
+
+
+def test_without_pilots_the_noise_of_psk_is_measured_on_the_data():
+    # The header's 90 symbols alone would scatter by 0.45 dB.
+    for seed in range(8):
+        tracker, frame, _ = tracked_frame("off", seed, preset("dvbs2-qpsk-3_4"))
+        tracker.acquire(noisy(frame, 0.4, seed), 0.4)
+        assert abs(db(np.mean(tracker.data[1]) * 0.4)) < 0.25
 
 
 def test_the_transmitters_image_is_measured():

@@ -28,6 +28,7 @@ struct link_status {
     double cfo_cycles_per_symbol = NAN;
     double clock_ppm = NAN; //!< how much faster the symbols come than expected
     bool inverted = false;
+    double rolloff = NAN;
     int iterations = 0;
     double mer_db = NAN;          //!< the signal over all the error that is left at the demapper
     double phase_noise_rad = NAN; //!< the rms step of the phase from one symbol to the next
@@ -40,6 +41,8 @@ struct link_status {
     uint64_t missed_frames = 0;  //!< never found; known from gaps between good frames
     uint64_t hurried_frames = 0; //!< given fewer iterations, because the CPU fell behind
     uint64_t foreign_frames = 0; //!< in a mode or with a payload that this receiver does not know
+    //! Of the failed ones: a clean header, and then other pilots, as under another Gold code.
+    uint64_t wrong_pilot_frames = 0;
 
     uint64_t lost_frames() const { return failed_frames + dropped_frames + missed_frames; }
 
@@ -53,6 +56,7 @@ struct link_status {
         visit("cfo_cycles_per_symbol", cfo_cycles_per_symbol);
         visit("clock_ppm", clock_ppm);
         visit("inverted", inverted);
+        visit("rolloff", rolloff);
         visit("iterations", iterations);
         visit("mer_db", mer_db);
         visit("phase_noise_rad", phase_noise_rad);
@@ -70,6 +74,7 @@ struct link_status {
         visit("missed_frames", missed_frames);
         visit("hurried_frames", hurried_frames);
         visit("foreign_frames", foreign_frames);
+        visit("wrong_pilot_frames", wrong_pilot_frames);
         visit("lost_frames", lost_frames());
     }
 };

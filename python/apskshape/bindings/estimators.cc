@@ -104,6 +104,22 @@ void bind_tracking(py::module_& module)
         },
         "The time of a frame's first symbol, and the symbols' period.");
 
+    module.def(
+        "read_band_edges",
+        [](const array<symbol>& samples, double sps, const frame_header& header, size_t symbols) {
+            const sample_buffer buffer = to_buffer(samples);
+            if (symbols < 1024 || symbols > buffer.size())
+                throw py::value_error("expected 1024 or more symbols, all within the samples");
+            front_end input(sps, 0.2);
+            input.attach(buffer);
+            input.tune(header.time - frame_margin, input.end_time() + frame_margin, header.carrier);
+            band_edges edges;
+            edges.load(input, header, symbols);
+            const symbol_clock clock = edges.find_clock(0.2, std::nullopt);
+            return py::make_tuple(clock.start, clock.period, edges.find_rolloff(clock, 0.2));
+        },
+        "The time of a frame's first symbol, the symbols' period and the roll-off, without pilots.");
+
     py::class_<frame_tracker>(module, "Tracker",
                               "Gain, phase and noise, from one sample per symbol.")
         .def(py::init<const air_mode&, pilot_layout>())
@@ -124,6 +140,7 @@ void bind_tracking(py::module_& module)
                  self.set_compression(0);
                  self.acquire(n0, std::nullopt);
              })
+        .def("trace_if_needed", &frame_tracker::trace_if_needed)
         .def("other_courses",
              [](frame_tracker& self) {
                  py::list courses;
