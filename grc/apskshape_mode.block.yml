@@ -8,8 +8,8 @@ parameters:
     label: Source
     dtype: enum
     default: preset
-    options: [preset, file, parts, rings, points]
-    option_labels: [Preset, Mode file, Parts, Parts on rings, Parts on any points]
+    options: [preset, file, parts, rings, points, dvbs2, dvbs2x]
+    option_labels: [Preset, Mode file, Parts, Parts on rings, Parts on any points, DVB-S2, DVB-S2X]
     hide: part
 -   id: preset
     label: Preset
@@ -25,6 +25,44 @@ parameters:
         dvbs2-16apsk-5_6-short, dvbs2-16apsk-8_9-short, dvbs2-32apsk-3_4-short,
         dvbs2-32apsk-4_5-short, dvbs2-32apsk-5_6-short, dvbs2-32apsk-8_9-short]
     hide: ${ 'none' if source == 'preset' else 'all' }
+-   id: dvbs2
+    label: DVB-S2 mode
+    dtype: enum
+    default: dvbs2-qpsk-1_2
+    options: [dvbs2-qpsk-1_4, dvbs2-qpsk-1_3, dvbs2-qpsk-2_5, dvbs2-qpsk-1_2, dvbs2-qpsk-3_5,
+        dvbs2-qpsk-2_3, dvbs2-qpsk-3_4, dvbs2-qpsk-4_5, dvbs2-qpsk-5_6, dvbs2-qpsk-8_9,
+        dvbs2-qpsk-9_10, dvbs2-8psk-3_5, dvbs2-8psk-2_3, dvbs2-8psk-3_4, dvbs2-8psk-5_6,
+        dvbs2-8psk-8_9, dvbs2-8psk-9_10, dvbs2-16apsk-2_3, dvbs2-16apsk-3_4, dvbs2-16apsk-4_5,
+        dvbs2-16apsk-5_6, dvbs2-16apsk-8_9, dvbs2-16apsk-9_10, dvbs2-32apsk-3_4, dvbs2-32apsk-4_5,
+        dvbs2-32apsk-5_6, dvbs2-32apsk-8_9, dvbs2-32apsk-9_10, dvbs2-qpsk-1_4-short,
+        dvbs2-qpsk-1_3-short, dvbs2-qpsk-2_5-short, dvbs2-qpsk-1_2-short, dvbs2-qpsk-3_5-short,
+        dvbs2-qpsk-2_3-short, dvbs2-qpsk-3_4-short, dvbs2-qpsk-4_5-short, dvbs2-qpsk-5_6-short,
+        dvbs2-qpsk-8_9-short, dvbs2-8psk-3_5-short, dvbs2-8psk-2_3-short, dvbs2-8psk-3_4-short,
+        dvbs2-8psk-5_6-short, dvbs2-8psk-8_9-short, dvbs2-16apsk-2_3-short, dvbs2-16apsk-3_4-short,
+        dvbs2-16apsk-4_5-short, dvbs2-16apsk-5_6-short, dvbs2-16apsk-8_9-short,
+        dvbs2-32apsk-3_4-short, dvbs2-32apsk-4_5-short, dvbs2-32apsk-5_6-short,
+        dvbs2-32apsk-8_9-short]
+    hide: ${ 'none' if source == 'dvbs2' else 'all' }
+-   id: dvbs2x
+    label: DVB-S2X mode
+    dtype: enum
+    default: dvbs2x-qpsk-13_45
+    options: [dvbs2x-qpsk-13_45, dvbs2x-qpsk-9_20, dvbs2x-qpsk-11_20, dvbs2x-8apsk-5_9-l,
+        dvbs2x-8apsk-26_45-l, dvbs2x-8psk-23_36, dvbs2x-8psk-25_36, dvbs2x-8psk-13_18,
+        dvbs2x-16apsk-1_2-l, dvbs2x-16apsk-8_15-l, dvbs2x-16apsk-5_9-l, dvbs2x-16apsk-26_45,
+        dvbs2x-16apsk-3_5, dvbs2x-16apsk-3_5-l, dvbs2x-16apsk-28_45, dvbs2x-16apsk-23_36,
+        dvbs2x-16apsk-2_3-l, dvbs2x-16apsk-25_36, dvbs2x-16apsk-13_18, dvbs2x-16apsk-7_9,
+        dvbs2x-16apsk-77_90, dvbs2x-32apsk-2_3-l, dvbs2x-32apsk-32_45, dvbs2x-32apsk-11_15,
+        dvbs2x-32apsk-7_9, dvbs2x-64apsk-32_45-l, dvbs2x-64apsk-11_15, dvbs2x-64apsk-7_9,
+        dvbs2x-64apsk-4_5, dvbs2x-64apsk-5_6, dvbs2x-128apsk-3_4, dvbs2x-128apsk-7_9,
+        dvbs2x-256apsk-29_45-l, dvbs2x-256apsk-2_3-l, dvbs2x-256apsk-31_45-l, dvbs2x-256apsk-32_45,
+        dvbs2x-256apsk-11_15-l, dvbs2x-256apsk-3_4, dvbs2x-qpsk-11_45-short, dvbs2x-qpsk-4_15-short,
+        dvbs2x-qpsk-14_45-short, dvbs2x-qpsk-7_15-short, dvbs2x-qpsk-8_15-short,
+        dvbs2x-qpsk-32_45-short, dvbs2x-8psk-7_15-short, dvbs2x-8psk-8_15-short,
+        dvbs2x-8psk-26_45-short, dvbs2x-8psk-32_45-short, dvbs2x-16apsk-7_15-short,
+        dvbs2x-16apsk-8_15-short, dvbs2x-16apsk-26_45-short, dvbs2x-16apsk-3_5-short,
+        dvbs2x-16apsk-32_45-short, dvbs2x-32apsk-2_3-short, dvbs2x-32apsk-32_45-short]
+    hide: ${ 'none' if source == 'dvbs2x' else 'all' }
 -   id: path
     label: File
     dtype: file_open
@@ -72,28 +110,32 @@ parameters:
     dtype: enum
     default: "2/3"
     options: ["1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "8/9", "9/10"]
-    hide: ${ 'all' if source in ('preset', 'file') else 'none' }
+    hide: ${ 'none' if source in ('parts', 'rings', 'points') else 'all' }
 -   id: frame
     label: Frame
     dtype: enum
     default: normal
     options: [normal, short]
     option_labels: [Normal (64800 bits), Short (16200 bits)]
-    hide: ${ 'all' if source in ('preset', 'file') else 'none' }
+    hide: ${ 'none' if source in ('parts', 'rings', 'points') else 'all' }
 -   id: seed
     label: Interleaver seed
     dtype: int
     default: "0"
-    hide: ${ 'all' if source in ('preset', 'file') else 'none' }
+    hide: ${ 'none' if source in ('parts', 'rings', 'points') else 'all' }
 
 value: |-
-    ${ apskshape.Mode.preset(preset) if source == 'preset' else apskshape.Mode.load(path) if source == 'file' else apskshape.Mode.from_rings(gamma, phases, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed) if source == 'rings' else apskshape.Mode.from_points(points, apskshape.LdpcCode.dvbs2(rate, frame), shaped_positions, shaping if len(shaped_positions) else None, seed=seed) if source == 'points' else apskshape.Mode(int(order), gamma, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed) }
+    ${ apskshape.Mode.preset(preset) if source == 'preset' else apskshape.Mode.preset(dvbs2) if source == 'dvbs2' else apskshape.Mode.preset(dvbs2x) if source == 'dvbs2x' else apskshape.Mode.load(path) if source == 'file' else apskshape.Mode.from_rings(gamma, phases, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed) if source == 'rings' else apskshape.Mode.from_points(points, apskshape.LdpcCode.dvbs2(rate, frame), shaped_positions, shaping if len(shaped_positions) else None, seed=seed) if source == 'points' else apskshape.Mode(int(order), gamma, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed) }
 
 templates:
     imports: from gnuradio import apskshape
     var_make: |-
         % if source == 'preset':
         self.${id} = ${id} = apskshape.Mode.preset('${preset}')
+        % elif source == 'dvbs2':
+        self.${id} = ${id} = apskshape.Mode.preset('${dvbs2}')
+        % elif source == 'dvbs2x':
+        self.${id} = ${id} = apskshape.Mode.preset('${dvbs2x}')
         % elif source == 'file':
         self.${id} = ${id} = apskshape.Mode.load(${path})
         % elif source == 'rings':
@@ -109,11 +151,12 @@ documentation: |-
     interleavers. Give this block's ID as the Mode of the others.
 
     Choose a preset, load a file from "gr-apskshape design", or build a mode from parts. If the
-    lengths do not fit, the block turns red and names the nearest that do.
+    lengths do not fit, the block turns red and names the nearest that do. The sources
+    "DVB-S2" and "DVB-S2X" list all the modes of those standards.
 
     "Parts" has DVB-S2's 16- or 32-APSK. "Parts on rings" has 1, 2, 4 or more Gray-labelled rings
     with the same phases; give one ratio fewer than rings. "Parts on any points" takes 4 to 256
-    points that a quarter turn leaves unchanged as a set. Label position 0 is the first bit.
+    points that a half turn leaves unchanged as a set. Label position 0 is the first bit.
 
     Other blocks can use mode.k (bits a frame), mode.symbols, mode.rate (bit/symbol) and
     mode.n0(ebn0_db).

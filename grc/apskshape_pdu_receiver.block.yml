@@ -43,6 +43,11 @@ parameters:
     dtype: raw
     default: "None"
     hide: ${ 'part' if tune is None else 'none' }
+-   id: gold
+    label: Gold code
+    dtype: int
+    default: "0"
+    hide: ${ 'none' if gold else 'part' }
 
 inputs:
 -   label: samples
@@ -64,15 +69,16 @@ outputs:
 asserts:
 - ${ 1.2 <= sps <= 256 or not "Samples a symbol run from 1.2 to 256" }
 - ${ tune is None or (isinstance(tune, (int, float)) and abs(tune) <= sps / 2) or not "Tune is None, or an offset in symbol rates (not Hz) within the sampled band" }
-- ${ 0.1 <= rolloff <= 0.5 or not "The roll-off runs from 0.1 to 0.5" }
+- ${ 0.05 <= rolloff <= 0.5 or not "The roll-off runs from 0.05 to 0.5" }
 - ${ all(isinstance(m, apskshape.Mode) for m in (modes if isinstance(modes, (list, tuple)) else [modes])) or not "Own modes must be a list of IDs of APSK Mode blocks" }
 - ${ 1 <= max_iterations <= 10000 or not "The iteration limit runs from 1 to 10000" }
 - ${ 1 <= threads <= 256 or not "Threads run from 1 to 256" }
+- ${ 0 <= gold <= 262141 or not "Gold codes run from 0 to 262141" }
 
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.pdu_receiver(${sps}, ${rolloff}, ${modes}, max_iterations=${max_iterations}, threads=${threads}, live=${live}, symbols=${symbols}, tune=${tune})
+        apskshape.pdu_receiver(${sps}, ${rolloff}, ${modes}, max_iterations=${max_iterations}, threads=${threads}, live=${live}, symbols=${symbols}, tune=${tune}, gold=${gold})
     callbacks:
     - set_max_iterations(${max_iterations})
 
@@ -91,5 +97,7 @@ documentation: |-
     The signal may be anywhere in the sampled band. Tune picks one of several, by its offset from
     the centre in symbol rates. With None it prefers the centre, then stays with the signal that
     it has.
+
+    Both ends need the same Gold code, which scrambles the symbols.
 
 file_format: 1

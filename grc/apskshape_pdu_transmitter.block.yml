@@ -43,8 +43,13 @@ parameters:
     label: Pilots
     dtype: enum
     default: "None"
-    options: ["None", "'blocks'", "'spread'"]
-    option_labels: ["The mode's own", Blocks, Spread]
+    options: ["None", "'blocks'", "'spread'", "'off'"]
+    option_labels: ["The mode's own", Blocks, Spread, "Off"]
+-   id: gold
+    label: Gold code
+    dtype: int
+    default: "0"
+    hide: ${ 'none' if gold else 'part' }
 
 inputs:
 -   id: pdus
@@ -59,15 +64,17 @@ asserts:
 - ${ all(isinstance(m, apskshape.Mode) for m in (mode if isinstance(mode, (list, tuple)) else [mode])) or not "Mode must be the ID of an APSK Mode block, or a list of them" }
 - ${ 1.2 <= sps <= 256 or not "Samples a symbol run from 1.2 to 256" }
 - ${ sps >= 1 + rolloff - 1e-6 or not "The pulses would alias; use at least 1 + roll-off samples a symbol" }
-- ${ 0.1 <= rolloff <= 0.5 or not "The roll-off runs from 0.1 to 0.5" }
+- ${ 0.05 <= rolloff <= 0.5 or not "The roll-off runs from 0.05 to 0.5" }
 - ${ amplitude is None or 0 < amplitude <= apskshape.largest_amplitude(mode, rolloff) or not "At this amplitude the peaks could clip" }
-- ${ pilots != "'spread'" or not any(m.name.startswith("dvbs2-") and m.name in m.presets() and m == m.preset(m.name) for m in (mode if isinstance(mode, (list, tuple)) else [mode])) or not "Standard DVB-S2 has no spread pilots" }
+- ${ pilots != "'spread'" or not any(m.name.startswith("dvbs2") and m.name in m.presets() and m == m.preset(m.name) for m in (mode if isinstance(mode, (list, tuple)) else [mode])) or not "Standard DVB-S2 has no spread pilots" }
+- ${ pilots != "'off'" or all(any(m == m.preset(name) for name in m.presets() if name.startswith("dvbs2") and (name == m.name or m.name not in m.presets())) for m in (mode if isinstance(mode, (list, tuple)) else [mode])) or not "Only the modes of DVB-S2 and DVB-S2X can go without pilots" }
 - ${ 0 <= lead_in <= 1000 or not "The lead-in runs from 0 to 1000 frames" }
+- ${ 0 <= gold <= 262141 or not "Gold codes run from 0 to 262141" }
 
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.pdu_transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, fill=${fill}, lead_in=${lead_in}, container=${container}, pilots=${pilots})
+        apskshape.pdu_transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, fill=${fill}, lead_in=${lead_in}, container=${container}, pilots=${pilots}, gold=${gold})
     callbacks:
     - set_mode(${mode})
 
@@ -84,7 +91,9 @@ documentation: |-
     its SHA-256. Choose it unless the receiver is too old to read it.
 
     Pilots come in blocks, as in DVB-S2, or are spread through the frame, which follows phase
-    noise and fading better. The receiver tells them apart by itself. The dvbs2 presets have
-    blocks only.
+    noise and fading better. The receiver tells them apart by itself. The modes of DVB-S2 and
+    DVB-S2X have blocks or none, and only they can have none.
+
+    Both ends need the same Gold code, which scrambles the symbols.
 
 file_format: 1

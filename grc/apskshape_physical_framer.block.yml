@@ -18,8 +18,13 @@ parameters:
     label: Pilots
     dtype: enum
     default: "None"
-    options: ["None", "'blocks'", "'spread'"]
-    option_labels: ["The mode's own", Blocks, Spread]
+    options: ["None", "'blocks'", "'spread'", "'off'"]
+    option_labels: ["The mode's own", Blocks, Spread, "Off"]
+-   id: gold
+    label: Gold code
+    dtype: int
+    default: "0"
+    hide: ${ 'none' if gold else 'part' }
 
 inputs:
 -   label: frames
@@ -34,18 +39,21 @@ outputs:
 asserts:
 - ${ all(isinstance(m, apskshape.Mode) for m in (modes if isinstance(modes, (list, tuple)) else [modes])) or not "Own modes must be a list of IDs of APSK Mode blocks" }
 - ${ 0 <= lead_in <= 1000 or not "The lead-in runs from 0 to 1000 frames" }
+- ${ 0 <= gold <= 262141 or not "Gold codes run from 0 to 262141" }
 
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.physical_framer(${modes}, ${lead_in}, pilots=${pilots})
+        apskshape.physical_framer(${modes}, ${lead_in}, pilots=${pilots}, gold=${gold})
 
 documentation: |-
     Scrambles and encodes baseband frames, and adds the header and pilots. It knows every
     preset; list other modes under Own modes.
 
     Pilots come in blocks, as in DVB-S2, or are spread through the frame, which follows phase
-    noise and fading better. The receiver tells them apart by itself. The dvbs2 presets have
-    blocks only.
+    noise and fading better. The receiver tells them apart by itself. The modes of DVB-S2 and
+    DVB-S2X have blocks or none, and only they can have none.
+
+    Both ends need the same Gold code, which scrambles the symbols.
 
 file_format: 1

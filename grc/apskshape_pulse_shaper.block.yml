@@ -35,7 +35,7 @@ outputs:
 asserts:
 - ${ 1.2 <= sps <= 256 or not "Samples a symbol run from 1.2 to 256" }
 - ${ sps >= 1 + rolloff - 1e-6 or not "The pulses would alias; use at least 1 + roll-off samples a symbol" }
-- ${ 0.1 <= rolloff <= 0.5 or not "The roll-off runs from 0.1 to 0.5" }
+- ${ 0.05 <= rolloff <= 0.5 or not "The roll-off runs from 0.05 to 0.5" }
 - ${ 0 < amplitude <= 1 or not "The amplitude runs from above 0 to 1" }
 - ${ padding >= 0 or not "The padding cannot be negative" }
 

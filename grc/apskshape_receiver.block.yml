@@ -43,6 +43,16 @@ parameters:
     dtype: raw
     default: "None"
     hide: ${ 'part' if tune is None else 'none' }
+-   id: gold
+    label: Gold code
+    dtype: int
+    default: "0"
+    hide: ${ 'none' if gold else 'part' }
+-   id: stream
+    label: "Input stream (None for the first)"
+    dtype: raw
+    default: "None"
+    hide: ${ 'part' if stream is None else 'none' }
 
 inputs:
 -   label: samples
@@ -64,15 +74,17 @@ outputs:
 asserts:
 - ${ 1.2 <= sps <= 256 or not "Samples a symbol run from 1.2 to 256" }
 - ${ tune is None or (isinstance(tune, (int, float)) and abs(tune) <= sps / 2) or not "Tune is None, or an offset in symbol rates (not Hz) within the sampled band" }
-- ${ 0.1 <= rolloff <= 0.5 or not "The roll-off runs from 0.1 to 0.5" }
+- ${ 0.05 <= rolloff <= 0.5 or not "The roll-off runs from 0.05 to 0.5" }
 - ${ all(isinstance(m, apskshape.Mode) for m in (modes if isinstance(modes, (list, tuple)) else [modes])) or not "Own modes must be a list of IDs of APSK Mode blocks" }
 - ${ 1 <= max_iterations <= 10000 or not "The iteration limit runs from 1 to 10000" }
 - ${ 1 <= threads <= 256 or not "Threads run from 1 to 256" }
+- ${ 0 <= gold <= 262141 or not "Gold codes run from 0 to 262141" }
+- ${ stream is None or (isinstance(stream, int) and 0 <= stream <= 255) or not "The input stream is None, or 0 to 255" }
 
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.receiver(${sps}, ${rolloff}, ${modes}, max_iterations=${max_iterations}, threads=${threads}, live=${live}, symbols=${symbols}, tune=${tune})
+        apskshape.receiver(${sps}, ${rolloff}, ${modes}, max_iterations=${max_iterations}, threads=${threads}, live=${live}, symbols=${symbols}, tune=${tune}, gold=${gold}, stream=${stream})
     callbacks:
     - set_max_iterations(${max_iterations})
 
@@ -82,8 +94,8 @@ documentation: |-
 
     It finds timing, frames, frequency, phase, gain, N0, spectral inversion and the mode by
     itself, with clock errors up to 2,000 ppm. It removes DC, tones, impulses, IQ imbalance, and
-    echoes up to 12 symbols either side. It knows every preset, and DVB-S2 16APSK and 32APSK with
-    pilots. List other modes under Own modes.
+    echoes up to 12 symbols either side. It knows every preset, which includes DVB-S2 and DVB-S2X.
+    List other modes under Own modes.
 
     A frame that fails its checks is counted and never delivered. With a radio, turn on Live
     source: if the CPU falls behind, it then cuts iterations or drops whole frames, and says so.
@@ -92,5 +104,10 @@ documentation: |-
     The signal may be anywhere in the sampled band. Tune picks one of several, by its offset from
     the centre in symbol rates. With None it prefers the centre, then stays with the signal that
     it has.
+
+    Both ends need the same Gold code, which scrambles the symbols.
+
+    Of a signal with several input streams, it passes on the one whose number is given, or else the
+    first that it hears.
 
 file_format: 1

@@ -22,6 +22,11 @@ parameters:
     dtype: raw
     default: "None"
     hide: ${ 'part' if tune is None else 'none' }
+-   id: gold
+    label: Gold code
+    dtype: int
+    default: "0"
+    hide: ${ 'none' if gold else 'part' }
 
 inputs:
 -   label: samples
@@ -39,13 +44,14 @@ outputs:
 asserts:
 - ${ 1.2 <= sps <= 256 or not "Samples a symbol run from 1.2 to 256" }
 - ${ tune is None or (isinstance(tune, (int, float)) and abs(tune) <= sps / 2) or not "Tune is None, or an offset in symbol rates (not Hz) within the sampled band" }
-- ${ 0.1 <= rolloff <= 0.5 or not "The roll-off runs from 0.1 to 0.5" }
+- ${ 0.05 <= rolloff <= 0.5 or not "The roll-off runs from 0.05 to 0.5" }
 - ${ all(isinstance(m, apskshape.Mode) for m in (modes if isinstance(modes, (list, tuple)) else [modes])) or not "Own modes must be a list of IDs of APSK Mode blocks" }
+- ${ 0 <= gold <= 262141 or not "Gold codes run from 0 to 262141" }
 
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.synchroniser(${sps}, ${rolloff}, ${modes}, tune=${tune})
+        apskshape.synchroniser(${sps}, ${rolloff}, ${modes}, tune=${tune}, gold=${gold})
 
 documentation: |-
     Finds frames, and gives their data symbols at unit gain, tagged packet_len, mode_id, n0,
@@ -58,5 +64,7 @@ documentation: |-
     The signal may be anywhere in the sampled band. Tune picks one of several, by its offset from
     the centre in symbol rates. With None it prefers the centre, then stays with the signal that
     it has.
+
+    Both ends need the same Gold code, which scrambles the symbols.
 
 file_format: 1

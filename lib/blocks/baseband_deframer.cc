@@ -13,9 +13,9 @@ class baseband_deframer_impl final : public baseband_deframer, public packet_blo
 {
 public:
     baseband_deframer_impl(const status_board::sptr& status,
-                           std::function<void(segment)> on_segment)
-        : gr::block("baseband_deframer", one(1), one(1)), d_status(*this, status),
-          d_payload(*this, std::move(on_segment))
+                           std::function<void(segment)> on_segment, std::optional<int> stream)
+        : gr::block("baseband_deframer", one(1), one(1)), d_core({ stream }),
+          d_status(*this, status), d_payload(*this, std::move(on_segment))
     {
     }
 
@@ -30,6 +30,8 @@ private:
             part = d_core.parse(frame.items.data(), frame.items.size(), counts);
             counted = counts.missed_frames + counts.foreign_frames != before;
         });
+        if (const std::string warning = d_core.streams().new_warning(); !warning.empty())
+            d_logger->warn("{}", warning);
         if (counted)
             d_status.publish(status);
         if (part && !d_payload.deliver(std::move(*part), output()))
@@ -38,7 +40,7 @@ private:
 
     bool finish() override
     {
-        d_core = {};
+        d_core.restart();
         d_payload.restart();
         return true;
     }
@@ -51,9 +53,10 @@ private:
 } // namespace
 
 baseband_deframer::sptr baseband_deframer::make(const status_board::sptr& status,
-                                                std::function<void(segment)> on_segment)
+                                                std::function<void(segment)> on_segment,
+                                                std::optional<int> stream)
 {
-    return gnuradio::make_block_sptr<baseband_deframer_impl>(status, std::move(on_segment));
+    return gnuradio::make_block_sptr<baseband_deframer_impl>(status, std::move(on_segment), stream);
 }
 
 } // namespace gr::apskshape

@@ -76,6 +76,8 @@ private:
         if (next.ends_input)
             return d_payload.restart();
         d_status.publish(next.status);
+        if (!next.warning.empty())
+            d_logger->warn("{}", next.warning);
         if (with_symbols && next.symbols.mode)
             d_keys.add_symbols(d_symbols, next.symbols);
         if (next.payload)

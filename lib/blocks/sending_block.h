@@ -1,5 +1,6 @@
 #pragma once
 
+#include "coding/require.h"
 #include "framing/framer.h"
 #include "queue_block.h"
 #include <chrono>
@@ -23,6 +24,8 @@ protected:
 
     static gr::io_signature::sptr input_for(payload kind)
     {
+        require(kind != payload::baseband_frames,
+                "this block makes baseband frames; give ready ones to a physical_framer");
         return kind == payload::pdus ? gr::io_signature::make(0, 0, 0) : sending_block::one(1);
     }
 

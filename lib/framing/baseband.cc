@@ -7,8 +7,9 @@ namespace
 {
 
 // MATYPE-1
-constexpr uint8_t transport_type = 0xc0, continuous_type = 0x40, single_stream = 0x20;
-constexpr uint8_t constant_mode_flag = 0x10;
+constexpr uint8_t type_bits = 0xc0, transport_type = 0xc0, continuous_type = 0x40;
+constexpr uint8_t single_stream = 0x20, constant_mode_flag = 0x10;
+constexpr uint8_t time_stamp_flag = 0x08, null_deletion_flag = 0x04;
 //! All but the CCM flag and the roll-off, which a receiver need not know.
 constexpr uint8_t format_bits = 0xec;
 
@@ -31,16 +32,33 @@ uint8_t rolloff_bits(const signalling& signal)
     return rolloff > 0.125 ? 0 : rolloff > 0.075 ? 1 : 2;
 }
 
+//! Annex D: a time stamp (ISSY) takes 2 or 3 bytes, and the count of deleted null packets takes 1.
+bool fits_transport_packet(uint64_t packet_bits, uint8_t flags)
+{
+    const size_t bare = transport_packet_bytes + (flags & null_deletion_flag ? 1 : 0);
+    if (flags & time_stamp_flag)
+        return packet_bits == 8 * (bare + 2) || packet_bits == 8 * (bare + 3);
+    return packet_bits == 8 * bare;
+}
+
 std::optional<payload> kind_of(const uint8_t* frame)
 {
-    const uint64_t packet_bits = get_number(frame + 2, 2);
     const uint8_t format = frame[0] & format_bits, sync = frame[6];
-    if (format == (transport_type | single_stream) && packet_bits == 8 * transport_packet_bytes)
+    if ((format & type_bits) == transport_type &&
+        fits_transport_packet(get_number(frame + 2, 2), format))
         return payload::transport_stream;
     if (format == (continuous_type | single_stream) && sync >= first_sync &&
         sync < first_sync + 2 * latest_container_version)
         return (sync - first_sync) % 2 == 0 ? payload::bytes : payload::pdus;
     return std::nullopt;
+}
+
+const char* content_of(std::optional<payload> kind, uint8_t flags)
+{
+    constexpr const char* known[] = { "bytes", "transport stream", "PDUs" };
+    constexpr const char* by_type[] = { "generic packetized stream", "generic stream, such as GSE",
+                                        "GSE-HEM stream", "transport stream of an unknown layout" };
+    return kind ? known[static_cast<size_t>(*kind)] : by_type[flags >> 6];
 }
 
 //! What eight steps of a CRC's shift register make of each byte.
@@ -114,16 +132,23 @@ std::optional<header> read_header(const uint8_t* frame, size_t size)
     if (size < header_bytes || crc8(frame, 9) != frame[9])
         return std::nullopt;
     const size_t data_bits = get_number(frame + 4, 2), start_bits = get_number(frame + 7, 2);
-    header fields = { kind_of(frame), data_bits / 8, std::nullopt };
+    header fields = { kind_of(frame), (data_bits + 7) / 8, std::nullopt };
     if (data_bits > 8 * (size - header_bytes))
         return std::nullopt;
     if (data_bits % 8 != 0 || (start_bits != no_start && start_bits % 8 != 0))
         fields.kind = std::nullopt;
+    fields.content = content_of(fields.kind, frame[0]);
+    if ((frame[0] & single_stream) == 0)
+        fields.input_stream = frame[1];
     if (!fields.kind || data_bits == 0)
         return fields;
 
-    if (fields.kind != payload::transport_stream)
+    if (fields.kind == payload::transport_stream) {
+        fields.packet_bytes = get_number(frame + 2, 2) / 8;
+        fields.deletes_nulls = (frame[0] & null_deletion_flag) != 0;
+    } else {
         fields.container_version = 1 + (frame[6] - first_sync) / 2;
+    }
     const size_t overhead = fields.kind == payload::transport_stream ? 0 : container_overhead;
     if (start_bits != no_start)
         fields.first_start = start_bits / 8;
@@ -173,7 +198,7 @@ bool is_intact(const uint8_t* frame, size_t size)
         return crc32(data, count - 4) == get_number(data + count - 4, 4);
 
     // Each packet's CRC stands in place of the next packet's sync byte.
-    constexpr size_t packet = transport_packet_bytes;
+    const size_t packet = fields->packet_bytes;
     for (size_t start = fields->first_start.value_or(count); start + packet < count;
          start += packet)
         if (crc8(data + start + 1, packet - 1) != data[start + packet])

@@ -22,6 +22,14 @@ struct header {
     //! Where the first packet or PDU to start in this frame does so.
     std::optional<size_t> first_start;
     int container_version = 1;
+
+    // These are only read, and never written:
+    //! Its number, in a signal with several.
+    std::optional<int> input_stream = std::nullopt;
+    //! A transport packet with what follows it: any time stamp, then any count of deleted nulls.
+    size_t packet_bytes = transport_packet_bytes;
+    bool deletes_nulls = false;
+    const char* content = ""; //!< in words, also where there is no `kind`
 };
 
 //! What a header tells of the signal. A receiver need not know it.

@@ -23,6 +23,18 @@ uint32_t frames_between(const baseband::container& last, uint64_t end,
 
 } // namespace
 
+deframer::deframer(const deframer_options& options)
+    : d_whole_frames(options.whole_frames), d_selector(options.stream, options.whole_frames)
+{
+}
+
+void deframer::restart()
+{
+    deframer fresh({ std::nullopt, d_whole_frames });
+    fresh.d_selector = std::move(d_selector);
+    *this = std::move(fresh);
+}
+
 void deframer::skip(frame_gap gap)
 {
     d_transport_gap += gap;
@@ -33,7 +45,9 @@ void deframer::skip(frame_gap gap)
 std::optional<segment> deframer::parse(const uint8_t* frame, size_t size, link_status& counts)
 {
     const auto header = baseband::read_header(frame, size);
-    if (!header || !header->kind) {
+    if (header && header->data_bytes > 0 && !d_selector.takes(*header))
+        return std::nullopt;
+    if (!header || (!header->kind && !d_whole_frames && header->data_bytes > 0)) {
         ++counts.foreign_frames;
         ++d_transport_gap.unread;
         return std::nullopt;
@@ -41,12 +55,20 @@ std::optional<segment> deframer::parse(const uint8_t* frame, size_t size, link_s
     if (header->data_bytes == 0)
         return std::nullopt;
     segment out;
-    out.kind = *header->kind;
+    out.kind = header->kind && !d_whole_frames ? *header->kind : payload::baseband_frames;
     const uint8_t* const field = frame + baseband::header_bytes;
+    if (d_whole_frames) {
+        const frame_gap gap = std::exchange(d_transport_gap, {});
+        counts.missed_frames += std::exchange(d_started, true) ? gap.absent : 0;
+        out.data.assign(frame, field + header->data_bytes);
+        return out;
+    }
     counts.missed_frames +=
         out.kind == payload::transport_stream
             ? d_transport.read(*header, field, std::exchange(d_transport_gap, {}), out)
             : read_container(*header, field, out);
+    if (out.frames_missing > 0)
+        d_selector.count_break(*header);
     return out;
 }
 

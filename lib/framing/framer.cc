@@ -61,6 +61,7 @@ void framer::append(const uint8_t* bytes, size_t count)
 size_t framer::add(const uint8_t* bytes, size_t count)
 {
     require(d_options.kind != payload::pdus, "this transmitter takes PDUs, not a stream");
+    require(d_options.kind != payload::baseband_frames, "this transmitter takes whole frames");
     // A full frame waits for one more byte, so that the last frame can say that it is.
     const size_t wanted = capacity(*next_mode()) + 1;
     count = std::min(count, wanted - std::min(waiting(), wanted));
@@ -86,6 +87,30 @@ void framer::add_pdu(const uint8_t* bytes, size_t count)
     mark_start();
     append(length.data(), length.size());
     append(bytes, count);
+}
+
+void framer::add_frame(const uint8_t* bytes, size_t count)
+{
+    require(d_options.kind == payload::baseband_frames && waiting() == 0,
+            "this transmitter cannot take a baseband frame now");
+    const auto mode = next_mode();
+    require(count <= mode->baseband_bytes(), "baseband frame ", d_frames + 1, " has ", count,
+            " bytes, and one of ", mode->name(), " holds ", mode->baseband_bytes(),
+            "; use a mode with more bits a frame");
+    require(baseband::is_intact(bytes, count), "baseband frame ", d_frames + 1,
+            " fails a CRC, or its lengths do not fit it, so no receiver would take it; check the "
+            "program that made it");
+    append(bytes, count);
+}
+
+std::vector<uint8_t> framer::given_frame(const air_mode& mode)
+{
+    std::vector<uint8_t> frame = std::exchange(d_waiting, {});
+    require(frame.size() <= mode.baseband_bytes(), "the new mode cannot hold the waiting frame");
+    frame.resize(mode.baseband_bytes());
+    ++d_frames;
+    d_needs_push = true;
+    return frame;
 }
 
 // ETSI EN 302 307-1, 5.1.4: a packet's CRC takes the place of the next one's sync byte.
@@ -156,8 +181,12 @@ std::optional<baseband_frame> framer::next(input_state input)
         take_packets(input);
     const auto mode = next_mode();
     const bool paused = input == input_state::paused, ended = input == input_state::ended;
-    if (waiting() > (paused ? 0 : capacity(*mode)) || (ended && !d_closed))
+    if (d_options.kind == payload::baseband_frames) {
+        if (waiting() > 0)
+            return baseband_frame{ mode, given_frame(*mode) };
+    } else if (waiting() > (paused ? 0 : capacity(*mode)) || (ended && !d_closed)) {
         return baseband_frame{ mode, data_frame(*mode, ended) };
+    }
     if (!paused || !(std::exchange(d_needs_push, false) || d_options.fill))
         return std::nullopt;
     // It has full length, so that few fit in a buffer ahead of real data.

@@ -44,6 +44,9 @@ public:
     //! Refuses a PDU that is too long, or for which too many bytes are waiting already.
     void add_pdu(const uint8_t* bytes, size_t count);
 
+    //! A header and its data field, for the next mode. Take the frame before adding another.
+    void add_frame(const uint8_t* bytes, size_t count);
+
     /*!
      * While the input flows, only full frames. In a pause, what there is and then a frame with no
      * data. At the end, frames up to the one that closes the stream; later bytes start a new
@@ -67,6 +70,7 @@ private:
     void mark_start() { d_starts.push_back(d_container.offset + waiting()); }
     void take_packets(input_state input);
     uint64_t new_stream_id(const air_mode& mode, const uint8_t* first_bytes, size_t count);
+    std::vector<uint8_t> given_frame(const air_mode& mode);
     std::vector<uint8_t> data_frame(const air_mode& mode, bool ended);
 
     framer_options d_options;

@@ -24,7 +24,10 @@ struct frame_gap {
  * Takes transport packets out of baseband frames (ETSI EN 302 307-1, 5.1.4).
  *
  * The frames carry no number. A loss shows in the gap, in where the first packet starts, or in the
- * CRC that this packet carries of the one before it.
+ * CRC that this packet carries of the one before it. Among several streams a gap may be another's,
+ * so only the last two count there.
+ *
+ * Time stamps are dropped, and deleted null packets are put back (annex D).
  */
 class transport_reader
 {
@@ -35,7 +38,11 @@ public:
 private:
     bool follows(size_t start, const uint8_t* data, size_t count) const;
     bool starts_afresh(size_t start, const uint8_t* data) const;
+    size_t count_missing(size_t start, const uint8_t* data, size_t count, frame_gap gap,
+                         segment& out);
+    void deliver(segment& out);
 
+    baseband::header d_last; //!< its stream and its packets' layout
     //! Whether d_partial starts on a packet and runs up to the next frame's data.
     bool d_aligned = false;
     std::vector<uint8_t> d_partial;

@@ -5,7 +5,7 @@ namespace gr::apskshape
 
 receiver::receiver(const receiver_options& options, const mode_table::sptr& modes)
     : d_keep_symbols(options.keep_symbols),
-      d_finder(options.sps, options.rolloff, modes, options.tune),
+      d_finder(options.sps, options.rolloff, modes, options.tune), d_deframer(options.deframing),
       d_queue(options.threads, options.live, options.max_iterations, d_status)
 {
     while (d_workers.size() < d_queue.threads())
@@ -80,7 +80,7 @@ std::optional<reception> receiver::pull(milliseconds patience)
     reception result = { {}, std::nullopt, std::move(outcome->symbols), outcome->ends_input };
     result.status = d_status->update([&](link_status& status) {
         if (outcome->ends_input) {
-            d_deframer = {};
+            d_deframer.restart();
             return;
         }
         d_deframer.skip(outcome->gap);
@@ -94,8 +94,17 @@ std::optional<reception> receiver::pull(milliseconds patience)
             result.payload = d_deframer.parse(bytes->data(), bytes->size(), status);
         else
             d_deframer.skip({ 1 });
+        result.warning = d_deframer.streams().new_warning();
     });
     return result;
+}
+
+std::vector<heard_stream> receiver::streams()
+{
+    std::vector<heard_stream> heard;
+    // The deframer only ever runs under the status's lock.
+    d_status->update([&](const link_status&) { heard = d_deframer.streams().heard(); });
+    return heard;
 }
 
 } // namespace gr::apskshape

@@ -16,14 +16,16 @@ struct receiver_options {
     bool keep_symbols = false;
     //! Where the wanted signal is, in symbol rates from the centre. None takes any.
     std::optional<double> tune = std::nullopt;
+    deframer_options deframing = {};
 };
 
 //! What one header led to.
 struct reception {
     link_status status;
     std::optional<segment> payload;
-    data_symbols symbols;    //!< with keep_symbols, for a frame in a known mode
-    bool ends_input = false; //!< this is no frame, but the mark after the last
+    data_symbols symbols;     //!< with keep_symbols, for a frame in a known mode
+    bool ends_input = false;  //!< this is no frame, but the mark after the last
+    std::string warning = {}; //!< for the user, if not empty
 };
 
 /*!
@@ -51,6 +53,8 @@ public:
     std::optional<reception> pull(milliseconds patience = {});
 
     const status_board::sptr& board() const { return d_status; }
+    //! The input streams that have been heard. Any thread may ask.
+    std::vector<heard_stream> streams();
     frame_queue& queue() { return d_queue; }
 
 private:

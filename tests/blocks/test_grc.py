@@ -103,9 +103,23 @@ def test_every_block_is_documented_in_one_category_and_its_defaults_build(platfo
                 eval(callback, names)
 
 
-def test_the_drop_down_lists_every_preset(platform):
+def test_the_drop_downs_list_every_preset(platform):
     mode, _ = place(platform, "apskshape_bicm_encoder")
-    assert list(mode.params["preset"].options) == apskshape.Mode.presets()
+    first, *standards = (list(mode.params[key].options) for key in ("preset", "dvbs2", "dvbs2x"))
+    own = [name for name in first if not name.startswith("dvbs2")]
+    assert own + standards[0] + standards[1] == apskshape.Mode.presets()
+
+
+@pytest.mark.parametrize("name", ["dvbs2-8psk-3_5-short", "dvbs2x-128apsk-3_4"])
+def test_a_standard_mode_goes_without_pilots(platform, name):
+    source = name.split("-")[0]
+    settings = {"source": source, source: name}
+    variable, block = place(platform, "apskshape_transmitter", settings, pilots="'off'")
+    assert reasons(variable) == reasons(block) == ""
+    names = {"apskshape": apskshape, "self": type("Graph", (), {})}
+    exec(variable.templates.render("var_make"), names)
+    assert names["mode"] == preset(name)
+    eval(block.templates.render("make"), names)
 
 
 @pytest.mark.parametrize(
@@ -124,6 +138,9 @@ def test_the_drop_down_lists_every_preset(platform):
         ("pdu_transmitter", {}, {"sps": "1.3", "rolloff": "0.35"}, "would alias"),
         ("pulse_shaper", {}, {"sps": "1.3", "rolloff": "0.35"}, "would alias"),
         ("transmitter", {"preset": "dvbs2-16apsk-3_4"}, {"pilots": "'spread'"}, "no spread"),
+        ("pdu_transmitter", {}, {"pilots": "'off'"}, "Only the modes of DVB-S2"),
+        ("synchroniser", {}, {"gold": "262142"}, "Gold codes run"),
+        ("receiver", {}, {"stream": "256"}, "0 to 255"),
         ("receiver", {}, {"tune": "250e3"}, "not Hz"),
         ("pdu_receiver", {}, {"tune": "-1.1"}, "not Hz"),
         ("synchroniser", {}, {"tune": "'left'"}, "not Hz"),
@@ -139,11 +156,17 @@ def test_an_invalid_block_is_red_with_a_reason(platform, key, mode, parameters, 
         *((key, "pilots", "spread") for key in ("transmitter", "pdu_transmitter")),
         ("physical_framer", "pilots", "blocks"),
         *((key, "tune", -0.5) for key in ("receiver", "pdu_receiver", "synchroniser")),
+        *((key, "gold", 7) for key in ("transmitter", "pdu_transmitter", "physical_framer")),
+        *((key, "gold", 7) for key in ("receiver", "pdu_receiver", "synchroniser")),
+        *((key, "stream", 3) for key in ("receiver", "baseband_deframer")),
     ],
 )
-def test_pilots_and_tune_reach_the_block_and_are_none_by_default(platform, key, name, value):
-    narrow = {} if key == "physical_framer" else {"sps": "1.2"}
-    for parameters, expected in [({}, None), ({name: repr(value)} | narrow, value)]:
+def test_options_reach_the_block_and_are_unset_by_default(platform, key, name, value):
+    narrow = {} if key.endswith("framer") else {"sps": "1.2"}
+    for parameters, expected in [
+        ({}, 0 if name == "gold" else None),
+        ({name: repr(value)} | narrow, value),
+    ]:
         _, block = place(platform, f"apskshape_{key}", **parameters)
         assert reasons(block) == ""
         spy = mock.Mock(wraps=apskshape)

@@ -42,7 +42,7 @@ void check_bch(std::vector<uint8_t> word)
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {
-    deframer reader;
+    deframer reader, of_one_stream({ 0, false }), of_whole_frames({ std::nullopt, true });
     link_status counts;
     packet_finder packets;
     for (const uint8_t* const end = data + size; end - data >= 2;) {
@@ -64,6 +64,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
         const auto part = reader.parse(frame.data(), frame.size(), counts);
         if (part && part->kind == payload::transport_stream &&
             part->data.size() % transport_packet_bytes != 0)
+            std::abort();
+        of_one_stream.parse(frame.data(), frame.size(), counts);
+        const auto whole = of_whole_frames.parse(frame.data(), frame.size(), counts);
+        if (whole && !std::equal(whole->data.begin(), whole->data.end(), frame.begin()))
             std::abort();
     }
     return 0;

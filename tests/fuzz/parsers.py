@@ -17,6 +17,7 @@ import numpy as np
 with atheris.instrument_imports(include=["apskshape"]):
     from apskshape import Codec, LdpcCode, LdpcDecoder, Mode, simulation
     from apskshape.coding import alist
+    from apskshape.modem import Receiver, Transmitter, modulate
     from apskshape.recordings import detect, formats, sigmf, wav
     from apskshape.recordings.samples import Encoding, Recording
     from apskshape.support import files
@@ -66,6 +67,19 @@ def use_detector(path):
     detector.finish()
 
 
+def use_frames(path):
+    sender = Transmitter(Mode.preset("dvbs2-16apsk-2_3-short"), payload="bbframes")
+    for _ in zip(range(8), sender.send(path.read_bytes()), strict=False):
+        pass
+    sender.finish()
+
+
+def write_frames(path):
+    receiver = Receiver(bbframes=True)
+    parts = receiver.push(modulate(b"seed", Mode.preset("shaped32-2_3-short"))) + receiver.finish()
+    path.write_bytes(bytes(3).join([parts[0].data] * 2))
+
+
 def chunk(name, body, size=None):
     return struct.pack("<4sI", name, size or len(body)) + body
 
@@ -112,6 +126,7 @@ TARGETS = [
     (opener("a.sdriq"), [creator("a.sdriq")]),
     (opener("a.wav.gz"), [creator("a.wav.gz")]),
     (use_detector, [writer(np.sin(np.arange(1000) ** 2, dtype="f4").tobytes())]),
+    (use_frames, [write_frames]),
 ]
 
 

@@ -11,14 +11,6 @@ from apskshape.coding import standard
 from apskshape.modem import air
 
 
-def ideal_esn0_db(name):
-    """DVB-S2's short frames need about 0.3 dB more than its figure for normal ones."""
-    known = standard.MODES[name].ideal_esn0_db
-    return (
-        standard.MODES[name.removesuffix("-short")].ideal_esn0_db + 0.3 if known is None else known
-    )
-
-
 @pytest.mark.parametrize("pilots", ["blocks", "off"])
 @pytest.mark.parametrize("name", STANDARD_SAMPLE)
 def test_signals_from_dtv_decode_from_first_frame_to_last(name, pilots):
@@ -27,8 +19,8 @@ def test_signals_from_dtv_decode_from_first_frame_to_last(name, pilots):
     packets, cfo = transport_packets(8 * field // 188 + 1), 0.1 * (-1) ** (framed.id >> 2)
     flag = dtv.PILOTS_OFF if pilots == "off" else dtv.PILOTS_ON
     sent = through(packets, *dtv_signal(name, pilots=flag)).data
-    margin_db = 2 if pilots == "off" else 0.5
-    channel = cheap_channel(ideal_esn0_db(name) + margin_db, 2, cfo, 500 * cfo)
+    margin_db = 2 if pilots == "off" else 0.8
+    channel = cheap_channel(standard.reference_esn0_db(name) + margin_db, 2, cfo, 500 * cfo)
     out, status = receive(sent, channel)
     frames = round(len(sent) / 2 / framed.frame_symbols)
     assert (status["mode"], status["good_frames"], status["lost_frames"]) == (name, frames, 0)

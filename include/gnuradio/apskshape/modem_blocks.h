@@ -94,7 +94,9 @@ public:
 
     //! \param on_segment  if not null, called with each segment on the block's thread. If it
     //!                    throws, the block logs that and ends.
-    static sptr make(const status_board::sptr& status, std::function<void(segment)> on_segment);
+    //! \param stream      which of several input streams to take; none takes the first
+    static sptr make(const status_board::sptr& status, std::function<void(segment)> on_segment,
+                     std::optional<int> stream = std::nullopt);
 };
 
 /*!

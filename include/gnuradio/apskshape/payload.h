@@ -10,7 +10,12 @@
 namespace gr::apskshape
 {
 
-enum class payload : uint8_t { bytes, transport_stream, pdus };
+enum class payload : uint8_t {
+    bytes,
+    transport_stream,
+    pdus,
+    baseband_frames //!< of any content: each a header and its data field, without padding
+};
 
 constexpr size_t max_pdu_bytes = size_t{ 1 } << 20;
 constexpr size_t transport_packet_bytes = 188;
@@ -20,14 +25,14 @@ using sha256_digest = std::array<uint8_t, 32>;
 //! What one good frame delivered.
 struct segment {
     payload kind = payload::bytes;
-    //! A byte stream's bytes, or whole transport packets.
+    //! A byte stream's bytes, whole transport packets, or a baseband frame.
     std::vector<uint8_t> data;
     std::vector<std::vector<uint8_t>> pdus;
 
     //! Frames of this stream that are known to be missing just before this one.
     uint32_t frames_missing = 0;
 
-    // Not for transport streams:
+    // Only for bytes and PDUs:
     uint64_t stream = 0; //!< tells one transmission from another
     uint64_t offset = 0; //!< of the first byte, in the stream
     bool last = false;   //!< the stream ends with this segment

@@ -1,4 +1,5 @@
 #include "bindings.h"
+#include "framing/baseband.h"
 #include "framing/pls.h"
 #include <gnuradio/apskshape/bch_code.h>
 #include <gnuradio/apskshape/air_mode.h>
@@ -80,7 +81,12 @@ void bind_framing(py::module_& module)
     py::enum_<payload>(module, "Payload")
         .value("bytes", payload::bytes)
         .value("ts", payload::transport_stream)
-        .value("pdus", payload::pdus);
+        .value("pdus", payload::pdus)
+        .value("bbframes", payload::baseband_frames);
+
+    module.def("crc8", [](const std::string& bytes) {
+        return baseband::crc8(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size());
+    });
 
     py::class_<segment>(module, "Segment")
         .def_property_readonly(

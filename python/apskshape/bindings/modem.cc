@@ -38,6 +38,10 @@ void bind_transmitter(py::module_& module)
              [](transmitter& self, const array<uint8_t>& bytes) {
                  self.input().add_pdu(bytes.data(), bytes.size());
              })
+        .def("add_frame",
+             [](transmitter& self, const array<uint8_t>& bytes) {
+                 self.input().add_frame(bytes.data(), bytes.size());
+             })
         .def("next", [](transmitter& self, input_state input) {
             std::vector<symbol> samples;
             const bool made = without_gil([&] { return self.next(input, samples); });
@@ -52,10 +56,16 @@ void bind_receiver(py::module_& module)
     py::class_<receiver, std::shared_ptr<receiver>>(module, "Receiver")
         .def(py::init([](double sps, double rolloff, const mode_table::sptr& modes,
                          int max_iterations, int threads, bool live, bool symbols,
-                         std::optional<double> tune) {
-            return std::make_shared<receiver>(
-                receiver_options{ sps, rolloff, max_iterations, threads, live, symbols, tune },
-                modes);
+                         std::optional<double> tune, std::optional<int> stream, bool whole_frames) {
+            return std::make_shared<receiver>(receiver_options{ sps,
+                                                                rolloff,
+                                                                max_iterations,
+                                                                threads,
+                                                                live,
+                                                                symbols,
+                                                                tune,
+                                                                { stream, whole_frames } },
+                                              modes);
         }))
         .def("push",
              [](receiver& self, const array<symbol>& samples) {
@@ -74,6 +84,15 @@ void bind_receiver(py::module_& module)
                      if (next->payload)
                          segments.push_back(std::move(*next->payload));
                  return segments;
+             })
+        .def("streams",
+             [](receiver& self) {
+                 py::list streams;
+                 for (const heard_stream& each : self.streams())
+                     streams.append(py::dict("number"_a = each.number, "content"_a = each.content,
+                                             "frames"_a = each.frames, "taken"_a = each.taken,
+                                             "breaks"_a = each.breaks));
+                 return streams;
              })
         .def("is_idle", [](receiver& self) { return self.queue().empty(); })
         .def("new_warning", [](receiver& self) { return self.queue().new_warning(); })

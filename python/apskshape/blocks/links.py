@@ -40,7 +40,8 @@ class transmitter(_transmitter):
     `fill` sends dummy frames while the input pauses, `lead_in` sends that many first, and
     `padding` adds that many samples of silence at the end. With `container=2`, `rx` can verify
     the whole stream, and never mixes it with another that begins alike. `pilots` is "blocks"
-    or "spread"; by default each mode has its own.
+    or "spread", or "off" for a standard mode; by default each mode has its own. `gold` is the
+    scrambling code, which the receiver must be given too.
     """
 
     def __init__(
@@ -56,6 +57,7 @@ class transmitter(_transmitter):
         padding: int = 0,
         container: int = 1,
         pilots: str | None = None,
+        gold: int = 0,
     ) -> None:
         super().__init__("apsk_transmitter", one_stream(1), one_stream(_SAMPLE))
         if payload == "pdus":
@@ -72,6 +74,7 @@ class transmitter(_transmitter):
                 padding=padding,
                 container=container,
                 pilots=pilots,
+                gold=gold,
             )
         )
         self.connect(self, self._block)
@@ -95,6 +98,7 @@ class pdu_transmitter(_transmitter):
         lead_in: int = 0,
         container: int = 1,
         pilots: str | None = None,
+        gold: int = 0,
     ) -> None:
         super().__init__("apsk_pdu_transmitter", gr.io_signature(0, 0, 0), one_stream(_SAMPLE))
         self._build(
@@ -108,6 +112,7 @@ class pdu_transmitter(_transmitter):
                 lead_in=lead_in,
                 container=container,
                 pilots=pilots,
+                gold=gold,
             )
         )
         self.message_port_register_hier_in("pdus")
@@ -137,7 +142,7 @@ class receiver(_receiver):
 
     It knows every preset; `modes` are the user's own. With `live` it never holds up its source.
     `tune` picks one of several signals, in symbol rates from the centre.
-    `on_segment` is as for `baseband_deframer`.
+    `on_segment` is and `stream` are as for `baseband_deframer`. `gold` is the transmitter's.
     """
 
     def __init__(
@@ -152,15 +157,24 @@ class receiver(_receiver):
         symbols: bool = False,
         tune: float | None = None,
         on_segment: Callable[[Any], None] | None = None,
+        gold: int = 0,
+        stream: int | None = None,
     ) -> None:
         outputs = gr.io_signaturev(2, 2, [1, _SAMPLE]) if symbols else one_stream(1)
         super().__init__("apsk_receiver", one_stream(_SAMPLE), outputs)
         self._build(
-            new_core(sps, rolloff, modes, max_iterations, threads, live, symbols, tune), on_segment
+            new_core(
+                sps, rolloff, modes, max_iterations, threads, live, symbols, tune, gold, stream
+            ),
+            on_segment,
         )
         self.connect(self._output, (self, 0))
         if symbols:
             self.connect((self._output, 1), (self, 1))
+
+    def streams(self) -> list[dict[str, Any]]:
+        """The input streams heard so far, as `modem.Receiver.streams` gives them."""
+        return self._core.streams()
 
 
 class pdu_receiver(_receiver):
@@ -177,11 +191,12 @@ class pdu_receiver(_receiver):
         live: bool = False,
         symbols: bool = False,
         tune: float | None = None,
+        gold: int = 0,
     ) -> None:
         outputs = one_stream(_SAMPLE) if symbols else gr.io_signature(0, 0, 0)
         super().__init__("apsk_pdu_receiver", one_stream(_SAMPLE), outputs)
         self._build(
-            new_core(sps, rolloff, modes, max_iterations, threads, live, symbols, tune), None
+            new_core(sps, rolloff, modes, max_iterations, threads, live, symbols, tune, gold), None
         )
         if symbols:
             self.connect((self._output, 1), self)

@@ -15,7 +15,7 @@ from ..modem.air import (
     mode_table,
     pilot_layout,
 )
-from ..modem.receiver import check_not_a_mode
+from ..modem.receiver import check_not_a_mode, checked_stream
 from ..modem.transmitter import payload_kind
 from ..support.arrays import whole
 from . import _blocks
@@ -131,7 +131,14 @@ class baseband_deframer(_blocks.baseband_deframer):
 
     `on_segment` is called on the block's thread with each good frame's segment, as
     `modem.Receiver` returns them. If it raises, the traceback is printed and the block ends.
+    `stream` picks one of several input streams; by default it is the first that is heard.
     """
 
-    def __init__(self, status: Any = None, on_segment: Callable[[Any], None] | None = None) -> None:
-        super().__init__(status, reporting(on_segment))
+    def __init__(
+        self,
+        status: Any = None,
+        on_segment: Callable[[Any], None] | None = None,
+        *,
+        stream: int | None = None,
+    ) -> None:
+        super().__init__(status, reporting(on_segment), checked_stream(stream))

@@ -60,6 +60,15 @@ def between(low: float, high: float) -> Callable[[str], float]:
     return bounded
 
 
+def whole_between(low: int, high: int) -> Callable[[str], int]:
+    def bounded(text: str) -> int:
+        if not re.fullmatch(r"[0-9]{1,9}", text.strip()) or not low <= int(text) <= high:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of {low} to {high}")
+        return int(text)
+
+    return bounded
+
+
 def sweep(text: str) -> list[float]:
     """One number, or START:STOP:STEP with both ends included."""
     parts = [number(part) for part in text.split(":")]

@@ -5,12 +5,14 @@ import contextlib
 import math
 import time
 from collections.abc import Generator
+from types import SimpleNamespace
 from typing import Any
 
 from ..coding.mode import Mode
 from ..modem import Reassembler, Receiver
 from ..modem import status as status_words
 from ..modem.air import ROLLOFF
+from ..modem.bbframes import Capture
 from ..radios.devices import Radio
 from ..recordings import formats
 from ..recordings.detect import Detector, Finding
@@ -58,6 +60,8 @@ class Reception:
         self._heard_at, self._last_snr_db = time.monotonic(), math.nan
         self.hint = "check the frequency, the rates, the gains and the cables"
         self.ledger = Ledger()
+        self._capture = Capture() if args.bbframes and args.out.lower().endswith(".pcap") else None
+        self._earlier_streams: list[dict[str, Any]] = []
         self._recordings = self._bytes_read = 0
         # Which of an archive's recordings gave transport packets.
         self.transport_recordings: set[int] = set()
@@ -73,6 +77,9 @@ class Reception:
             threads=args.threads or min(local_cores(), 16),
             live=args.live or args.radio is not None,
             tune=self._tune(sps, sample_rate),
+            gold=args.gold,
+            stream=args.stream,
+            bbframes=args.bbframes,
         )
 
     def _tune(self, sps: float, sample_rate: float | None) -> float | None:
@@ -91,8 +98,13 @@ class Reception:
 
     def _keep(self, segments: list[Any]) -> None:
         for segment in segments:
-            self.data.add(segment)
-            if segment.kind == "ts":
+            if self._capture:
+                self.data.add(
+                    SimpleNamespace(kind="bbframes", data=self._capture.wrap(segment.data))
+                )
+            else:
+                self.data.add(segment)
+            if segment.kind in ("ts", "bbframes"):
                 self.transport_recordings.add(self._recordings)
         self.ledger.add(segments, self.status()["failed_frames"])
 
@@ -110,6 +122,19 @@ class Reception:
         now = (self._modem or Receiver()).status()
         counts = {key: n + self._earlier.get(key, 0) for key, n in now.items() if "frames" in key}
         return (self._earlier if self._earlier and math.isnan(now["snr_db"]) else now) | counts
+
+    def streams(self) -> list[dict[str, Any]]:
+        """The input streams of all the recordings so far."""
+        merged: dict[int | None, dict[str, Any]] = {}
+        for stream in self._earlier_streams + (self._modem.streams() if self._modem else []):
+            before = merged.get(stream["number"], {})
+            counts = ("frames", "breaks")
+            merged[stream["number"]] = (
+                stream
+                | {key: stream[key] + before.get(key, 0) for key in counts}
+                | {"taken": stream["taken"] or before.get("taken", False)}
+            )
+        return list(merged.values())
 
     def _words(self, status: dict[str, Any]) -> str:
         phrases = status_words.describe(status, self._symbol_rate)
@@ -150,7 +175,7 @@ class Reception:
                 if isinstance(item, Recording):
                     if opened:
                         self._close_recording()
-                        self._earlier = self.status()
+                        self._earlier, self._earlier_streams = self.status(), self.streams()
                     self._open_recording(item)
                     opened = True
                 elif item:

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from ..reproduction import air, coded, ladder, limits
+from ..reproduction import air, coded, ladder, limits, standard
 from ..reproduction.report import Report
 from ..support import tables
 from . import arguments, output
@@ -24,12 +24,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="CASE",
         help="measure what echoes, interference and radios' faults cost (default: every case)",
     )
+    which(
+        "--standard",
+        nargs="*",
+        metavar="MODE",
+        help="measure DVB-S2 and DVB-S2X modes through the cheap channel: names, or their starts "
+        "such as dvbs2-qpsk (default: all)",
+    )
     arguments.add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     if args.air is not None:
         air.add_to(report := Report(args.out, "air", args.quick), args.air)
+    elif args.standard is not None:
+        standard.add_to(report := Report(args.out, "standard", args.quick), args.standard)
     else:
         report = Report(args.out, "ladder" if args.ladder else "paper", args.quick)
         for part in [ladder] if args.ladder else [limits, coded]:

@@ -15,7 +15,7 @@ from ..radios.devices import Radio
 from ..recordings import formats
 from ..support import files
 from ..support.errors import Failure, InputError
-from . import FAILED, INTERRUPTED, arguments, radio_options, signal_options
+from . import FAILED, INTERRUPTED, arguments, radio_options, signal_options, streams
 from .reception import Reception
 
 _MOST_GAPS_LISTED = 50
@@ -33,6 +33,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=arguments.quantity,
         metavar="HZ",
         help="pick one of several signals, by its offset from the centre, such as -250k",
+    )
+    add(
+        "--stream",
+        type=arguments.whole_between(0, 255),
+        metavar="N",
+        help="pick one of several input streams (default: the only one)",
+    )
+    add(
+        "--bbframes",
+        action="store_true",
+        help="write baseband frames, such as of GSE; with --out NAME.pcap, for Wireshark",
     )
     add("--iterations", type=arguments.count, default=100, help="the limit (default 100)")
     add("--threads", type=arguments.count, help="for decoding (default: all cores)")
@@ -54,6 +65,7 @@ class _Result:
     # Why the output is not all that was sent. It is empty if all went well.
     problems: list[str]
     interrupted: bool
+    streams: list[dict[str, Any]]
 
     @property
     def has_data(self) -> bool:
@@ -74,13 +86,13 @@ def _why_nothing(data: Reassembler, status: dict[str, Any], hint: str) -> str:
         return "the signal is in a mode that is no preset here; give its file with --mode"
     if status["mode"] == "a newer frame format":
         return "the signal is in a newer frame format than this release reads; upgrade gr-apskshape"
-    if status["mode"].startswith("unsupported"):
-        return f"found {status['mode']}; this receiver takes APSK with pilots"
-    if status["foreign_frames"]:
+    if "DVB-S2" in status["mode"]:  # the presets' names are in lower case
         return (
-            f"decoded {status['mode']}, but its payload is neither a single transport stream nor "
-            "a container that this release knows"
+            f"found {status['mode']}, which this receiver cannot decode; it takes the normal and "
+            "short frames of DVB-S2 and DVB-S2X, without VL-SNR"
         )
+    if status["foreign_frames"] and not status["failed_frames"]:
+        return "found frames that this release cannot read; if the mode is your own, give --mode"
     if status["failed_frames"]:
         return _why_failed(status)
     return "found dummy frames only; the transmitter has nothing to send"
@@ -119,11 +131,29 @@ def _losses(data: Reassembler, status: dict[str, Any]) -> list[str]:
         lines.append("a file did not match the transmitter's SHA-256, so all of it counts as lost")
     if data.has_twins:
         lines.append("left out a second file that begins like the first; receive it by itself")
-    if "ts" in data.kinds and status["lost_frames"]:
-        lines.append(f"lost the transport packets of at least {status['lost_frames']} frames")
-    if "ts" in data.kinds and status["foreign_frames"]:
+    return lines
+
+
+def _stream_losses(reception: Reception, status: dict[str, Any], wanted: int | None) -> list[str]:
+    """Of a transport stream or of baseband frames, whose bytes have no numbers."""
+    kinds, heard = reception.data.kinds, reception.streams()
+    lost, unread = status["lost_frames"], status["foreign_frames"]
+    lines = streams.left_out(heard, wanted)
+    if "ts" in kinds and len(streams.numbered(heard)) == len(heard):
+        # A frame that failed may be another stream's, in a mode that needs more Es/N0.
+        if (lost or unread) and not streams.breaks(heard):
+            signal_options.say(
+                f"{lost + unread} frames were lost, but none from the midst of this stream"
+            )
+        return lines + streams.breaks(heard)
+    what = "the transport stream" if "ts" in kinds else "those written"
+    if "ts" in kinds and lost:
+        lines.append(f"lost the transport packets of at least {lost} frames")
+    if "bbframes" in kinds and lost:
+        lines.append(f"lost at least {lost} frames")
+    if kinds & {"ts", "bbframes"} and unread:
         lines.append(
-            f"could not read {status['foreign_frames']} frames beside the transport stream, whose "
+            f"could not read {unread} frames beside {what}, whose "
             "mode or payload is unknown; if the mode is your own, give its file with --mode"
         )
     return lines
@@ -165,10 +195,15 @@ def _receive(args: argparse.Namespace, radio: Radio | None, out: BinaryIO) -> _R
     if data.kinds - {"pdus"}:
         if "pdus" in data.kinds:
             signal_options.say("the signal also carried PDUs, which need the PDU receiver block")
-        causes += _losses(data, status) + _unseen_losses(reception, status, radio is not None)
+        causes += _losses(data, status) + _stream_losses(reception, status, args.stream)
+        causes += _unseen_losses(reception, status, radio is not None)
+    elif interrupted:
+        causes = causes or ["interrupted"]
+    elif reason := streams.why_nothing(reception.streams(), args.stream):
+        causes.append(f"decoded the signal, but {reason}")
     elif not causes:
-        causes = ["interrupted" if interrupted else _why_nothing(data, status, reception.hint)]
-    return _Result(data, status, causes, interrupted)
+        causes = [_why_nothing(data, status, reception.hint)]
+    return _Result(data, status, causes, interrupted, reception.streams())
 
 
 def _receive_to_file(args: argparse.Namespace, radio: Radio | None) -> _Result:
@@ -213,6 +248,7 @@ def run(args: argparse.Namespace) -> int:
             "bytes": result.data.bytes_written,
             "lost_ranges": result.data.gaps(),
             "verified": result.data.verified,
+            "streams": result.streams,
         }
         print(json.dumps(report), file=sys.stderr if args.out == "-" else sys.stdout)
     return INTERRUPTED if result.interrupted else FAILED if result.problems else 0

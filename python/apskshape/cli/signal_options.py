@@ -6,7 +6,7 @@ import shutil
 import sys
 import time
 
-from ..modem.air import MIN_SPS, ROLLOFF
+from ..modem.air import GOLD_CODES, MIN_SPS, ROLLOFF
 from ..recordings import formats
 from ..support.errors import InputError
 from . import arguments, radio_options
@@ -25,7 +25,14 @@ def add(parser: argparse.ArgumentParser) -> None:
     signal.add_argument(
         "--rate", type=arguments.rate, metavar="HZ", help="sample rate (default 2M)"
     )
-    signal.add_argument("--rolloff", type=arguments.between(0.1, 0.5), help=f"(default {ROLLOFF})")
+    signal.add_argument("--rolloff", type=arguments.between(0.05, 0.5), help=f"(default {ROLLOFF})")
+    signal.add_argument(
+        "--gold",
+        type=arguments.whole_between(0, GOLD_CODES - 1),
+        default=0,
+        metavar="N",
+        help="the Gold code that scrambles the symbols (default 0)",
+    )
     signal.add_argument(
         "--format", choices=formats.FORMATS, help="(default: from the file's name, or else cf32)"
     )

@@ -46,12 +46,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=[DEFAULT_MODE],
         help=f"preset or mode file; several take turns (default {DEFAULT_MODE})",
     )
-    add("--ts", action="store_true", help="send an MPEG transport stream as DVB-S2 does")
+    payload = parser.add_mutually_exclusive_group().add_argument
+    payload("--ts", action="store_true", help="send an MPEG transport stream as DVB-S2 does")
+    payload("--bbframes", action="store_true", help="send ready baseband frames, such as of GSE")
     add("--amplitude", type=arguments.between(1e-6, 1), help="rms, of full scale (default 0.25)")
     add(
         "--pilots",
         choices=PILOT_CHOICES,
-        help="spread follows phase noise and fading better (default: the mode's own)",
+        help="spread follows phase noise and fading better; off is for the standards' modes "
+        "(default: the mode's own)",
     )
     add(
         "--container",
@@ -130,10 +133,12 @@ def run(args: argparse.Namespace) -> int:
         signal_options.StatusLine(args.quiet),
     )
     modes = [Mode.named(name) for name in args.mode]
-    if args.ts and args.container:
-        signal_options.warn_of_ignored(["--container"], "a transport stream has none")
+    payload = "ts" if args.ts else "bbframes" if args.bbframes else "bytes"
+    if payload != "bytes" and args.container:
+        what = "a transport stream has" if args.ts else "ready frames have"
+        signal_options.warn_of_ignored(["--container"], f"{what} none")
     with contextlib.ExitStack() as stack:
-        source = Prefetch(_read(args.source, not args.ts and args.container != 1))
+        source = Prefetch(_read(args.source, payload == "bytes" and args.container != 1))
         stack.callback(source.close)
         digest = source.get(None)
         build = functools.partial(
@@ -141,7 +146,8 @@ def run(args: argparse.Namespace) -> int:
             modes,
             rolloff=args.rolloff or ROLLOFF,
             amplitude=args.amplitude,
-            payload="ts" if args.ts else "bytes",
+            payload=payload,
+            gold=args.gold,
             pilots=args.pilots,
             container=args.container or 2,
             stream_id=int.from_bytes(digest[:7]) if digest else None,
@@ -162,6 +168,8 @@ def run(args: argparse.Namespace) -> int:
                 if line.is_due():
                     line.show(f"sending: {progress()}")
         _check_packets(args.source, size, modem.skipped_bytes())
+        if args.bbframes and not modem.frames():
+            raise InputError("the input holds no baseband frame; check the program that made it")
     line.finish(f"sent {progress()}")
     if skipped := modem.skipped_bytes():
         signal_options.say(f"left out {skipped} bytes that were in no whole transport packet")

@@ -25,7 +25,11 @@ def plane_order(sections: Sections) -> Indices:
 
 
 def _whole_numbers(values: Sequence[int], name: str) -> tuple[int, ...]:
-    return tuple(whole(value, f"an entry of {name}") for value in values)
+    entries = tuple(values)
+    # The usual case, without a call for each of a frame's 64,800 bits.
+    if {*map(type, entries)} == {int} and -(2**31) < min(entries) <= max(entries) < 2**31:
+        return entries
+    return tuple(whole(value, f"an entry of {name}") for value in entries)
 
 
 @dataclass(frozen=True, repr=False)

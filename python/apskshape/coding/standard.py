@@ -1,12 +1,14 @@
 """The modes of DVB-S2 (ETSI EN 302 307-1) and DVB-S2X (EN 302 307-2), without VL-SNR."""
 
 import functools
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..support import files
+from ..support.errors import InputError
 from .interleavers import TableInterleaver
 from .ldpc import LdpcCode, dvbs2_rates
 
@@ -60,6 +62,29 @@ def _read_modes() -> dict[str, StandardMode]:
 
 
 MODES = _read_modes()
+
+
+def reference_esn0_db(name: str) -> float:
+    """The mode's ideal Es/N0. For a short DVB-S2 frame it is that of the normal one."""
+    known = MODES[name].ideal_esn0_db
+    return reference_esn0_db(name.removesuffix("-short")) if known is None else known
+
+
+def family(prefix: str) -> list[str]:
+    """The modes whose names start with these words, such as "dvbs2x" or "dvbs2-qpsk"."""
+    return [name for name in MODES if name.startswith(prefix.rstrip("-") + "-")]
+
+
+def matching(patterns: Sequence[str]) -> list[str]:
+    """Each pattern is a mode or a family. With none, it gives all the modes."""
+    found = [[pattern] if pattern in MODES else family(pattern) for pattern in patterns]
+    for pattern, names in zip(patterns, found, strict=True):
+        if not names:
+            raise InputError(
+                f"no standard mode is called {pattern!r:.80}; give a name such as dvbs2-qpsk-1_2, "
+                "or its start, such as dvbs2x or dvbs2-8psk"
+            )
+    return list(dict.fromkeys(name for names in found for name in names)) or list(MODES)
 
 
 @functools.cache

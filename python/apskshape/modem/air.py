@@ -19,6 +19,7 @@ ROLLOFF = 0.2
 AMPLITUDE = 0.25
 
 MIN_SPS: float = _native.min_sps
+GOLD_CODES: int = _native.AirMode.gold_codes
 
 # The two layouts of pilots, and what a transmitter may be asked for.
 PILOTS = ("blocks", "spread")
@@ -61,12 +62,13 @@ def is_preset(mode: Mode) -> bool:
     return mode.fingerprint in _preset_names()
 
 
-def _standard(mode: Mode) -> standard.StandardMode | None:
+def standard_mode(mode: Mode) -> standard.StandardMode | None:
+    """What DVB-S2 or DVB-S2X says of the mode, if it is one of theirs."""
     return standard.MODES.get(_preset_names().get(mode.fingerprint, ""))
 
 
 def _bch_errors(mode: Mode) -> int:
-    return known.bch_errors if (known := _standard(mode)) else 12
+    return known.bch_errors if (known := standard_mode(mode)) else 12
 
 
 def pilot_layout(pilots: str | None) -> Any:
@@ -77,10 +79,8 @@ def pilot_layout(pilots: str | None) -> Any:
 
 
 def checked_gold(gold: int) -> int:
-    if not 0 <= (code := whole(gold, "gold")) < _native.AirMode.gold_codes:
-        raise InputError(
-            f"gold is {code}; use a Gold code of 0 to {_native.AirMode.gold_codes - 1}"
-        )
+    if not 0 <= (code := whole(gold, "gold")) < GOLD_CODES:
+        raise InputError(f"gold is {code}; use a Gold code of 0 to {GOLD_CODES - 1}")
     return code
 
 
@@ -130,7 +130,7 @@ def bch_code(mode: Mode) -> Any:
         _new_users(mode, mode.name, "blocks")
     except InputError:
         return None
-    known = _standard(mode)
+    known = standard_mode(mode)
     return _native.BchCode(mode.k // 8, _bch_errors(mode), bool(known and known.frame == "normal"))
 
 

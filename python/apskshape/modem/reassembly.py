@@ -126,7 +126,7 @@ class Reassembler:
         self.kinds.add(segment.kind)
         if segment.kind == "pdus":
             return
-        data, transport = segment.data, segment.kind == "ts"
+        data, transport = segment.data, segment.kind in ("ts", "bbframes")
         key = _TRANSPORT if transport else (getattr(segment, "container", 1), segment.stream)
         stream = self._stream_of(key, segment)
         if not stream.store:

@@ -24,6 +24,10 @@ class Receiver:
     decoders: if they fall behind, they cut iterations and then drop frames. It finds a signal
     anywhere in the band; `tune` picks one of several, in symbol rates from the centre. `gold` is
     the code with which the transmitter scrambles.
+
+    Of a signal with several input streams it takes the one numbered `stream`, or else the first
+    transport stream that it hears. With `bbframes`, each segment is of that kind, and its `data` is
+    a baseband frame without padding, of `stream` or else of any.
     """
 
     def __init__(
@@ -37,8 +41,12 @@ class Receiver:
         live: bool = False,
         tune: float | None = None,
         gold: int = 0,
+        stream: int | None = None,
+        bbframes: bool = False,
     ) -> None:
-        self._core = new_core(sps, rolloff, modes, max_iterations, threads, live, False, tune, gold)
+        self._core = new_core(
+            sps, rolloff, modes, max_iterations, threads, live, False, tune, gold, stream, bbframes
+        )
 
     def push(self, samples: ArrayLike) -> list[Any]:
         """The segments that are ready, which may be of earlier samples."""
@@ -69,6 +77,14 @@ class Receiver:
         """Lock, the latest frame's estimates, and the frame counts."""
         return self._core.board.read()
 
+    def streams(self) -> list[dict[str, Any]]:
+        """The input streams heard so far.
+
+        Each has its `number` (None if the signal has only one), its `content` in words, a count of
+        `frames`, whether it is `taken`, and at how many `breaks` it lost data.
+        """
+        return self._core.streams()
+
     def set_max_iterations(self, max_iterations: int) -> None:
         self._core.set_max_iterations(checked_iterations(max_iterations))
 
@@ -83,12 +99,29 @@ def new_core(
     symbols: bool,
     tune: float | None,
     gold: int = 0,
+    stream: int | None = None,
+    bbframes: bool = False,
 ) -> Any:
     """The C++ receiver, which the blocks run too."""
     check_not_a_mode(sps)
     limit, workers = checked_iterations(max_iterations), whole(threads, "threads")
     table = mode_table(modes, gold)
-    return _native.Receiver(sps, rolloff, table, limit, workers, bool(live), bool(symbols), tune)
+    return _native.Receiver(
+        sps,
+        rolloff,
+        table,
+        limit,
+        workers,
+        bool(live),
+        bool(symbols),
+        tune,
+        checked_stream(stream),
+        bool(bbframes),
+    )
+
+
+def checked_stream(stream: int | None) -> int | None:
+    return None if stream is None else whole(stream, "stream")
 
 
 def check_not_a_mode(sps: Any) -> None:

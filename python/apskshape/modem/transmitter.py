@@ -18,13 +18,14 @@ from .air import (
     mode_table,
     pilot_layout,
 )
+from .bbframes import Splitter
 
-PAYLOADS = ("bytes", "ts", "pdus")
+PAYLOADS = ("bytes", "ts", "pdus", "bbframes")
 
 
 def payload_kind(payload: str) -> Any:
     if payload not in PAYLOADS:
-        raise InputError(f"payload is {payload!r}; use 'bytes', 'ts' or 'pdus'")
+        raise InputError(f"payload is {payload!r}; use 'bytes', 'ts', 'pdus' or 'bbframes'")
     return getattr(_native.Payload, payload)
 
 
@@ -32,7 +33,8 @@ class Transmitter:
     """Makes samples piece by piece. Each method yields arrays, and works only as they are taken.
 
     `mode` is a Mode, or several to use in turn. `payload` is "bytes", "ts" (an MPEG transport
-    stream) or "pdus". `amplitude` is the rms: by default 0.25, or less if the mode's peaks need it.
+    stream), "pdus" or "bbframes" (baseband frames, back to back, which are sent as they are).
+    `amplitude` is the rms: by default 0.25, or less if the mode's peaks need it.
     For a radio, `lead_in` sends that many dummy frames first, `fill` makes `pause` send one, and
     `padding` adds that many samples of silence at the end.
 
@@ -63,7 +65,7 @@ class Transmitter:
     ) -> None:
         modes = mode_list(mode)
         self._rolloff, self._payload, self._pilots = rolloff, payload, pilots
-        self._gold = gold
+        self._gold, self._splitter = gold, Splitter()
         if amplitude is None:
             amplitude = min(AMPLITUDE, largest_amplitude(modes, rolloff))
         self.amplitude = amplitude
@@ -116,6 +118,11 @@ class Transmitter:
             self._core.add_pdu(rest)
             yield from self._samples(_native.Input.flowing)
             return
+        if self._payload == "bbframes":
+            for frame in self._splitter.feed(rest.tobytes()):
+                self._core.add_frame(byte_array(frame))
+                yield from self._samples(_native.Input.flowing)
+            return
         while len(rest):
             rest = rest[self._core.add(rest) :]
             yield from self._samples(_native.Input.flowing)
@@ -130,6 +137,7 @@ class Transmitter:
 
     def finish(self) -> Iterator[Symbols]:
         """Ends the transmission. What is sent next starts a new one."""
+        self._splitter.finish()
         return self._samples(_native.Input.ended)
 
 
