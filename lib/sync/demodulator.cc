@@ -198,6 +198,12 @@ void demodulator::equalise(const std::vector<double>& n0s, const equaliser::feed
     d_tracker->noise_shape.resize(intervals_in(signal.symbols.size()));
     for (size_t i = 0; i < d_tracker->noise_shape.size(); ++i)
         d_tracker->noise_shape[i] = gains[i * interval_symbols / frame_spectra::hop];
+    if (!known || d_frame->header.pilots == pilot_layout::spread)
+        return;
+    // Within a block of pilots the echoes cancel exactly, so it is quieter than the data.
+    for (const physical::span place : d_tracker->format().known())
+        for (size_t i = place.start / interval_symbols; i < intervals_in(place.end()); ++i)
+            d_tracker->noise_shape[i] = std::pow(d_tracker->noise_shape[i], 0.25);
 }
 
 /*!

@@ -217,11 +217,10 @@ bool frame_tracker::is_erratic() const
     return d_format.pilots() == pilot_layout::blocks && d_misfit * d_misfit > 0.06 + 4 * from_noise;
 }
 
-std::vector<carrier_course> frame_tracker::trace()
+std::vector<carrier_course> frame_tracker::trace(double least_n0)
 {
-    d_traced = true;
     const auto groups = sum_groups(d_pilots, d_format.pilots(), 1, 0);
-    return trace_carrier(groups, evidence(sharp_n0), 2 * least_walk);
+    return trace_carrier(groups, evidence(least_n0), 2 * least_walk);
 }
 
 void frame_tracker::trace_if_needed()
@@ -232,7 +231,8 @@ void frame_tracker::trace_if_needed()
         d_level.mean_n0() < most_n0 && largest > least_variance && d_phase.model.walk > 1e-5;
     if (!d_confirmed || d_format.pilots() != pilot_layout::blocks || !(walks_far || is_erratic()))
         return;
-    std::vector<carrier_course> traced = trace();
+    std::vector<carrier_course> traced = trace(sharp_n0);
+    d_traced = true;
     // Points that an amplifier has moved can lead the trace astray, so keep the untraced course.
     traced.push_back(course());
     d_courses = std::move(traced);
@@ -243,8 +243,9 @@ std::vector<carrier_course> frame_tracker::other_courses()
 {
     require(!d_pilots.empty(), "acquire a frame first");
     // A trace takes as long as decoding does, so spare it a frame that noise alone may have lost.
-    if (!d_traced && d_confirmed && d_level.mean_n0() < 0.75 * d_highest_n0) {
-        const std::vector<carrier_course> traced = trace();
+    // If a sharp one has failed, the points may not be where they should be.
+    if (d_confirmed && d_level.mean_n0() < (d_traced ? 0.7 * blurred_n0 : 0.75 * d_highest_n0)) {
+        const std::vector<carrier_course> traced = trace(d_traced ? blurred_n0 : sharp_n0);
         d_courses.insert(d_courses.begin() + 1, traced.begin(), traced.end());
     }
     return { d_courses.begin() + 1, d_courses.end() };
@@ -333,7 +334,7 @@ const std::vector<symbol>& frame_tracker::sent()
         const double unknown = 1 - usable / static_cast<double>(end - start);
         d_sent_variances.push_back(unknown + std::max(lean, 0.02F) * scale * usable / weight);
         for (size_t i = start; i < end; ++i) {
-            const symbol x = (d_sent[i] - lean * d_followed[i]) * (scale * signal.usable[i]);
+            const symbol x = (d_sent[i] + (d_sent[i] - d_followed[i]) * (d_energies[i] > 0 ? lean * scale : 0)) * signal.usable[i];
             d_sent[i] = (x + d_image * std::conj(x)) * std::conj(d_inverse[i]) *
                         (1 / std::norm(d_inverse[i]));
         }

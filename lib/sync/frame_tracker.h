@@ -80,7 +80,7 @@ public:
 private:
     phase_evidence evidence(double least_n0);
     void acquire_blindly(const pilot_sum& header, std::optional<double> expected);
-    std::vector<carrier_course> trace();
+    std::vector<carrier_course> trace(double least_n0);
     void confirm(const std::vector<pilot_sum>& groups);
     void correct();
 
