@@ -3,6 +3,7 @@
 #include "detector.h"
 #include "noise_estimator.h"
 #include "require.h"
+#include "stall_watch.h"
 #include <gnuradio/apskshape/stage_times.h>
 #include <chrono>
 #include <utility>
@@ -19,6 +20,14 @@ int demap_interval(const decoder_options& options)
     if (options.demap_interval > 0)
         return options.demap_interval;
     return options.schedule == schedule::layered ? 2 : 1;
+}
+
+//! With Gray-labelled QPSK, one bit says nothing about the other.
+bool gains_from_feedback(const mode& mode)
+{
+    const std::vector<symbol>& x = mode.points().points();
+    return x.size() != 4 || mode.shaping() || std::abs(x[0] + x[3]) > 1e-5F ||
+           std::abs(x[1] + x[2]) > 1e-5F || std::abs(std::abs(x[0]) - std::abs(x[1])) > 1e-5F;
 }
 
 enum stage : uint8_t { noise, likelihoods, demapping, shaping, interleaving, ldpc_iteration };
@@ -45,7 +54,8 @@ class loop final : public bicm_id_loop
 {
 public:
     loop(const mode& mode, const decoder_options& options, Ldpc ldpc)
-        : d_symbols(mode.symbols()), d_feedback(options.feedback),
+        : d_symbols(mode.symbols()), d_feedback(options.feedback && gains_from_feedback(mode)),
+          d_code_rate(static_cast<double>(mode.k()) / mode.n()),
           d_demap_interval(demap_interval(options)), d_positions(mode.ldpc().grouped_positions()),
           d_noise(mode.points()), d_detector(mode), d_ldpc(std::move(ldpc)),
           d_code_bits(mode.n() + Ldpc::slack)
@@ -61,7 +71,9 @@ public:
             timer.lap(noise);
             d_detector.load(received, n0.value_or(*estimate), erased);
             timer.lap(likelihoods);
-            report = iterate(max_iterations);
+            // The floating-point decoders are the reference, and never give up.
+            report = run(max_iterations, std::is_integral_v<llr> &&
+                                             max_iterations <= stall_watch::usual_iterations);
             report.snr_db = -10 * std::log10(*estimate);
         }
         d_ldpc.decide(bits);
@@ -83,28 +95,17 @@ public:
 
     void observe(const observation& frame) override { d_detector.load(frame); }
 
-    frame_report iterate(int max_iterations) override
-    {
-        for (bool fresh = true;; fresh = d_feedback && d_iterations % d_demap_interval == 0) {
-            if (fresh) {
-                feed_back();
-                detect();
-            }
-            const bool converged = d_ldpc.iterate();
-            timer.lap(ldpc_iteration);
-            d_fed_back = false;
-            if (++d_iterations >= max_iterations || converged)
-                return { converged, d_iterations };
-        }
-    }
+    frame_report iterate(int max_iterations) override { return run(max_iterations, false); }
 
     double confidence() override
     {
         feed_back();
-        using total = std::conditional_t<std::is_integral_v<llr>, int, double>;
-        total sum = 0;
-        for (size_t i = 0; i < d_positions.size(); ++i)
-            sum += std::abs(d_code_bits[i]);
+        double sum = 0;
+        if constexpr (std::is_integral_v<llr>)
+            sum = layered_kernels::get().sum_sizes(d_code_bits.data(), d_positions.size());
+        else
+            for (size_t i = 0; i < d_positions.size(); ++i)
+                sum += std::abs(d_code_bits[i]);
         return sum * llr_to_nats(llr{ 1 }) / static_cast<double>(d_positions.size());
     }
 
@@ -119,6 +120,25 @@ public:
     Timer timer;
 
 private:
+    frame_report run(int max_iterations, bool may_give_up)
+    {
+        stall_watch watch(d_code_rate);
+        for (bool fresh = true;; fresh = d_feedback && d_iterations % d_demap_interval == 0) {
+            if (fresh) {
+                feed_back();
+                detect();
+            }
+            const bool converged = d_ldpc.iterate();
+            timer.lap(ldpc_iteration);
+            d_fed_back = false;
+            if (++d_iterations >= max_iterations || converged)
+                return { converged, d_iterations };
+            if (may_give_up && stall_watch::looks_after(d_iterations) &&
+                watch.is_hopeless(d_iterations, confidence()))
+                return { false, d_iterations };
+        }
+    }
+
     void detect()
     {
         d_detector.demap(); // La(z) -> Le(z)
@@ -145,6 +165,7 @@ private:
 
     size_t d_symbols;
     bool d_feedback;
+    double d_code_rate;
     int d_demap_interval, d_iterations = 0;
     bool d_fed_back = true;
     std::vector<uint32_t> d_positions;

@@ -19,7 +19,8 @@ public:
     static std::unique_ptr<bicm_id_loop> make(const mode& mode, const decoder_options& options);
 
     /*!
-     * A frame that is silent or not finite fails at once, and its bits are zeros.
+     * A frame that is silent or not finite fails at once, and its bits are zeros. A hopeless one
+     * fails early, unless the decoder is in floating point or may take over 100 iterations.
      * \param llrs  null, or room for the codeword's n posterior LLRs
      * \param erased  how many of the last symbols were never received
      */

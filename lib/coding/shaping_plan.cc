@@ -11,7 +11,7 @@ using slot_list = std::vector<uint32_t>;
 using slot_map = std::vector<std::pair<uint32_t, uint32_t>>;
 
 //! Up to this k, parts save too little.
-constexpr size_t most_unsplit = 5;
+constexpr size_t most_unsplit = 3;
 
 //! Returns the slot of the new sum.
 uint32_t append(shaping_plan::sums& sums, const slot_list& terms)
@@ -61,8 +61,8 @@ void add_part(shaping_plan::output& output, uint32_t part, const slot_map& words
 shaping_plan::shaping_plan(const shaping_code& code) : n(code.n()), k(code.k())
 {
     const bool split = k > most_unsplit;
-    const uint32_t parts[] = { mask_of(n + k / 2, n + k), mask_of(n, n + k / 2), mask_of(n / 2, n),
-                               mask_of(0, n / 2) };
+    const uint32_t masks[parts] = { mask_of(n + k / 2, n + k), mask_of(n, n + k / 2),
+                                    mask_of(n / 2, n), mask_of(0, n / 2) };
 
     part_costs.first_slot = n + k;
     std::map<uint32_t, uint32_t> cost_slots;
@@ -70,7 +70,7 @@ shaping_plan::shaping_plan(const shaping_code& code) : n(code.n()), k(code.k())
     for (const uint32_t bits : code.codewords()) {
         const auto word = static_cast<uint32_t>(words.size() << n) | bits;
         words.emplace_back(word, 0);
-        for (const uint32_t part : parts)
+        for (const uint32_t part : masks)
             if (split && cost_slots.count(word & part) == 0)
                 cost_slots[word & part] = append(part_costs, ones_of(word & part));
     }
@@ -78,19 +78,19 @@ shaping_plan::shaping_plan(const shaping_code& code) : n(code.n()), k(code.k())
     word_costs.first_slot = end_slot(part_costs);
     for (auto& [word, slot] : words) {
         slot_list terms = split ? slot_list() : ones_of(word);
-        for (const uint32_t part : parts)
+        for (const uint32_t part : masks)
             if (split)
                 terms.push_back(cost_slots[word & part]);
         slot = append(word_costs, terms);
     }
 
     message.part_weights.first_slot = codeword.part_weights.first_slot = end_slot(word_costs);
-    for (size_t i = 0; i < std::size(parts); ++i) {
+    for (size_t i = 0; i < parts; ++i) {
         output& side = i < 2 ? message : codeword;
         if (split)
-            add_part(side, parts[i], words);
+            add_part(side, masks[i], words);
         else
-            add_bit_weights(side.bit_weights, parts[i], words);
+            add_bit_weights(side.bit_weights, masks[i], words);
     }
     slots.resize(std::max(end_slot(message.part_weights), end_slot(codeword.part_weights)) *
                  vectors * vector_bytes);

@@ -18,6 +18,8 @@ namespace gr::apskshape
 struct shaping_plan {
     //! A slot holds this many vectors of blocks, which share the walk over the lists.
     static constexpr size_t vectors = 4;
+    //! Those of a word that is split.
+    static constexpr size_t parts = 4;
 
     //! Sum i adds the slots listed from `starts[i]` to `starts[i + 1]` in `terms`.
     struct sums {
@@ -36,6 +38,10 @@ struct shaping_plan {
     };
 
     explicit shaping_plan(const shaping_code& code);
+
+    bool is_split() const { return part_costs.size() > 0; }
+    //! The slots from here on hold the parts' weights.
+    size_t first_weight_slot() const { return message.part_weights.first_slot; }
 
     size_t n, k;
     //! A cost is the sum of the LLRs of the ones. The words' costs then become their weights.

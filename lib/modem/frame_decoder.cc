@@ -1,4 +1,5 @@
 #include "frame_decoder.h"
+#include "coding/stall_watch.h"
 #include <utility>
 
 namespace gr::apskshape
@@ -88,19 +89,26 @@ decoded_frame frame_decoder::decode(const mode_table::entry& mode, demodulator& 
     bool may_change_course = max_iterations > 4 * round_iterations;
     frame_report report = first_round(loop, source, max_iterations);
     int fruitless_rounds = 0, slow_rounds = 0;
-    for (double best = 0; !report.converged && report.iterations < max_iterations;) {
+    for (double best = 0, first = 0; !report.converged && report.iterations < max_iterations;) {
         const double confidence = loop.confidence(), growth = confidence / (best + 1e-9);
         const bool starts_weakly = best == 0 && confidence < 3;
         fruitless_rounds = growth < fruitless ? fruitless_rounds + 1 : 0;
         slow_rounds = growth < slow ? slow_rounds + 1 : 0;
+        first = best == 0 ? confidence : first;
+        // It has not risen from where it began. In a hard channel, refining has had its turns.
+        const bool hopeless = best > 0 &&
+                              confidence < std::min(stall_watch::weak_confidence, 1.04 * first) &&
+                              (!impaired || fruitless_rounds >= most_fruitless_rounds);
         best = std::max(best, confidence);
-        if (fruitless_rounds > 0 && std::exchange(may_change_course, false)) {
+        if ((hopeless || fruitless_rounds > 0) && std::exchange(may_change_course, false)) {
             if (const auto fresh = try_other_courses(loop, source)) {
                 report = *fresh;
                 best = fruitless_rounds = 0;
                 continue;
             }
         }
+        if (hopeless && max_iterations <= stall_watch::usual_iterations && !measure)
+            break;
         // Near its ceiling, the confidence grows slowly in any case.
         const bool nearly_done = confidence > 13 && fruitless_rounds == 0;
         if (!nearly_done &&

@@ -67,9 +67,8 @@ void receiver::work_on(const found_frame& frame, const state_relay::ticket& tick
         if (d_keep_symbols)
             outcome.symbols = source.symbols();
     }
-    // What was learnt from a frame that failed may be why it failed.
     if (ticket.leaves_state())
-        ticket.leave(outcome.decoded.bytes ? source.state() : channel_state());
+        ticket.leave(outcome.decoded.bytes ? source.state() : source.state_after_failure());
 }
 
 std::optional<reception> receiver::pull(milliseconds patience)

@@ -12,8 +12,8 @@ namespace gr::apskshape
  * One frame in 16 leaves a state. The frames from one such to the next start from the state of the
  * one before, so that 16 can be decoded at once. The first 16 start from the first's.
  *
- * Such a frame is a survey, searched for every impairment, unless the channel has been plain. Then
- * only one in four of them is.
+ * Such a frame is a survey, searched for every impairment, unless the channel has been plain and
+ * the last such frame arrived. Then only one in four of them is.
  */
 class state_relay
 {
@@ -22,7 +22,10 @@ public:
     {
     public:
         bool leaves_state() const { return d_result != nullptr; }
-        bool is_survey() const { return leaves_state() && (d_due || !state().plain); }
+        bool is_survey() const
+        {
+            return leaves_state() && (d_due || !state().plain || state().failed);
+        }
         //! Waits for the earlier frame, which has always begun by now.
         channel_state state() const;
         //! If a frame that should call this never does, later frames start from nothing.

@@ -222,7 +222,8 @@ bool demodulator::learn_channel(bool varying, bool may_cancel)
     const double white_share = std::max(1 - change / measured, 0.15);
     const bool had_interference = d_equaliser.has_interference();
     d_equaliser.find_interference(d_spectra, d_channel, measured * white_share / d_noise_gain);
-    if (!d_cancels && change < 0.004 * measured + 1e-5 && d_equaliser.has_interference() == had_interference)
+    if (!d_cancels && change < 0.004 * measured + 1e-5 &&
+        d_equaliser.has_interference() == had_interference)
         return false;
 
     constexpr size_t per_block = frame_spectra::hop / interval_symbols;
@@ -296,7 +297,8 @@ bool demodulator::has_wrong_pilots() const
     };
     const size_t quarter = d_tracker->format().length() / 4;
     const double n0 = d_frame->header.n0;
-    return power_of(quarter, quarter) * (1 + n0) > (0.5 + n0) * power_of(0, physical::header_symbols);
+    return power_of(quarter, quarter) * (1 + n0) >
+           (0.5 + n0) * power_of(0, physical::header_symbols);
 }
 
 frame_estimates demodulator::estimates()
@@ -329,6 +331,15 @@ frame_estimates demodulator::estimates()
     return found;
 }
 
+// What was learnt from such a frame may be why it failed. But if a search found noise alone, the
+// next frames need not repeat it, just when a fade has made them costly.
+channel_state demodulator::state_after_failure()
+{
+    const channel_state found = d_full ? state() : channel_state();
+    return found.plain ? channel_state{ true, true, found.n0, std::nullopt, found.rolloff }
+                       : channel_state();
+}
+
 channel_state demodulator::state()
 {
     if (lacks_pilots())
@@ -337,7 +348,7 @@ channel_state demodulator::state()
         d_frame->header.carrier.cycles_per_symbol + d_tracker->phase().cycles_per_symbol();
     const bool plain = is_plain();
     return {
-        plain,
+        plain, false,
         // Only the full way may raise it, or else the channel could worsen unseen, step by step.
         d_full ? d_tracker->level().mean_n0() / d_noise_gain : d_before.n0, carrier, d_rolloff,
         plain ? std::vector<echo_path>() : d_channel.paths(), d_tracker->compression(),

@@ -15,10 +15,11 @@ namespace gr::apskshape
 struct channel_state {
     //! Whether gain, phase and impulses were all that needed correcting.
     bool plain = false;
+    bool failed = false;
     double n0 = NAN;
     std::optional<double> cycles_per_symbol, rolloff;
-    std::vector<echo_path> paths;
-    symbol compression;
+    std::vector<echo_path> paths = {};
+    symbol compression = 0;
     double phase_walk = 0; //!< a variance for each symbol
 };
 
@@ -60,7 +61,8 @@ class demodulator
 public:
     //! \param rolloff  stands until the signal shows another
     demodulator(double sps, double rolloff)
-        : d_usual_rolloff(rolloff), d_rolloff(rolloff), d_input(sps, rolloff), d_clean_input(2, 0.5), d_channel(rolloff)
+        : d_usual_rolloff(rolloff), d_rolloff(rolloff), d_input(sps, rolloff),
+          d_clean_input(2, 0.5), d_channel(rolloff)
     {
     }
 
@@ -91,6 +93,7 @@ public:
     data_symbols symbols() const;
     frame_estimates estimates();
     channel_state state();
+    channel_state state_after_failure();
 
 private:
     void set_rolloff(double rolloff);

@@ -23,7 +23,11 @@ def hear(name, esn0_db, frames=4, spoil=lambda samples: samples, **sender):
 @pytest.mark.parametrize("rolloff", [0.05, 0.1, 0.15, 0.25, 0.35])
 @pytest.mark.parametrize(
     ("name", "pilots", "esn0_db"),
-    [("shaped-r3.0", "spread", 9.4), ("dvbs2-8psk-2_3", "off", 7.1), ("dvbs2x-256apsk-3_4", "blocks", 20.1)],
+    [
+        ("shaped-r3.0", "spread", 9.4),
+        ("dvbs2-8psk-2_3", "off", 7.1),
+        ("dvbs2x-256apsk-3_4", "blocks", 20.1),
+    ],
 )
 def test_any_standard_rolloff_is_received_near_the_threshold(name, pilots, esn0_db, rolloff):
     whole, status = hear(name, esn0_db, pilots=pilots, rolloff=rolloff)

@@ -47,7 +47,9 @@ def pulses(symbols, sps, start=0.0, spare=200, rolloff=ROLLOFF):
     length = len(symbols) + int(start) + spare
     count = round(length * sps)
     bins = np.rint(np.fft.fftfreq(count) * count).astype(int)
-    spectrum = np.fft.fft(symbols, length)[bins % length] * np.sqrt(raised_cosine(bins / length, rolloff))
+    spectrum = np.fft.fft(symbols, length)[bins % length] * np.sqrt(
+        raised_cosine(bins / length, rolloff)
+    )
     shifted = spectrum * np.exp(-2j * np.pi * bins / length * start)
     return np.fft.ifft(shifted) * count / length, count / length
 

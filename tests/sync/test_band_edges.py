@@ -22,7 +22,11 @@ def read(name, esn0_db, rolloff=0.2, ppm=0, seed=0, spoil=lambda samples: sample
 @pytest.mark.parametrize("ppm", [0, 33, -410, 2000])
 @pytest.mark.parametrize(
     ("name", "esn0_db", "most_error"),
-    [("dvbs2-qpsk-1_4", -2, 0.07), ("dvbs2-32apsk-3_4-short", 14, 0.03), ("dvbs2x-256apsk-3_4", 30, 0.01)],
+    [
+        ("dvbs2-qpsk-1_4", -2, 0.07),
+        ("dvbs2-32apsk-3_4-short", 14, 0.03),
+        ("dvbs2x-256apsk-3_4", 30, 0.01),
+    ],
 )
 def test_the_clock_is_found_without_pilots(name, esn0_db, most_error, ppm):
     errors, _ = read(name, esn0_db, ppm=ppm)

@@ -72,7 +72,9 @@ def test_pilot_blocks_follow_a_jump_in_frequency_in_all_but_about_one_gap(step_r
     for seed, cycles_per_symbol in itertools.product(range(6), [0.001, -0.0012]):
         (tracker, frame, _), rng = tracked_frame("blocks", seed), np.random.default_rng(seed)
         after = np.arange(len(frame)) > rng.integers(len(frame))
-        phases = np.cumsum(2 * np.pi * cycles_per_symbol * after + rng.normal(0, step_rad, len(frame)))
+        phases = np.cumsum(
+            2 * np.pi * cycles_per_symbol * after + rng.normal(0, step_rad, len(frame))
+        )
         tracker.acquire(noisy(frame * np.exp(1j * phases), n0, seed), n0)
         tracker.trace_if_needed()
         courses = [tracker.phases, *(course for _, course in tracker.other_courses())]

@@ -232,10 +232,18 @@ void decide(rotated_row beliefs, uint8_t* bits)
     }
 }
 
+double sum_sizes(const int8_t* items, size_t count)
+{
+    uint32_t sum = 0; // the compiler vectorises this for each target
+    for (size_t i = 0; i < count; ++i)
+        sum += static_cast<uint8_t>(items[i] < 0 ? -items[i] : items[i]);
+    return sum;
+}
+
 const layered_kernels* kernel_set()
 {
     static constexpr layered_kernels set = { update_checks, replace_message, subtract, checks_hold,
-                                             quantise,      group_parity,    decide };
+                                             quantise,      group_parity,    decide,   sum_sizes };
     return &set;
 }
 

@@ -49,6 +49,9 @@ struct layered_kernels {
     //! Writes exactly 360 hard decisions.
     void (*decide)(rotated_row beliefs, uint8_t* bits);
 
+    //! The sum of the LLRs' magnitudes.
+    double (*sum_sizes)(const int8_t* llrs, size_t count);
+
     //! The set for the instruction set in use.
     static const layered_kernels& get();
 };

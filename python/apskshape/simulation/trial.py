@@ -18,7 +18,7 @@ from .channels import Channel, Link, complex_noise
 
 # Counts of two versions are never added together. Raise it with any change to what a frame's seed
 # and number lead to: its bits and noise, the channel, or the decoder's bits or iterations.
-DECODER_VERSION = 1
+DECODER_VERSION = 2
 
 OUTCOME = np.dtype(
     [("bit_errors", "i8"), ("iterations", "i8"), ("converged", "?"), ("bad_after_bch", "?")]
