@@ -17,6 +17,12 @@ namespace
 constexpr int heaviest_neighbour = 14;
 constexpr size_t most_neighbours = 16;
 
+// The cheaper check rule takes about 5% more iterations, and would raise the threshold a little. So
+// a frame that is slow to finish gets the exact rule. Codes of low rate, whose checks have few
+// edges, save nothing by it.
+constexpr int quick_iterations = 12;
+constexpr size_t least_mean_degree_for_quick = 6;
+
 alignas(vector_bytes) constexpr std::array<int8_t, row_span> no_messages{};
 
 } // namespace
@@ -111,6 +117,9 @@ void layered_decoder::adopt(int group, int start, int8_t*& spare)
 
 void layered_decoder::reset()
 {
+    const size_t edges = d_messages.size() / row_span;
+    d_quick_left = edges >= least_mean_degree_for_quick * d_layers.size() ? quick_iterations : 0;
+    d_failing_layer = 0;
     std::fill(d_messages.begin(), d_messages.end(), 0);
     std::fill(d_channel.begin(), d_channel.end(), 0);
     std::fill(d_rows.begin(), d_rows.end(), 0);
@@ -148,7 +157,8 @@ void layered_decoder::update(const layer& edges, int8_t* messages, const layered
         }
         d_views[e] = read.view(edge.start);
     }
-    kernels.update_checks(static_cast<int>(degree), d_views.data(), messages, d_updated.data());
+    (d_quick_left > 0 ? kernels.update_checks_quickly : kernels.update_checks)(
+        static_cast<int>(degree), d_views.data(), messages, d_updated.data());
     for (size_t e = 0; any_repeated && e < degree; ++e) {
         const circulant& edge = edges[e];
         if (!edge.repeated)
@@ -179,24 +189,34 @@ bool layered_decoder::iterate()
         update(first, d_messages.data(), kernels);
         messages[-row_span] = 0; // the absent edge's
     }
-    for (auto edges = d_layers.begin() + 1; edges != d_layers.end(); ++edges) {
-        update(*edges, messages, kernels);
-        messages += edges->size() * row_span;
+    bool converged = false;
+    const size_t layers_between_tests = d_layers.size() / 4 + 1;
+    for (size_t next = 1; next < d_layers.size() && !converged;) {
+        const size_t end = std::min(d_layers.size(), next + layers_between_tests);
+        for (; next < end; messages += d_layers[next++].size() * row_span)
+            update(d_layers[next], messages, kernels);
+        converged = all_hold(kernels);
     }
-    if (!all_hold(kernels))
-        return false;
-    for (const light_codeword& word : d_light_codewords)
-        try_neighbours(word, kernels);
-    return true;
+    d_quick_left = std::max(0, d_quick_left - 1);
+    if (converged)
+        for (const light_codeword& word : d_light_codewords)
+            try_neighbours(word, kernels);
+    return converged;
 }
 
-bool layered_decoder::all_hold(const layered_kernels& kernels) const
+// A layer that failed last time will mostly fail again, so the search starts there.
+bool layered_decoder::all_hold(const layered_kernels& kernels)
 {
-    if (!std::all_of(d_layers.begin() + 1, d_layers.end(),
-                     [&](const layer& edges) { return holds(edges, kernels); }))
-        return false;
-    const absent_edge absent(*this);
-    return holds(d_layers.front(), kernels);
+    const auto first_holds = [&] {
+        const absent_edge absent(*this);
+        return holds(d_layers.front(), kernels);
+    };
+    for (size_t held = 0; held < d_layers.size(); ++held) {
+        if (!(d_failing_layer == 0 ? first_holds() : holds(d_layers[d_failing_layer], kernels)))
+            return false;
+        d_failing_layer = (d_failing_layer + 1) % d_layers.size();
+    }
+    return true;
 }
 
 // Belief propagation weighs a light codeword's bits unevenly, and settles on the wrong side of it

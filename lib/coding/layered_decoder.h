@@ -37,7 +37,7 @@ public:
     void reset();
     //! Replaces the channel's LLRs, and keeps the checks' messages.
     void set_channel(const llr* channel);
-    //! One iteration. Returns whether every check then holds.
+    //! One iteration, or less if every check holds before its end. Returns whether they do.
     bool iterate();
 
     void extrinsic(llr* out) const;
@@ -68,10 +68,12 @@ private:
     void adopt(int group, int start, int8_t*& spare);
     void update(const layer& edges, int8_t* messages, const layered_kernels& kernels);
     bool holds(const layer& edges, const layered_kernels& kernels) const;
-    bool all_hold(const layered_kernels& kernels) const;
+    bool all_hold(const layered_kernels& kernels);
     void try_neighbours(const light_codeword& word, const layered_kernels& kernels);
 
     int d_information_groups;
+    int d_quick_left = 0; //!< iterations of this frame that may still use the cheaper check rule
+    size_t d_failing_layer = 0; //!< where the last search for one ended
     std::vector<light_codeword> d_light_codewords;
     std::vector<layer> d_layers;
     aligned_vector<int8_t> d_rows, d_messages, d_channel, d_saved_messages;

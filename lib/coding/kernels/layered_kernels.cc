@@ -145,6 +145,68 @@ void update_checks(int degree, const rotated_row* HWY_RESTRICT beliefs, int8_t* 
         repeat_start(updated[e]);
 }
 
+// The weakest input gets the exact message. All others get the box-plus of every input, their own
+// included, which differs little (Jones, Valles, Smith and Villasenor, 2003). That is one box-plus
+// an edge, not three.
+void update_checks_quickly(int degree, const rotated_row* HWY_RESTRICT beliefs, int8_t* messages,
+                           int8_t* const* HWY_RESTRICT updated)
+{
+    enum : uint8_t { old_belief, own, kept };
+    bytes edges[ldpc_code::max_degree][chains][kept];
+    const magnitudes limit = hn::Set(du, 255 - max_fixed_message);
+
+    for (ptrdiff_t lane = 0; lane < row_lanes; lane += step) {
+        const auto message = [&](ptrdiff_t e, ptrdiff_t c) {
+            return messages + e * row_span + lane + c * lanes;
+        };
+        llrs signs[chains];
+        const auto read = [&](ptrdiff_t e, ptrdiff_t c) HWY_ATTR {
+            const llrs belief = hn::LoadU(d, at(beliefs[e], lane + c * lanes));
+            const llrs input = hn::SaturatedSub(belief, hn::Load(d, message(e, c)));
+            edges[e][c][old_belief] = hn::BitCast(du, belief);
+            signs[c] = hn::Xor(signs[c], input);
+            return edges[e][c][own] = magnitude_of(input);
+        };
+
+        magnitudes weakest[chains], rest[chains];
+        for (int c = 0; c < chains; ++c) {
+            signs[c] = hn::Zero(d);
+            const magnitudes first = read(0, c), second = read(1, c);
+            weakest[c] = hn::Max(first, second);
+            rest[c] = hn::Min(first, second);
+        }
+        for (ptrdiff_t e = 2; e < degree; ++e) {
+            for (int c = 0; c < chains; ++c) {
+                const magnitudes input = read(e, c);
+                rest[c] = box_plus(rest[c], hn::Min(input, weakest[c]));
+                weakest[c] = hn::Max(input, weakest[c]);
+            }
+        }
+        llrs to_weakest[chains], to_others[chains];
+        for (int c = 0; c < chains; ++c) {
+            const auto with_sign = [&](magnitudes others) HWY_ATTR {
+                const llrs size = hn::BitCast(d, hn::Not(hn::Max(others, limit)));
+                return hn::IfThenElse(hn::Lt(signs[c], hn::Zero(d)), hn::Neg(size), size);
+            };
+            to_weakest[c] = with_sign(rest[c]);
+            to_others[c] = with_sign(box_plus(rest[c], weakest[c]));
+        }
+        for (ptrdiff_t e = 0; e < degree; ++e) {
+            int8_t* const row = updated[e] + lane;
+            for (int c = 0; c < chains; ++c) {
+                const llrs belief = hn::BitCast(d, edges[e][c][old_belief]);
+                const auto is_weakest = hn::RebindMask(d, hn::Eq(edges[e][c][own], weakest[c]));
+                const llrs fresh = hn::IfThenElse(is_weakest, to_weakest[c], to_others[c]);
+                const auto negative = hn::Lt(belief, hn::Load(d, message(e, c)));
+                exchange(belief, hn::IfThenElse(negative, hn::Neg(fresh), fresh), message(e, c),
+                         row + c * lanes);
+            }
+        }
+    }
+    for (int e = 0; e < degree; ++e)
+        repeat_start(updated[e]);
+}
+
 void replace_message(rotated_row beliefs, const int8_t* fresh, int limit, int8_t* stored,
                      int8_t* updated)
 {
@@ -242,8 +304,10 @@ double sum_sizes(const int8_t* items, size_t count)
 
 const layered_kernels* kernel_set()
 {
-    static constexpr layered_kernels set = { update_checks, replace_message, subtract, checks_hold,
-                                             quantise,      group_parity,    decide,   sum_sizes };
+    static constexpr layered_kernels set = {
+        update_checks, update_checks_quickly, replace_message, subtract, checks_hold,
+        quantise,      group_parity,          decide,          sum_sizes
+    };
     return &set;
 }
 

@@ -30,6 +30,9 @@ struct layered_kernels {
     void (*update_checks)(int degree, const rotated_row* beliefs, int8_t* messages,
                           int8_t* const* updated);
 
+    //! The same, with a cheaper rule that is nearly as good.
+    decltype(update_checks) update_checks_quickly;
+
     //! Swaps one stored message row for `fresh`, limited to `limit`, in the beliefs.
     void (*replace_message)(rotated_row beliefs, const int8_t* fresh, int limit, int8_t* stored,
                             int8_t* updated);
