@@ -5,41 +5,57 @@ from typing import Any
 
 import numpy as np
 
+from ..coding import presets, standard
 from ..coding.mode import Mode
 from ..modem.air import net_rate
 from ..simulation import Channel, Trial
 from ..support import plotting
 from ..theory import capacity, plots
-from . import gains, printed
+from . import gains, printed, rivals
 from .report import Report
 
-_BACKOFFS_DB = (0, 2, 4, 7)
-_AMPLIFIED = ("shaped-r3.0", "dvbs2-16apsk-3_4")
-_FAMILIES = {
-    "shaped2-r": "shaped2",
-    "shaped-r": "the first ladder",
-    "dvbs2-16": "DVB-S2 16APSK",
-    "dvbs2-32": "DVB-S2 32APSK",
+# Each mode, and its input back-offs in dB.
+_AMPLIFIED = {
+    "shaped2-r3.0": (0, 2, 4, 7),
+    "dvbs2-16apsk-3_4": (0, 2, 4, 7),
+    "peak-r3.0": (0, 2, 4, 7),
+    "shaped-r3.0": (0,),
+    "peak-r2.0": (0,),
+    "dvbs2-8psk-2_3": (0,),
+    "peak-r4.0": (0,),
+    "dvbs2-32apsk-4_5": (0,),
 }
+_FAMILIES = {
+    "shaped2-r": ("the ladder (shaped2)", "o-"),
+    "shaped-r": ("the first ladder", "s-"),
+    "dvbs2-": ("DVB-S2", "^"),
+    "dvbs2x-": ("DVB-S2X", "."),
+}
+# The standard mode that other results are set against.
+_REFERENCE = "dvbs2-16apsk-3_4"
+
+
+def _threshold(report: Report, name: str, coarse: bool = False) -> dict[str, Any]:
+    """It is empty if the mode never reached the target."""
+    mode = Mode.preset(name)
+    if (ebn0_db := report.threshold(Trial(mode), coarse).crossing()) is None:
+        return {}
+    return {
+        "mode": name,
+        "rate": mode.rate,
+        "net_rate": net_rate(mode),
+        "ebn0_db": ebn0_db,
+        "esn0_db": mode.esn0_db(ebn0_db),
+        "from_shannon_db": ebn0_db - capacity.shannon_ebn0(mode.rate),
+        "papr_db": mode.constellation.papr_db,
+    }
 
 
 def _thresholds(report: Report) -> list[dict[str, Any]]:
-    rows = []
-    for mode in map(Mode.preset, Mode.presets()):
-        if (ebn0_db := report.threshold(Trial(mode)).crossing()) is None:
-            continue
-        rows.append(
-            {
-                "mode": mode.name,
-                "rate": mode.rate,
-                "net_rate": net_rate(mode),
-                "ebn0_db": ebn0_db,
-                "esn0_db": mode.esn0_db(ebn0_db),
-                "from_shannon_db": ebn0_db - capacity.shannon_ebn0(mode.rate),
-                "papr_db": mode.constellation.papr_db,
-            }
-        )
-    return rows
+    """Ours closely, and the standards' many modes roughly."""
+    rows = [_threshold(report, name) for name in presets.OURS]
+    rows += [_threshold(report, name, coarse=name != _REFERENCE) for name in standard.MODES]
+    return [row for row in rows if row]
 
 
 def _family(rows: list[dict[str, Any]], prefix: str) -> list[dict[str, Any]]:
@@ -50,27 +66,30 @@ def _family(rows: list[dict[str, Any]], prefix: str) -> list[dict[str, Any]]:
 def _draw_awgn(rates: Any, gaps: Any, rows: list[dict[str, Any]]) -> None:
     plots.draw_shannon(rates, np.linspace(-5, 20, 80))
     gaps.axhline(0, color="k", linestyle=":")
-    for prefix, label in _FAMILIES.items():
+    for prefix, (label, style) in _FAMILIES.items():
         members = _family(rows, prefix)
         rate = [r["rate"] for r in members]
-        # A line across missing rungs would claim rates that no preset has.
-        style = "o-" if np.diff(rate).max(initial=0) < 0.6 else "D"
         rates.plot([r["esn0_db"] for r in members], rate, style, markersize=4, label=label)
         gaps.plot(rate, [r["from_shannon_db"] for r in members], style, markersize=4)
     for system, marker, label in ((-1, "x", "the paper's best"), (0, "+", "its plain BICM")):
         ebn0_db = printed.SYSTEMS[system].ebn0_db
-        rates.plot(ebn0_db + 10 * math.log10(3), 3, f"C4{marker}", label=f"{label}, as printed")
+        rates.plot(ebn0_db + 10 * math.log10(3), 3, f"C4{marker}", label=f"{label}, as published")
         gaps.plot(3, ebn0_db - capacity.shannon_ebn0(3), f"C4{marker}")
     rates.set(xlim=(-5, 20), ylim=(0.2, 6.4), title="AWGN, BER 1e-5")
     rates.legend(fontsize="small")
-    gaps.set(xlabel="bit/symbol", ylabel="dB from Shannon", title="The same, as a gap")
+    gaps.set(
+        xlabel="Bits per symbol",
+        ylim=(-0.1, 2.6),
+        ylabel="dB from Shannon",
+        title="The same, as a gap",
+    )
 
 
 def _amplified(report: Report, axis: Any) -> list[dict[str, Any]]:
     rows = []
-    for name in _AMPLIFIED:
+    for name, backoffs_db in _AMPLIFIED.items():
         mode, own = Mode.preset(name), []
-        for backoff_db in _BACKOFFS_DB:
+        for backoff_db in backoffs_db:
             trial = Trial(mode, channel=Channel("rapp", backoff_db), learn_points=True)
             curve = report.threshold(trial, coarse=True)
             if (ebn0_db := curve.crossing()) is not None:
@@ -84,7 +103,8 @@ def _amplified(report: Report, axis: Any) -> list[dict[str, Any]]:
                         "peak_db": ebn0_db + output_db,
                     }
                 )
-        axis.plot([r["input_db"] for r in own], [r["peak_db"] for r in own], "o-", label=name)
+        if len(backoffs_db) > 1:
+            axis.plot([r["input_db"] for r in own], [r["peak_db"] for r in own], "o-", label=name)
         rows += own
     axis.set(
         xlabel="Input back-off (dB)",
@@ -98,9 +118,14 @@ def _amplified(report: Report, axis: Any) -> list[dict[str, Any]]:
 def add_to(report: Report) -> None:
     figure, (rates, gaps, amplifier) = plotting.figure(3, width=4.6)
     rows = _thresholds(report)
+    rungs, others = _family(rows, "shaped2-r"), _family(rows, "dvbs2")
+    compared = [
+        rivals.compare(rung, others, lambda row: row.update(_threshold(report, row["mode"])))
+        for rung in rungs
+    ]
     _draw_awgn(rates, gaps, rows)
     headings = {
-        "rate": "bit/symbol",
+        "rate": "bits per symbol",
         "net_rate": "net",
         "ebn0_db": "Eb/N0",
         "esn0_db": "Es/N0",
@@ -108,9 +133,9 @@ def add_to(report: Report) -> None:
         "papr_db": "PAPR",
     }
     report.table("Thresholds at BER 1e-5, in dB", rows, _columns(headings))
+    report.table("Against DVB-S2X, in dB", list(filter(None, compared)), rivals.COLUMNS)
     splits = [
-        gains.split(report, Mode.preset(row["mode"]), row["from_shannon_db"])
-        for row in _family(rows, "shaped2-r")
+        gains.split(report, Mode.preset(row["mode"]), row["from_shannon_db"]) for row in rungs
     ]
     columns = {"mode": ("mode", "s"), "plain": ("against", "s")} | _columns(gains.HEADINGS)
     report.table("Where the gain comes from, in dB", list(filter(None, splits)), columns)
