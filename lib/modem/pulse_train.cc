@@ -1,6 +1,7 @@
 #include "pulse_train.h"
 #include "coding/require.h"
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace gr::apskshape
@@ -18,6 +19,8 @@ pulse_train::pulse_train(double sps, double rolloff, double amplitude, int64_t p
     require(sps >= 1 + rolloff - 1e-6, "sps is ", sps, ", at which a roll-off of ", rolloff,
             " would alias; use ", 1 + rolloff, " or more");
     require(padding >= 0, "padding is ", padding, "; use 0 or more samples");
+    for (int phase = 0; sps == std::round(sps) && phase < sps; ++phase)
+        d_phases.push_back(d_filter.taps_at(phase / sps));
 }
 
 size_t pulse_train::shape(const symbol* symbols, size_t count, std::vector<symbol>& out)
@@ -55,17 +58,36 @@ void pulse_train::filter(std::vector<symbol>& samples)
         static_cast<double>(d_samples_done) / d_sps - static_cast<double>(d_symbols_done);
     samples.resize(samples.size() + count);
     symbol* const out = samples.data() + samples.size() - count;
-    d_filter.run(d_symbols.data(), std::max(start, 0.0) + static_cast<double>(d_filter.reach() - 1),
-                 1 / d_sps, count, out);
-
-    auto* const parts = reinterpret_cast<float*>(out);
-    const float amplitude = d_amplitude;
-    for (size_t i = 0; i < 2 * count; ++i)
-        parts[i] = std::isnan(parts[i]) ? 0 : std::min(1.0F, std::max(-1.0F, amplitude * parts[i]));
+    if (d_phases.empty())
+        d_filter.run(d_symbols.data(),
+                     std::max(start, 0.0) + static_cast<double>(d_filter.reach() - 1), 1 / d_sps,
+                     count, out);
+    else
+        filter_by_phase(fresh, out);
+    scale_and_clip(out, count, d_amplitude);
 
     d_symbols.erase(d_symbols.begin(), d_symbols.begin() + fresh);
     d_symbols_done += fresh;
     d_samples_done = end;
+}
+
+// Each phase is then an ordinary filter at the symbol rate, which vectors run along. That is
+// several times as fast as a sum for each sample.
+void pulse_train::filter_by_phase(size_t symbols, symbol* out)
+{
+    const size_t held = d_symbols.size(), sps = d_phases.size();
+    d_symbols.resize(held + correlation_multiple);
+    std::array<symbol, 16 * correlation_multiple> run;
+    for (size_t first = 0; first < symbols; first += run.size()) {
+        const size_t count = std::min(run.size(), symbols - first);
+        for (size_t phase = 0; phase < sps; ++phase) {
+            correlate(d_phases[phase], &d_symbols[first], round_up(count, correlation_multiple),
+                      run.data());
+            for (size_t i = 0; i < count; ++i)
+                out[(first + i) * sps + phase] = run[i];
+        }
+    }
+    d_symbols.resize(held);
 }
 
 } // namespace gr::apskshape

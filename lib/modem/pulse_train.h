@@ -25,11 +25,14 @@ public:
 
 private:
     void filter(std::vector<symbol>& samples);
+    void filter_by_phase(size_t symbols, symbol* out);
 
     double d_sps;
     float d_amplitude;
     int64_t d_padding;
     pulse_filter d_filter;
+    //! With a whole number of samples per symbol, the taps for each of them.
+    std::vector<std::vector<sparse_tap>> d_phases;
     //! The filter's memory, then the symbols not yet shaped.
     std::vector<symbol> d_symbols;
     int64_t d_symbols_done = 0, d_samples_done = 0;

@@ -104,6 +104,14 @@ void acquisition::scan_channel(double centre, std::optional<frame_header>& best)
     }
 }
 
+bool acquisition::rests(bool flat)
+{
+    const bool steady = d_band.power() < 1.15 * std::exchange(d_now.last_power, d_band.power());
+    d_now.steady_blocks = steady ? d_now.steady_blocks + 1 : 0;
+    return flat && static_cast<double>(d_now.steady_blocks) * stride > longest_frame &&
+           d_now.steady_blocks % 32 != 0;
+}
+
 std::optional<frame_header> acquisition::scan_block(const sample_buffer& samples, bool whole)
 {
     std::optional<frame_header> best;
@@ -114,10 +122,16 @@ std::optional<frame_header> acquisition::scan_block(const sample_buffer& samples
     if (!loaded)
         return best;
 
+    if (whole && rests(channels.size() == 1 && d_band.is_flat(d_now.home))) {
+        d_now.last_channels.clear();
+        return best;
+    }
+
     // A signal that began late in the last block did not yet show in its spectrum.
     std::vector<double> fresh;
     const std::vector<double>& last = d_now.last_channels;
-    std::copy_if(channels.begin() + 1, channels.end(), std::back_inserter(fresh),
+    std::copy_if(channels.begin() + (last.empty() ? 0 : 1), channels.end(),
+                 std::back_inserter(fresh),
                  [&](double centre) { return std::count(last.begin(), last.end(), centre) == 0; });
     if (!fresh.empty() && d_now.from > d_now.start) {
         if (d_band.load(samples, d_now.from - stride - lead))

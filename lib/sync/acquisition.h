@@ -13,6 +13,9 @@ namespace gr::apskshape
  * The channel of the last header, or at first the centre, is home. While home holds a signal, other
  * signals are left alone for the length of the longest frame. Only if no header has come at home by
  * then does it go back for them.
+ *
+ * Once the power has not risen for that long, only one in 32 of the blocks with a flat spectrum is
+ * searched. That still finds a signal whose edges are hidden by its neighbours.
  */
 class acquisition
 {
@@ -48,9 +51,13 @@ private:
         std::optional<double> held_since;
         bool takes_any = false;
         std::vector<double> last_channels;
+        //! How many blocks have passed since the power rose, and the last one's power.
+        size_t steady_blocks = 0;
+        double last_power = 0;
     };
 
     std::vector<double> choose_channels();
+    bool rests(bool flat);
     void scan_channel(double centre, std::optional<frame_header>& best);
     std::optional<frame_header> scan_block(const sample_buffer& samples, bool whole);
     void forget_silence(bool empty);

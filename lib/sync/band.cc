@@ -15,6 +15,8 @@ constexpr double half_width = 0.8;
 constexpr double least_sps_for_edges = 1.7;
 //! How far a plateau must stand above its edge. Es/N0 -4 dB gives 1.4, and noise seldom 1.2.
 constexpr double plateau_ratio = 1.22;
+//! Noise is nearly always below this, and Es/N0 -4 dB is four standard deviations above it.
+constexpr double flat_ratio = 1.17;
 //! Es/N0 3 dB, from where no header is missed.
 constexpr double weak_ratio = 3;
 //! A bin this far above the mean is a tone's or a neighbour's. Noise gets there 6 times in 10^6.
@@ -114,8 +116,8 @@ bool band::level_impulses()
     // Gains that jump would spread a strong signal over the band, so they go from piece to piece.
     std::array<float, pieces + 1> gains{};
     for (size_t edge = 0; edge <= pieces; ++edge) {
-        const float energy =
-            std::max(energies[edge - std::min<size_t>(edge, 1)], energies[std::min(edge, pieces - 1)]);
+        const float energy = std::max(energies[edge - std::min<size_t>(edge, 1)],
+                                      energies[std::min(edge, pieces - 1)]);
         gains[edge] = energy > 2 * usual ? std::sqrt(usual / energy) : 1;
     }
     for (size_t i = 0; i < pieces; ++i) {
@@ -144,19 +146,26 @@ double band::mean_power(double from, double to) const
 //! How far the plateau stands above its edge: 1 + Es/N0.
 double band::contrast(double centre) const
 {
-    if (d_sps < least_sps_for_edges) // then only a strong signal shows, by the dip at the band's ends
+    if (d_sps <
+        least_sps_for_edges) // then only a strong signal shows, by the dip at the band's ends
         return std::abs(centre) < (d_sps - 1) / 2 + channel_step * 0.7
-                   ? std::max(mean_power(centre - 0.4, centre + 0.4) /
-                                  (mean_power(centre + d_sps / 2 - 0.03, centre + d_sps / 2 + 0.03) + 1e-60), 2 * plateau_ratio)
+                   ? std::max(
+                         mean_power(centre - 0.4, centre + 0.4) /
+                             (mean_power(centre + d_sps / 2 - 0.03, centre + d_sps / 2 + 0.03) +
+                              1e-60),
+                         2 * plateau_ratio)
                    : 0;
     // One edge is enough, as a neighbour may hide the other.
     double edge = INFINITY;
     for (const double start : { -0.9, -0.75, 0.55, 0.7 })
         edge = std::min(edge, mean_power(centre + start, centre + start + 0.2));
-    return std::min(mean_power(centre - 0.4, centre), mean_power(centre, centre + 0.4)) / (edge + 1e-60);
+    return std::min(mean_power(centre - 0.4, centre), mean_power(centre, centre + 0.4)) /
+           (edge + 1e-60);
 }
 
 bool band::is_occupied(double centre) const { return contrast(centre) > plateau_ratio; }
+
+bool band::is_flat(double centre) const { return contrast(centre) < flat_ratio; }
 
 bool band::is_weak(double centre) const
 {

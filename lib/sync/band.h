@@ -31,6 +31,11 @@ public:
     //! Whether it is occupied by a signal that may be hardly stronger than the noise.
     bool is_weak(double centre) const;
 
+    //! Whether there is clearly no plateau here, not even a weak signal's.
+    bool is_flat(double centre) const;
+    //! Of the whole block, but for impulses.
+    double power() const { return d_cumulative.back(); }
+
     //! Chooses a channel, and returns its true centre, which is on a bin.
     double select(double centre);
     //! The channel after the matched filter.

@@ -42,7 +42,7 @@ header_search::header_search()
 {
     const auto header = physical::header({});
     for (size_t i = 0; i + 1 < header.size(); ++i) {
-        const signed_tap tap = { 2 * i, (header[i + 1] * std::conj(header[i])).imag() };
+        const sparse_tap tap = { 2 * i, (header[i + 1] * std::conj(header[i])).imag() };
         if (i + 1 < physical::sof_symbols)
             d_sof_taps.push_back(tap);
         else if (i % 2 == 0)
@@ -69,8 +69,8 @@ void header_search::scan_steps(const symbol* channel, float least)
     limit(channel, 1e-30F, d_limited);
     for (size_t i = 0; i + 2 < readings; ++i)
         d_limited[i] = d_limited[i + 2] * std::conj(d_limited[i]);
-    correlate_signs(d_sof_taps, d_limited.data(), positions, d_first_sums.data());
-    correlate_signs(d_pls_taps, d_limited.data(), positions, d_second_sums.data());
+    correlate(d_sof_taps, d_limited.data(), positions, d_first_sums.data());
+    correlate(d_pls_taps, d_limited.data(), positions, d_second_sums.data());
 
     // The pilots flag sets the sign of the pairs' steps, so take the better sign.
     for (size_t i = 0; i < positions; ++i) {
@@ -92,8 +92,8 @@ void header_search::scan_chirps(const symbol* channel)
 {
     // Phases alone would cost a weak signal 1 dB, so only impulses are limited.
     limit(channel, 2, d_limited);
-    correlate_signs(d_cosine_taps, d_limited.data(), positions, d_first_sums.data());
-    correlate_signs(d_sine_taps, d_limited.data(), positions, d_second_sums.data());
+    correlate(d_cosine_taps, d_limited.data(), positions, d_first_sums.data());
+    correlate(d_sine_taps, d_limited.data(), positions, d_second_sums.data());
     float energy = 0.01F;
     for (size_t i = 0; i < chirp_length; ++i)
         energy += std::norm(d_limited[i]);

@@ -46,7 +46,7 @@ private:
     void pair_chirps(const std::vector<float>& earlier, const std::vector<float>& later,
                      bool inverted);
 
-    std::vector<signed_tap> d_sof_taps, d_pls_taps, d_cosine_taps, d_sine_taps;
+    std::vector<sparse_tap> d_sof_taps, d_pls_taps, d_cosine_taps, d_sine_taps;
     std::vector<symbol> d_limited, d_first_sums, d_second_sums;
     std::vector<float> d_strengths, d_rising, d_falling;
     std::vector<header_guess> d_found;

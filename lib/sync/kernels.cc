@@ -49,21 +49,35 @@ void run_filter_bank(filter_bank bank, const symbol* items, double start, double
     }
 }
 
-void correlate_signs(const std::vector<signed_tap>& taps, const symbol* items, size_t count,
-                     symbol* out)
+void correlate(const std::vector<sparse_tap>& taps, const symbol* items, size_t count, symbol* out)
 {
     constexpr size_t vectors = 8;
     for (size_t i = 0; i < 2 * count; i += vectors * lanes) {
         floats sums[vectors];
         for (floats& sum : sums)
             sum = hn::Zero(d);
-        for (const signed_tap& tap : taps)
+        for (const sparse_tap& tap : taps)
             for (size_t v = 0; v < vectors; ++v)
                 sums[v] = hn::MulAdd(hn::LoadU(d, floats_of(items + tap.offset) + i + v * lanes),
-                                     hn::Set(d, tap.sign), sums[v]);
+                                     hn::Set(d, tap.weight), sums[v]);
         for (size_t v = 0; v < vectors; ++v)
             hn::StoreU(sums[v], d, floats_of(out) + i + v * lanes);
     }
+}
+
+void scale_and_clip(symbol* items, size_t count, float gain)
+{
+    float* const parts = floats_of(items);
+    const auto run = [&](auto tag, size_t i) HWY_ATTR {
+        const auto value = hn::Mul(hn::LoadU(tag, parts + i), hn::Set(tag, gain));
+        const auto known = hn::IfThenZeroElse(hn::IsNaN(value), value);
+        hn::StoreU(hn::Clamp(known, hn::Set(tag, -1), hn::Set(tag, 1)), tag, parts + i);
+    };
+    size_t i = 0;
+    for (; i + lanes <= 2 * count; i += lanes)
+        run(d, i);
+    for (; i < 2 * count; ++i)
+        run(hn::CappedTag<float, 1>(), i);
 }
 
 // Each run's phasor is kept in double precision, so no error builds up. The compiler vectorises
@@ -94,7 +108,8 @@ namespace gr::apskshape
 {
 
 HWY_EXPORT(run_filter_bank);
-HWY_EXPORT(correlate_signs);
+HWY_EXPORT(correlate);
+HWY_EXPORT(scale_and_clip);
 HWY_EXPORT(rotate);
 
 void run_filter_bank(filter_bank bank, const symbol* items, double start, double step, size_t count,
@@ -103,10 +118,14 @@ void run_filter_bank(filter_bank bank, const symbol* items, double start, double
     HWY_DYNAMIC_DISPATCH(run_filter_bank)(bank, items, start, step, count, out);
 }
 
-void correlate_signs(const std::vector<signed_tap>& taps, const symbol* items, size_t count,
-                     symbol* out)
+void correlate(const std::vector<sparse_tap>& taps, const symbol* items, size_t count, symbol* out)
 {
-    HWY_DYNAMIC_DISPATCH(correlate_signs)(taps, items, count, out);
+    HWY_DYNAMIC_DISPATCH(correlate)(taps, items, count, out);
+}
+
+void scale_and_clip(symbol* items, size_t count, float gain)
+{
+    HWY_DYNAMIC_DISPATCH(scale_and_clip)(items, count, gain);
 }
 
 void rotate(symbol* items, size_t count, double cycles_per_item, std::complex<double> gain)

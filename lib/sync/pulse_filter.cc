@@ -1,6 +1,5 @@
 #include "pulse_filter.h"
 #include "coding/require.h"
-#include "kernels.h"
 #include <algorithm>
 #include <cmath>
 
@@ -67,6 +66,15 @@ void pulse_filter::run(const symbol* items, double start, double step, size_t co
 {
     run_filter_bank({ d_rows.data(), d_taps, d_phases }, items,
                     start - static_cast<double>(reach() - 1), step, count, out);
+}
+
+std::vector<sparse_tap> pulse_filter::taps_at(double fraction) const
+{
+    const auto phase = static_cast<size_t>(std::lround(fraction * static_cast<double>(d_phases)));
+    std::vector<sparse_tap> taps(d_taps);
+    for (size_t tap = 0; tap < d_taps; ++tap)
+        taps[tap] = { tap, d_rows[2 * (phase * d_taps + tap)] };
+    return taps;
 }
 
 double pulse_filter::peak_gain() const

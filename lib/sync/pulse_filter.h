@@ -1,6 +1,7 @@
 #pragma once
 
 #include "coding/aligned_vector.h"
+#include "kernels.h"
 #include <gnuradio/apskshape/api.h>
 
 namespace gr::apskshape
@@ -29,6 +30,9 @@ public:
 
     //! Outputs at times start, start + step and so on, counted in items from `items`.
     void run(const symbol* items, double start, double step, size_t count, symbol* out) const;
+
+    //! The taps for an output this fraction of an item after item reach() - 1.
+    std::vector<sparse_tap> taps_at(double fraction) const;
 
     //! The largest sum of the taps' magnitudes.
     double peak_gain() const;

@@ -62,3 +62,12 @@ def test_a_pause_sends_and_delivers_what_is_waiting():
 def test_bad_arguments_are_refused(call, complaint):
     with pytest.raises(ValueError, match=complaint):
         call()
+
+
+@pytest.mark.parametrize("sps", [2, 3, 10])
+def test_a_whole_number_of_samples_per_symbol_gives_the_same_pulses_as_any_other(sps):
+    whole, nearly = (
+        modem.modulate(bytes(range(200)), preset("shaped32-2_3-short"), each, stream_id=1)
+        for each in (sps, sps - 1e-10)
+    )
+    np.testing.assert_allclose(whole, nearly, atol=1e-6)

@@ -67,3 +67,24 @@ def test_noise_and_tones_hold_no_header():
     noise = noisy(np.zeros(400_000), 1)
     assert not modem.find_headers(noise)
     assert not modem.find_headers(noise + turned(np.full(len(noise), 3), 0.05))
+
+
+@pytest.mark.parametrize(("pilots", "esn0_db"), [("spread", -1), ("blocks", 6)])
+@pytest.mark.parametrize("late", range(0, 1800, 150))
+def test_a_lone_frame_is_found_after_the_search_has_come_to_rest(pilots, esn0_db, late):
+    frame, sps = pulses(tracked_frame(pilots, 0, MODE)[1], 2, START)
+    wait = 90_000 + late
+    samples = np.concatenate([np.zeros(2 * wait), frame, np.zeros(9000)])
+    (header,) = modem.find_headers(noisy(samples, sps * 10 ** (-esn0_db / 10), late))
+    assert header.time == pytest.approx(wait + START, abs=0.3)
+
+
+def test_a_signal_that_leaves_the_spectrum_flat_is_found_after_a_rest():
+    # It takes the place of the noise in its band, as between neighbours of its own strength.
+    signal, _ = pulses(np.tile(tracked_frame("spread", 0, MODE)[1], 60), 2, START)
+    spectrum = np.fft.fft(noisy(np.zeros(len(signal)), 1, 1))
+    slope = np.clip((0.5 - np.abs(np.fft.fftfreq(len(signal), 0.5))) / 0.2, -0.5, 0.5)
+    around = np.fft.ifft(spectrum * np.sqrt(0.5 - 0.5 * np.sin(np.pi * slope)))
+    signal = signal * np.sqrt(0.5 / np.mean(np.abs(signal) ** 2))
+    samples = np.concatenate([noisy(np.zeros(200_000), 1), signal + around])
+    assert len(modem.find_headers(samples.astype(np.complex64))) >= 10

@@ -121,6 +121,12 @@ def check_writable(path: PathLike) -> None:
 class _Stream(io.FileIO):
     """A pipe, a device or stdout. Even a file behind stdout may be appended to, so never seek."""
 
+    def __init__(self, file: Any, mode: str) -> None:
+        super().__init__(file, mode)
+        # A pipe's usual 64 kB is less than a frame of samples, so both ends would keep waking.
+        with contextlib.suppress(OSError):
+            fcntl.fcntl(self, fcntl.F_SETPIPE_SZ, 1 << 20)
+
     def seekable(self) -> bool:
         return False
 
