@@ -25,6 +25,7 @@ struct frame_outcome {
     mode_table::entry mode;
     frame_estimates estimates;
     data_symbols symbols;
+    std::vector<echo_path> paths; //!< kept with the symbols
     decoded_frame decoded;
     bool hurried = false;    //!< given fewer iterations than the limit
     frame_gap gap;           //!< before this frame

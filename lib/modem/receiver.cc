@@ -64,8 +64,10 @@ void receiver::work_on(const found_frame& frame, const state_relay::ticket& tick
         outcome.decoded =
             tools.decoding.decode(frame.mode, source, max_iterations, ticket.is_survey());
         outcome.estimates = source.estimates();
-        if (d_keep_symbols)
+        if (d_keep_symbols) {
             outcome.symbols = source.symbols();
+            outcome.paths = source.state().paths;
+        }
     }
     if (ticket.leaves_state())
         ticket.leave(outcome.decoded.bytes ? source.state() : source.state_after_failure());
@@ -86,6 +88,9 @@ std::optional<reception> receiver::pull(milliseconds patience)
         if (outcome->is_false_alarm())
             return;
         report_signal(*outcome, status);
+        if (outcome->mode || outcome->what == found_frame::kind::unknown_mode)
+            result.frame = { outcome->header, outcome->mode, outcome->decoded.bytes.has_value(),
+                             outcome->estimates.findings.has_value(), std::move(outcome->paths) };
         if (outcome->what != found_frame::kind::data)
             return;
         report_decoding(*outcome, status);

@@ -19,6 +19,15 @@ struct receiver_options {
     deframer_options deframing = {};
 };
 
+//! A frame of data as it was found, whether or not it decoded.
+struct heard_frame {
+    frame_header header;
+    mode_table::entry mode;       //!< null if it is unknown
+    bool good;                    //!< it passed its checks
+    bool surveyed;                //!< the findings in the status are this frame's own
+    std::vector<echo_path> paths; //!< with keep_symbols; none if the channel is plain
+};
+
 //! What one header led to.
 struct reception {
     link_status status;
@@ -26,6 +35,7 @@ struct reception {
     data_symbols symbols;     //!< with keep_symbols, for a frame in a known mode
     bool ends_input = false;  //!< this is no frame, but the mark after the last
     std::string warning = {}; //!< for the user, if not empty
+    std::optional<heard_frame> frame = std::nullopt;
 };
 
 /*!
