@@ -1,6 +1,6 @@
 id: apskshape_air_channel
 label: Air Channel
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Test Channels'
 flags: [python]
 
 parameters:
@@ -9,7 +9,7 @@ parameters:
     dtype: real
     default: "12"
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: real
     default: "2"
 -   id: profile
@@ -49,7 +49,7 @@ outputs:
 
 asserts:
 - ${ -100 <= esn0_db <= 200 or esn0_db == float('inf') or not "Es/N0 runs from -100 to 200 dB" }
-- ${ 1.2 <= sps <= 256 or not "Samples a symbol run from 1.2 to 256" }
+- ${ 1.2 <= sps <= 256 or not "Samples per symbol run from 1.2 to 256" }
 - ${ 1e-12 <= amplitude <= 1e12 or not "The amplitude must be positive" }
 - ${ 0.05 <= rolloff <= 1 or not "The roll-off runs from 0.05 to 1" }
 - ${ seed >= 0 or not "The seed cannot be negative" }

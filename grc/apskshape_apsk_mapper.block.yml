@@ -1,6 +1,6 @@
 id: apskshape_apsk_mapper
 label: Shaped APSK Mapper
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Shaping and Coding'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: apskshape_baseband_deframer
 label: APSK Baseband Deframer
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Modem Stages'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: apskshape_baseband_framer
 label: APSK Baseband Framer
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Modem Stages'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: apskshape_bicm_encoder
 label: BICM Encoder
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Shaping and Coding'
 flags: [python]
 
 parameters:

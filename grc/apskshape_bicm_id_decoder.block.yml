@@ -1,6 +1,6 @@
 id: apskshape_bicm_id_decoder
 label: BICM-ID Decoder
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Shaping and Coding'
 flags: [python]
 
 parameters:

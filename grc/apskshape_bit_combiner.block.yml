@@ -1,6 +1,6 @@
 id: apskshape_bit_combiner
 label: Bit Combiner
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Shaping and Coding'
 flags: [python]
 
 parameters:

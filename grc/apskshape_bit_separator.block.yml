@@ -1,6 +1,6 @@
 id: apskshape_bit_separator
 label: Bit Separator
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Shaping and Coding'
 flags: [python]
 
 parameters:

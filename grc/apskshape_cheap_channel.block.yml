@@ -1,6 +1,6 @@
 id: apskshape_cheap_channel
 label: Cheap Radio Channel
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Test Channels'
 flags: [python]
 
 parameters:
@@ -9,7 +9,7 @@ parameters:
     dtype: real
     default: "12"
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: real
     default: "2"
 -   id: cfo
@@ -55,7 +55,7 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ 2 <= sps <= 256 or not "Samples a symbol run from 2 to 256" }
+- ${ 2 <= sps <= 256 or not "Samples per symbol run from 2 to 256" }
 - ${ amplitude > 0 and delay >= 0 or not "The amplitude must be positive, and the delay not negative" }
 
 templates:

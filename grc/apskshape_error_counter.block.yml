@@ -1,6 +1,6 @@
 id: apskshape_error_counter
 label: Frame Error Counter
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Monitors'
 flags: [python]
 
 parameters:
@@ -40,7 +40,7 @@ templates:
 
 documentation: |-
     Compares sent and decoded bits. For each frame it gives the running counts of bit errors,
-    bad frames and frames, for a QT GUI Number Sink. Connect its outputs from the top, with no
-    gap.
+    bad frames and frames, as streams. Connect its outputs from the top, with no gap. To see
+    the counts and the BER in a window, use the Error Rate Display instead.
 
 file_format: 1

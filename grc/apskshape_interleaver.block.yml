@@ -1,6 +1,6 @@
 id: apskshape_interleaver
 label: BICM Interleaver
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Shaping and Coding'
 flags: [python]
 
 parameters:

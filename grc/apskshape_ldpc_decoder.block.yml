@@ -1,6 +1,6 @@
 id: apskshape_ldpc_decoder
 label: eIRA LDPC Decoder
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Shaping and Coding'
 flags: [python]
 
 parameters:

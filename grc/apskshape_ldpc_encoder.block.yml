@@ -1,6 +1,6 @@
 id: apskshape_ldpc_encoder
 label: eIRA LDPC Encoder
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Shaping and Coding'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: apskshape_mode
 label: APSK Mode
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Modem'
 flags: [show_id, python]
 
 parameters:
@@ -14,16 +14,34 @@ parameters:
 -   id: preset
     label: Preset
     dtype: enum
-    default: shaped32-2_3
-    options: [uniform32-3_5, shaped32-2_3, shaped32-2_3-short, shaped16-3_4, uniform32-3_5-opt,
-        shaped32-2_3-opt, shaped32-9_14-opt, shaped-r2.0, shaped-r2.5, shaped-r3.0, shaped-r3.5,
-        shaped-r4.0, shaped2-r0.5, shaped2-r1.0, shaped2-r1.5, shaped2-r5.0, shaped2-r6.0,
-        shaped2-r1.0-short, dvbs2-16apsk-2_3, dvbs2-16apsk-3_4, dvbs2-16apsk-4_5,
-        dvbs2-16apsk-5_6, dvbs2-16apsk-8_9, dvbs2-16apsk-9_10, dvbs2-32apsk-3_4,
-        dvbs2-32apsk-4_5, dvbs2-32apsk-5_6, dvbs2-32apsk-8_9, dvbs2-32apsk-9_10,
-        dvbs2-16apsk-2_3-short, dvbs2-16apsk-3_4-short, dvbs2-16apsk-4_5-short,
-        dvbs2-16apsk-5_6-short, dvbs2-16apsk-8_9-short, dvbs2-32apsk-3_4-short,
-        dvbs2-32apsk-4_5-short, dvbs2-32apsk-5_6-short, dvbs2-32apsk-8_9-short]
+    default: shaped2-r5.0
+    options: [shaped2-r0.5, shaped2-r1.0, shaped2-r1.5, shaped2-r5.0, shaped2-r6.0,
+        shaped2-r1.0-short, shaped-r2.0, shaped-r2.5, shaped-r3.0, shaped-r3.5, shaped-r4.0,
+        uniform32-3_5, shaped32-2_3, shaped32-2_3-short, shaped16-3_4, uniform32-3_5-opt,
+        shaped32-2_3-opt, shaped32-9_14-opt, dvbs2-16apsk-2_3, dvbs2-16apsk-3_4, dvbs2-16apsk-4_5,
+        dvbs2-16apsk-5_6, dvbs2-16apsk-8_9, dvbs2-16apsk-9_10, dvbs2-32apsk-3_4, dvbs2-32apsk-4_5,
+        dvbs2-32apsk-5_6, dvbs2-32apsk-8_9, dvbs2-32apsk-9_10, dvbs2-16apsk-2_3-short,
+        dvbs2-16apsk-3_4-short, dvbs2-16apsk-4_5-short, dvbs2-16apsk-5_6-short,
+        dvbs2-16apsk-8_9-short, dvbs2-32apsk-3_4-short, dvbs2-32apsk-4_5-short,
+        dvbs2-32apsk-5_6-short, dvbs2-32apsk-8_9-short]
+    option_labels: [shaped2-r0.5 (Es/N0 -3.1 dB), shaped2-r1.0 (Es/N0 0.7 dB),
+        shaped2-r1.5 (Es/N0 3.4 dB), shaped2-r5.0 (Es/N0 15.7 dB), shaped2-r6.0 (Es/N0 18.9 dB),
+        shaped2-r1.0-short (Es/N0 0.8 dB), shaped-r2.0 (Es/N0 5.4 dB), shaped-r2.5 (Es/N0 7.3 dB),
+        shaped-r3.0 (Es/N0 9.2 dB), shaped-r3.5 (Es/N0 11.0 dB), shaped-r4.0 (Es/N0 12.8 dB),
+        uniform32-3_5 (Es/N0 10.2 dB), shaped32-2_3 (Es/N0 9.6 dB),
+        shaped32-2_3-short (Es/N0 9.9 dB), shaped16-3_4 (Es/N0 8.0 dB),
+        uniform32-3_5-opt (Es/N0 9.5 dB), shaped32-2_3-opt (Es/N0 9.5 dB),
+        shaped32-9_14-opt (Es/N0 9.3 dB), dvbs2-16apsk-2_3 (Es/N0 8.6 dB),
+        dvbs2-16apsk-3_4 (Es/N0 9.9 dB), dvbs2-16apsk-4_5 (Es/N0 10.7 dB),
+        dvbs2-16apsk-5_6 (Es/N0 11.3 dB), dvbs2-16apsk-8_9 (Es/N0 12.6 dB),
+        dvbs2-16apsk-9_10 (Es/N0 12.8 dB), dvbs2-32apsk-3_4 (Es/N0 12.3 dB),
+        dvbs2-32apsk-4_5 (Es/N0 13.3 dB), dvbs2-32apsk-5_6 (Es/N0 13.8 dB),
+        dvbs2-32apsk-8_9 (Es/N0 15.0 dB), dvbs2-32apsk-9_10 (Es/N0 15.4 dB),
+        dvbs2-16apsk-2_3-short (Es/N0 8.8 dB), dvbs2-16apsk-3_4-short (Es/N0 10.0 dB),
+        dvbs2-16apsk-4_5-short (Es/N0 10.8 dB), dvbs2-16apsk-5_6-short (Es/N0 11.5 dB),
+        dvbs2-16apsk-8_9-short (Es/N0 12.8 dB), dvbs2-32apsk-3_4-short (Es/N0 12.2 dB),
+        dvbs2-32apsk-4_5-short (Es/N0 13.1 dB), dvbs2-32apsk-5_6-short (Es/N0 13.8 dB),
+        dvbs2-32apsk-8_9-short (Es/N0 15.2 dB)]
     hide: ${ 'none' if source == 'preset' else 'all' }
 -   id: dvbs2
     label: DVB-S2 mode
@@ -42,6 +60,27 @@ parameters:
         dvbs2-16apsk-4_5-short, dvbs2-16apsk-5_6-short, dvbs2-16apsk-8_9-short,
         dvbs2-32apsk-3_4-short, dvbs2-32apsk-4_5-short, dvbs2-32apsk-5_6-short,
         dvbs2-32apsk-8_9-short]
+    option_labels: [dvbs2-qpsk-1_4 (Es/N0 -2.4 dB), dvbs2-qpsk-1_3 (Es/N0 -1.2 dB),
+        dvbs2-qpsk-2_5 (Es/N0 -0.3 dB), dvbs2-qpsk-1_2 (Es/N0 1.0 dB),
+        dvbs2-qpsk-3_5 (Es/N0 2.2 dB), dvbs2-qpsk-2_3 (Es/N0 3.1 dB), dvbs2-qpsk-3_4 (Es/N0 4.0 dB),
+        dvbs2-qpsk-4_5 (Es/N0 4.7 dB), dvbs2-qpsk-5_6 (Es/N0 5.2 dB), dvbs2-qpsk-8_9 (Es/N0 6.2 dB),
+        dvbs2-qpsk-9_10 (Es/N0 6.4 dB), dvbs2-8psk-3_5 (Es/N0 5.5 dB),
+        dvbs2-8psk-2_3 (Es/N0 6.6 dB), dvbs2-8psk-3_4 (Es/N0 7.9 dB), dvbs2-8psk-5_6 (Es/N0 9.3 dB),
+        dvbs2-8psk-8_9 (Es/N0 10.7 dB), dvbs2-8psk-9_10 (Es/N0 11.0 dB),
+        dvbs2-16apsk-2_3 (Es/N0 8.6 dB), dvbs2-16apsk-3_4 (Es/N0 9.9 dB),
+        dvbs2-16apsk-4_5 (Es/N0 10.7 dB), dvbs2-16apsk-5_6 (Es/N0 11.3 dB),
+        dvbs2-16apsk-8_9 (Es/N0 12.6 dB), dvbs2-16apsk-9_10 (Es/N0 12.8 dB),
+        dvbs2-32apsk-3_4 (Es/N0 12.3 dB), dvbs2-32apsk-4_5 (Es/N0 13.3 dB),
+        dvbs2-32apsk-5_6 (Es/N0 13.8 dB), dvbs2-32apsk-8_9 (Es/N0 15.0 dB),
+        dvbs2-32apsk-9_10 (Es/N0 15.4 dB), dvbs2-qpsk-1_4-short, dvbs2-qpsk-1_3-short,
+        dvbs2-qpsk-2_5-short, dvbs2-qpsk-1_2-short, dvbs2-qpsk-3_5-short, dvbs2-qpsk-2_3-short,
+        dvbs2-qpsk-3_4-short, dvbs2-qpsk-4_5-short, dvbs2-qpsk-5_6-short, dvbs2-qpsk-8_9-short,
+        dvbs2-8psk-3_5-short, dvbs2-8psk-2_3-short, dvbs2-8psk-3_4-short, dvbs2-8psk-5_6-short,
+        dvbs2-8psk-8_9-short, dvbs2-16apsk-2_3-short (Es/N0 8.8 dB),
+        dvbs2-16apsk-3_4-short (Es/N0 10.0 dB), dvbs2-16apsk-4_5-short (Es/N0 10.8 dB),
+        dvbs2-16apsk-5_6-short (Es/N0 11.5 dB), dvbs2-16apsk-8_9-short (Es/N0 12.8 dB),
+        dvbs2-32apsk-3_4-short (Es/N0 12.2 dB), dvbs2-32apsk-4_5-short (Es/N0 13.1 dB),
+        dvbs2-32apsk-5_6-short (Es/N0 13.8 dB), dvbs2-32apsk-8_9-short (Es/N0 15.2 dB)]
     hide: ${ 'none' if source == 'dvbs2' else 'all' }
 -   id: dvbs2x
     label: DVB-S2X mode
@@ -62,6 +101,34 @@ parameters:
         dvbs2x-8psk-26_45-short, dvbs2x-8psk-32_45-short, dvbs2x-16apsk-7_15-short,
         dvbs2x-16apsk-8_15-short, dvbs2x-16apsk-26_45-short, dvbs2x-16apsk-3_5-short,
         dvbs2x-16apsk-32_45-short, dvbs2x-32apsk-2_3-short, dvbs2x-32apsk-32_45-short]
+    option_labels: [dvbs2x-qpsk-13_45 (Es/N0 -2.0 dB), dvbs2x-qpsk-9_20 (Es/N0 0.2 dB),
+        dvbs2x-qpsk-11_20 (Es/N0 1.4 dB), dvbs2x-8apsk-5_9-l (Es/N0 4.7 dB),
+        dvbs2x-8apsk-26_45-l (Es/N0 5.1 dB), dvbs2x-8psk-23_36 (Es/N0 6.1 dB),
+        dvbs2x-8psk-25_36 (Es/N0 7.0 dB), dvbs2x-8psk-13_18 (Es/N0 7.5 dB),
+        dvbs2x-16apsk-1_2-l (Es/N0 6.0 dB), dvbs2x-16apsk-8_15-l (Es/N0 6.5 dB),
+        dvbs2x-16apsk-5_9-l (Es/N0 6.8 dB), dvbs2x-16apsk-26_45 (Es/N0 7.5 dB),
+        dvbs2x-16apsk-3_5 (Es/N0 7.8 dB), dvbs2x-16apsk-3_5-l (Es/N0 7.4 dB),
+        dvbs2x-16apsk-28_45 (Es/N0 8.1 dB), dvbs2x-16apsk-23_36 (Es/N0 8.4 dB),
+        dvbs2x-16apsk-2_3-l (Es/N0 8.4 dB), dvbs2x-16apsk-25_36 (Es/N0 9.3 dB),
+        dvbs2x-16apsk-13_18 (Es/N0 9.7 dB), dvbs2x-16apsk-7_9 (Es/N0 10.7 dB),
+        dvbs2x-16apsk-77_90 (Es/N0 12.0 dB), dvbs2x-32apsk-2_3-l (Es/N0 11.1 dB),
+        dvbs2x-32apsk-32_45 (Es/N0 11.8 dB), dvbs2x-32apsk-11_15 (Es/N0 12.2 dB),
+        dvbs2x-32apsk-7_9 (Es/N0 13.1 dB), dvbs2x-64apsk-32_45-l (Es/N0 14.0 dB),
+        dvbs2x-64apsk-11_15 (Es/N0 14.8 dB), dvbs2x-64apsk-7_9 (Es/N0 15.5 dB),
+        dvbs2x-64apsk-4_5 (Es/N0 15.9 dB), dvbs2x-64apsk-5_6 (Es/N0 16.6 dB),
+        dvbs2x-128apsk-3_4 (Es/N0 17.7 dB), dvbs2x-128apsk-7_9 (Es/N0 18.5 dB),
+        dvbs2x-256apsk-29_45-l (Es/N0 17.0 dB), dvbs2x-256apsk-2_3-l (Es/N0 17.2 dB),
+        dvbs2x-256apsk-31_45-l (Es/N0 18.1 dB), dvbs2x-256apsk-32_45 (Es/N0 18.6 dB),
+        dvbs2x-256apsk-11_15-l (Es/N0 18.8 dB), dvbs2x-256apsk-3_4 (Es/N0 19.6 dB),
+        dvbs2x-qpsk-11_45-short (Es/N0 -2.5 dB), dvbs2x-qpsk-4_15-short (Es/N0 -2.2 dB),
+        dvbs2x-qpsk-14_45-short (Es/N0 -1.5 dB), dvbs2x-qpsk-7_15-short (Es/N0 0.6 dB),
+        dvbs2x-qpsk-8_15-short (Es/N0 1.4 dB), dvbs2x-qpsk-32_45-short (Es/N0 3.7 dB),
+        dvbs2x-8psk-7_15-short (Es/N0 3.8 dB), dvbs2x-8psk-8_15-short (Es/N0 4.7 dB),
+        dvbs2x-8psk-26_45-short (Es/N0 5.5 dB), dvbs2x-8psk-32_45-short (Es/N0 7.5 dB),
+        dvbs2x-16apsk-7_15-short (Es/N0 6.0 dB), dvbs2x-16apsk-8_15-short (Es/N0 6.9 dB),
+        dvbs2x-16apsk-26_45-short (Es/N0 7.7 dB), dvbs2x-16apsk-3_5-short (Es/N0 8.1 dB),
+        dvbs2x-16apsk-32_45-short (Es/N0 9.8 dB), dvbs2x-32apsk-2_3-short (Es/N0 11.4 dB),
+        dvbs2x-32apsk-32_45-short (Es/N0 12.2 dB)]
     hide: ${ 'none' if source == 'dvbs2x' else 'all' }
 -   id: path
     label: File
@@ -96,7 +163,7 @@ parameters:
     default: "(0,)"
     hide: ${ 'none' if source == 'points' else 'all' }
 -   id: g
-    label: Shaped bits a symbol
+    label: Shaped bits per symbol
     dtype: int
     default: "1"
     hide: ${ 'none' if source in ('parts', 'rings') else 'all' }
@@ -125,7 +192,7 @@ parameters:
     hide: ${ 'none' if source in ('parts', 'rings', 'points') else 'all' }
 
 value: |-
-    ${ apskshape.Mode.preset(preset) if source == 'preset' else apskshape.Mode.preset(dvbs2) if source == 'dvbs2' else apskshape.Mode.preset(dvbs2x) if source == 'dvbs2x' else apskshape.Mode.load(path) if source == 'file' else apskshape.Mode.from_rings(gamma, phases, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed) if source == 'rings' else apskshape.Mode.from_points(points, apskshape.LdpcCode.dvbs2(rate, frame), shaped_positions, shaping if len(shaped_positions) else None, seed=seed) if source == 'points' else apskshape.Mode(int(order), gamma, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed) }
+    ${ (apskshape.Mode.preset(preset) if source == 'preset' else apskshape.Mode.preset(dvbs2) if source == 'dvbs2' else apskshape.Mode.preset(dvbs2x) if source == 'dvbs2x' else apskshape.Mode.load(path) if source == 'file' else apskshape.Mode.from_rings(gamma, phases, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed) if source == 'rings' else apskshape.Mode.from_points(points, apskshape.LdpcCode.dvbs2(rate, frame), shaped_positions, shaping if len(shaped_positions) else None, seed=seed) if source == 'points' else apskshape.Mode(int(order), gamma, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed))._as_variable(id) }
 
 templates:
     imports: from gnuradio import apskshape
@@ -150,6 +217,10 @@ documentation: |-
     Everything that both ends must agree on: constellation, shaping code, LDPC code and
     interleavers. Give this block's ID as the Mode of the others.
 
+    Each preset is listed with the Es/N0 that it needs in white noise. The shaped2 ladder comes
+    first: take its fastest rung that your link has about 1 dB to spare for. To switch while the
+    flowgraph runs, list the IDs of several Mode blocks in a QT GUI Chooser of type Any.
+
     Choose a preset, load a file from "gr-apskshape design", or build a mode from parts. If the
     lengths do not fit, the block turns red and names the nearest that do. The sources
     "DVB-S2" and "DVB-S2X" list all the modes of those standards.
@@ -158,7 +229,7 @@ documentation: |-
     with the same phases; give one ratio fewer than rings. "Parts on any points" takes 4 to 256
     points that a half turn leaves unchanged as a set. Label position 0 is the first bit.
 
-    Other blocks can use mode.k (bits a frame), mode.symbols, mode.rate (bit/symbol) and
+    Other blocks can use mode.k (bits per frame), mode.symbols, mode.rate (bits per symbol) and
     mode.n0(ebn0_db).
 
 file_format: 1

@@ -1,11 +1,11 @@
 id: apskshape_pdu_receiver
 label: APSK PDU Receiver
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Modem'
 flags: [python]
 
 parameters:
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: real
     default: "2"
 -   id: rolloff
@@ -48,6 +48,11 @@ parameters:
     dtype: int
     default: "0"
     hide: ${ 'none' if gold else 'part' }
+-   id: sample_rate
+    label: "Sample rate (Hz, 0 for rx_rate)"
+    dtype: real
+    default: "0"
+    hide: ${ 'none' if sample_rate else 'part' }
 
 inputs:
 -   label: samples
@@ -67,32 +72,34 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1.2 <= sps <= 256 or not "Samples a symbol run from 1.2 to 256" }
+- ${ 1.2 <= sps <= 256 or not "Samples per symbol run from 1.2 to 256" }
 - ${ tune is None or (isinstance(tune, (int, float)) and abs(tune) <= sps / 2) or not "Tune is None, or an offset in symbol rates (not Hz) within the sampled band" }
 - ${ 0.05 <= rolloff <= 0.5 or not "The roll-off runs from 0.05 to 0.5" }
 - ${ all(isinstance(m, apskshape.Mode) for m in (modes if isinstance(modes, (list, tuple)) else [modes])) or not "Own modes must be a list of IDs of APSK Mode blocks" }
 - ${ 1 <= max_iterations <= 10000 or not "The iteration limit runs from 1 to 10000" }
 - ${ 1 <= threads <= 256 or not "Threads run from 1 to 256" }
+- ${ sample_rate == 0 or 1e-3 <= sample_rate <= 1e12 or not "The sample rate is in Hz, or 0" }
 - ${ 0 <= gold <= 262141 or not "Gold codes run from 0 to 262141" }
 
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.pdu_receiver(${sps}, ${rolloff}, ${modes}, max_iterations=${max_iterations}, threads=${threads}, live=${live}, symbols=${symbols}, tune=${tune}, gold=${gold})
+        apskshape.pdu_receiver(${sps}, ${rolloff}, ${modes}, max_iterations=${max_iterations}, threads=${threads}, live=${live}, symbols=${symbols}, tune=${tune}, gold=${gold}, sample_rate=${sample_rate})
     callbacks:
     - set_max_iterations(${max_iterations})
 
 documentation: |-
-    Samples to PDUs.
+    Samples to PDUs. Their metadata has the mode, snr_db (Es/N0) and cfo_cycles_per_symbol of the
+    frame that completed them. If the source tags rx_time, as a USRP does, that frame's time is
+    there too. Give the sample rate only if the source has no rx_rate tag.
 
     It finds timing, frames, frequency, phase, gain, N0, spectral inversion and the mode by
     itself, with clock errors up to 2,000 ppm. It removes DC, tones, impulses, IQ imbalance, and
-    echoes up to 12 symbols either side. It knows every preset, and DVB-S2 16APSK and 32APSK with
-    pilots. List other modes under Own modes.
+    echoes up to 12 symbols either side. It knows every preset. List other modes under Own modes.
 
     A frame that fails its checks is counted and never delivered. With a radio, turn on Live
     source: if the CPU falls behind, it then cuts iterations or drops whole frames, and says so.
-    Connect the status port to an APSK Status Display.
+    Connect the status port to an APSK Link Monitor or Status Display.
 
     The signal may be anywhere in the sampled band. Tune picks one of several, by its offset from
     the centre in symbol rates. With None it prefers the centre, then stays with the signal that

@@ -1,6 +1,6 @@
 id: apskshape_physical_decoder
 label: APSK Physical Decoder
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Modem Stages'
 flags: [python]
 
 parameters:

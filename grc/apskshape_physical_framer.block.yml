@@ -1,6 +1,6 @@
 id: apskshape_physical_framer
 label: APSK Physical Framer
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Modem Stages'
 flags: [python]
 
 parameters:

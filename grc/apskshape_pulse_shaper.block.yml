@@ -1,11 +1,11 @@
 id: apskshape_pulse_shaper
 label: APSK Pulse Shaper
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Modem Stages'
 flags: [python]
 
 parameters:
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: real
     default: "2"
 -   id: rolloff
@@ -33,8 +33,8 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ 1.2 <= sps <= 256 or not "Samples a symbol run from 1.2 to 256" }
-- ${ sps >= 1 + rolloff - 1e-6 or not "The pulses would alias; use at least 1 + roll-off samples a symbol" }
+- ${ 1.2 <= sps <= 256 or not "Samples per symbol run from 1.2 to 256" }
+- ${ sps >= 1 + rolloff - 1e-6 or not "The pulses would alias; use at least 1 + roll-off samples per symbol" }
 - ${ 0.05 <= rolloff <= 0.5 or not "The roll-off runs from 0.05 to 0.5" }
 - ${ 0 < amplitude <= 1 or not "The amplitude runs from above 0 to 1" }
 - ${ padding >= 0 or not "The padding cannot be negative" }
@@ -45,7 +45,7 @@ templates:
         apskshape.pulse_shaper(${sps}, ${rolloff}, ${amplitude}, ${padding})
 
 documentation: |-
-    Root-raised-cosine pulses at 1 + roll-off samples a symbol or more, whole or not. I and Q are
+    Root-raised-cosine pulses at 1 + roll-off samples per symbol or more, whole or not. I and Q are
     limited to 1. When the stream ends, the last pulses are sent whole, followed by the padding.
 
 file_format: 1

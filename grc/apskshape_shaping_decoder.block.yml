@@ -1,6 +1,6 @@
 id: apskshape_shaping_decoder
 label: Shaping Decoder
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Shaping and Coding'
 flags: [python]
 
 parameters:

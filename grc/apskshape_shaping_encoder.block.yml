@@ -1,6 +1,6 @@
 id: apskshape_shaping_encoder
 label: Shaping Encoder
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Shaping and Coding'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: apskshape_soft_demapper
 label: Soft APSK Demapper
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Shaping and Coding'
 flags: [python]
 
 parameters:

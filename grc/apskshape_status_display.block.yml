@@ -1,6 +1,6 @@
 id: apskshape_status_display
 label: APSK Status Display
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Monitors'
 flags: [python, need_qt_gui]
 
 parameters:

@@ -1,11 +1,11 @@
 id: apskshape_synchroniser
 label: APSK Synchroniser
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Modem Stages'
 flags: [python]
 
 parameters:
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: real
     default: "2"
 -   id: rolloff
@@ -42,7 +42,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1.2 <= sps <= 256 or not "Samples a symbol run from 1.2 to 256" }
+- ${ 1.2 <= sps <= 256 or not "Samples per symbol run from 1.2 to 256" }
 - ${ tune is None or (isinstance(tune, (int, float)) and abs(tune) <= sps / 2) or not "Tune is None, or an offset in symbol rates (not Hz) within the sampled band" }
 - ${ 0.05 <= rolloff <= 0.5 or not "The roll-off runs from 0.05 to 0.5" }
 - ${ all(isinstance(m, apskshape.Mode) for m in (modes if isinstance(modes, (list, tuple)) else [modes])) or not "Own modes must be a list of IDs of APSK Mode blocks" }

@@ -1,6 +1,6 @@
 id: apskshape_transmitter
 label: APSK Transmitter
-category: '[Shaped APSK]'
+category: '[Shaped APSK]/Modem'
 flags: [python]
 
 parameters:
@@ -15,7 +15,7 @@ parameters:
     options: [bytes, ts]
     option_labels: [Bytes, Transport stream]
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: real
     default: "2"
 -   id: rolloff
@@ -33,6 +33,13 @@ parameters:
     default: "False"
     options: ["False", "True"]
     option_labels: ["No", "Yes"]
+-   id: bursts
+    label: Burst tags
+    dtype: enum
+    default: "False"
+    options: ["False", "True"]
+    option_labels: ["No", "Yes"]
+    hide: ${ 'none' if bursts == 'True' else 'part' }
 -   id: lead_in
     label: Lead-in (dummy frames)
     dtype: int
@@ -61,11 +68,19 @@ parameters:
     dtype: int
     default: "0"
     hide: ${ 'none' if gold else 'part' }
+-   id: modes
+    label: Own modes (for the port)
+    dtype: raw
+    default: "[]"
+    hide: part
 
 inputs:
 -   label: bytes
     domain: stream
     dtype: byte
+-   id: mode
+    domain: message
+    optional: true
 
 outputs:
 -   label: samples
@@ -74,8 +89,9 @@ outputs:
 
 asserts:
 - ${ all(isinstance(m, apskshape.Mode) for m in (mode if isinstance(mode, (list, tuple)) else [mode])) or not "Mode must be the ID of an APSK Mode block, or a list of them" }
-- ${ 1.2 <= sps <= 256 or not "Samples a symbol run from 1.2 to 256" }
-- ${ sps >= 1 + rolloff - 1e-6 or not "The pulses would alias; use at least 1 + roll-off samples a symbol" }
+- ${ all(isinstance(m, apskshape.Mode) for m in (modes if isinstance(modes, (list, tuple)) else [modes])) or not "Own modes must be a list of IDs of APSK Mode blocks" }
+- ${ 1.2 <= sps <= 256 or not "Samples per symbol run from 1.2 to 256" }
+- ${ sps >= 1 + rolloff - 1e-6 or not "The pulses would alias; use at least 1 + roll-off samples per symbol" }
 - ${ 0.05 <= rolloff <= 0.5 or not "The roll-off runs from 0.05 to 0.5" }
 - ${ amplitude is None or 0 < amplitude <= apskshape.largest_amplitude(mode, rolloff) or not "At this amplitude the peaks could clip" }
 - ${ pilots != "'spread'" or not any(m.name.startswith("dvbs2") and m.name in m.presets() and m == m.preset(m.name) for m in (mode if isinstance(mode, (list, tuple)) else [mode])) or not "Standard DVB-S2 has no spread pilots" }
@@ -87,7 +103,7 @@ asserts:
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, payload='${payload}', fill=${fill}, lead_in=${lead_in}, padding=${padding}, container=${container}, pilots=${pilots}, gold=${gold})
+        apskshape.transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, payload='${payload}', fill=${fill}, lead_in=${lead_in}, padding=${padding}, container=${container}, pilots=${pilots}, gold=${gold}, bursts=${bursts}, modes=${modes})
     callbacks:
     - set_mode(${mode})
 
@@ -96,10 +112,15 @@ documentation: |-
 
     The samples never pass full scale. The amplitude is 0.25 rms by default, or less if the
     mode's peaks need it. A list of modes is used in turn, and the mode can change while the
-    flowgraph runs.
+    flowgraph runs: from a QT GUI Chooser, or by a name on the mode port, as the APSK Mode Chooser
+    sends it. The name is a preset's, or that of one of Own modes.
 
-    For a radio, turn on Fill pauses: dummy frames then keep it fed while there is no data. A
+    For a radio or a slow source, turn on Fill pauses. Without it, data waits until it fills a
+    frame. With it, a pause sends what there is, and then dummy frames that keep a radio fed. A
     HackRF needs 2621440 samples of padding to send the end of a finite stream.
+
+    Burst tags marks the first and the last sample with tx_sob and tx_eob, for a USRP. Without Fill
+    pauses, each pause then ends a burst. Each burst has the lead-in and the padding.
 
     Container version 2 gives each transmission a number of its own, and ends a byte stream with
     its SHA-256. Choose it unless the receiver is too old to read it.

@@ -62,10 +62,14 @@ def transmit(mode, frames, ebn0_db, seed=0):
     return bits, noisy(apskshape.Codec(mode).encode(bits), n0, seed), n0
 
 
+def _as_pmt(value):
+    return value if isinstance(value, pmt.pmt_base) else pmt.to_pmt(value)
+
+
 def source(items, tags=()):
     items = np.ravel(items)
     tags = [
-        gr.python_to_tag({"offset": offset, "key": pmt.intern(key), "value": pmt.to_pmt(value)})
+        gr.python_to_tag({"offset": offset, "key": pmt.intern(key), "value": _as_pmt(value)})
         for offset, key, value in tags
     ]
     return _SOURCES[items.dtype.kind](items.tolist(), False, 1, tags)

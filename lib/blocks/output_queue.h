@@ -21,10 +21,13 @@ public:
     }
 
     //! Tags the next item to be added.
-    void tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
+    void tag(const pmt::pmt_t& key, const pmt::pmt_t& value) { tag_at(d_items.size(), key, value); }
+
+    //! Tags `items()[index]`.
+    void tag_at(size_t index, const pmt::pmt_t& key, const pmt::pmt_t& value)
     {
         gr::tag_t& added = d_tags.emplace_back();
-        added.offset = d_items.size();
+        added.offset = index;
         added.key = key;
         added.value = value;
     }

@@ -9,7 +9,7 @@ payload_ports::payload_ports(gr::block& block, std::function<void(segment)> on_s
     block.message_port_register_out(d_pdus);
 }
 
-bool payload_ports::deliver(segment part, output_queue<uint8_t>& bytes)
+bool payload_ports::deliver(segment part, output_queue<uint8_t>& bytes, const pmt::pmt_t& metadata)
 {
     if (part.kind == payload::bytes && !part.data.empty()) {
         if (d_next != std::pair(part.stream, part.offset)) {
@@ -20,8 +20,7 @@ bool payload_ports::deliver(segment part, output_queue<uint8_t>& bytes)
     }
     bytes.add(part.data);
     for (const auto& pdu : part.pdus)
-        d_block.message_port_pub(d_pdus,
-                                 pmt::cons(pmt::make_dict(), pmt::init_u8vector(pdu.size(), pdu)));
+        d_block.message_port_pub(d_pdus, pmt::cons(metadata, pmt::init_u8vector(pdu.size(), pdu)));
     try {
         if (d_on_segment)
             d_on_segment(std::move(part));

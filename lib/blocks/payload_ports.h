@@ -13,7 +13,9 @@ public:
     payload_ports(gr::block& block, std::function<void(segment)> on_segment);
 
     //! Returns false if the callback has thrown, which is logged. The block should then end.
-    bool deliver(segment part, output_queue<uint8_t>& bytes);
+    //! \param metadata  of the segment's PDUs
+    bool deliver(segment part, output_queue<uint8_t>& bytes,
+                 const pmt::pmt_t& metadata = pmt::make_dict());
 
     //! The next segment starts a new input.
     void restart() { d_next.reset(); }

@@ -19,7 +19,10 @@ protected:
         if (kind != payload::pdus)
             return;
         this->message_port_register_in(pmt::mp("pdus"));
-        this->set_msg_handler(pmt::mp("pdus"), [this](const pmt::pmt_t& pdu) { add_pdu(pdu); });
+        this->set_msg_handler(pmt::mp("pdus"), [this](const pmt::pmt_t& pdu) {
+            add_pdu(pdu);
+            took_pdu();
+        });
     }
 
     static gr::io_signature::sptr input_for(payload kind)
@@ -32,6 +35,13 @@ protected:
     virtual framer& input() = 0;
     //! Emits what comes next. Returns false if there is nothing.
     virtual bool send(input_state state) = 0;
+    //! Called after each message on the port "pdus", even one that was dropped.
+    virtual void took_pdu() {}
+    //! Whether a pause in the input sends what there is.
+    virtual bool heeds_pauses()
+    {
+        return input().options().fill || input().options().kind == payload::pdus;
+    }
 
 private:
     using clock = std::chrono::steady_clock;
@@ -55,21 +65,21 @@ private:
         count = input().add(bytes, count);
         d_sending = send(input_state::flowing);
         d_fills = input().options().fill;
+        d_awaits_pause = heeds_pauses();
         d_last_input = clock::now();
         return count;
     }
 
     bool finish() override { return !(d_sending = send(input_state::ended)); }
-    bool busy() const override { return d_sending || d_fills; }
+    bool busy() const override { return d_sending || d_fills || d_awaits_pause; }
 
     void idle() override
     {
         // A gap in the input this long is a pause, not the scheduler's jitter.
         constexpr std::chrono::milliseconds pause(5);
-        const framer_options& options = input().options();
-        d_fills = options.fill;
-        const bool paused =
-            (options.fill || options.kind == payload::pdus) && clock::now() - d_last_input >= pause;
+        d_fills = input().options().fill;
+        const bool paused = heeds_pauses() && clock::now() - d_last_input >= pause;
+        d_awaits_pause = d_awaits_pause && !paused;
         // Once the PDUs' senders have ended, it must fall silent for the flowgraph to end.
         const bool winding_down = this->finished() && input().is_drained();
         d_sending = send(paused && !winding_down ? input_state::paused : input_state::flowing);
@@ -77,7 +87,7 @@ private:
             std::this_thread::sleep_for(std::chrono::microseconds(paused ? 1000 : 50));
     }
 
-    bool d_sending = true, d_fills = false;
+    bool d_sending = true, d_fills = false, d_awaits_pause = false;
     clock::time_point d_last_input;
 };
 

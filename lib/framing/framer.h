@@ -57,6 +57,9 @@ public:
     //! Whether all the data has gone into frames, and been pushed out by another.
     bool is_drained() const { return waiting() == 0 && !d_needs_push; }
 
+    //! Whether less than two frames' worth of data waits.
+    bool runs_low() { return waiting() < 2 * capacity(*next_mode()); }
+
     //! Frames with data, so far.
     uint64_t frames() const { return d_frames; }
     uint64_t skipped_bytes() const { return d_skipped; }

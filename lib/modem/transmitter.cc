@@ -6,16 +6,20 @@ namespace gr::apskshape
 transmitter::transmitter(const std::vector<mode_table::entry>& modes,
                          const transmitter_options& options)
     : d_framer(modes, options.framing), d_builder(options.lead_in, options.pilots),
-      d_pulses(options.sps, options.framing.rolloff, options.amplitude, options.padding)
+      d_pulses(options.sps, options.framing.rolloff, options.amplitude, options.padding),
+      d_bursts(options.bursts)
 {
 }
 
 bool transmitter::next(input_state input, std::vector<symbol>& out)
 {
-    if (d_shaped == d_symbols.size()) {
+    const bool falls_silent = d_bursts && input == input_state::paused && !d_framer.options().fill;
+    if (d_shaped == d_symbols.size() && !d_finishing) {
         d_symbols.clear();
         d_shaped = 0;
-        if (const auto frame = d_framer.next(input))
+        // The end of a burst pushes the last frame through the filters, so no dummy frame need.
+        const auto frame = d_framer.next(input);
+        if (frame && !(falls_silent && frame_builder::is_empty(frame->bytes)))
             d_builder.build(frame->mode, frame->bytes, d_symbols);
     }
     if (!d_symbols.empty()) {
@@ -23,10 +27,11 @@ bool transmitter::next(input_state input, std::vector<symbol>& out)
         d_shaped += d_pulses.shape(&d_symbols[d_shaped], d_symbols.size() - d_shaped, out);
         return true;
     }
-    if (input != input_state::ended || d_finished)
+    if (d_finished || !(input == input_state::ended || falls_silent || d_finishing))
         return false;
     d_builder.restart();
     d_finished = d_pulses.finish(out);
+    d_finishing = !d_finished;
     return true;
 }
 

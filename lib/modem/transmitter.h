@@ -13,6 +13,8 @@ struct transmitter_options {
     int lead_in = 0;
     int64_t padding = 0;
     std::optional<pilot_layout> pilots; //!< none leaves it to each mode
+    //! Unless the framer fills it, a pause ends the signal. The next data starts another.
+    bool bursts = false;
 };
 
 /*!
@@ -30,13 +32,18 @@ public:
     //! Appends some samples. Returns false if there are none until more data comes.
     bool next(input_state input, std::vector<symbol>& out);
 
+    bool sends_bursts() const { return d_bursts; }
+    //! Whether a signal has begun, and the last of its tail and padding is still to come.
+    bool is_on_air() const { return !d_finished; }
+
 private:
     framer d_framer;
     frame_builder d_builder;
     pulse_train d_pulses;
     std::vector<symbol> d_symbols;
     size_t d_shaped = 0;
-    bool d_finished = true;
+    bool d_bursts;
+    bool d_finished = true, d_finishing = false;
 };
 
 } // namespace gr::apskshape

@@ -45,14 +45,6 @@ class Burst(gr.sync_block):
         return count
 
 
-@pytest.fixture
-def graph():
-    graph = gr.top_block()
-    yield graph
-    graph.stop()
-    graph.wait()
-
-
 def receiver_stages():
     return [apskshape.synchroniser(), apskshape.physical_decoder(), apskshape.baseband_deframer()]
 

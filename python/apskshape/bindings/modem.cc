@@ -14,14 +14,15 @@ void bind_transmitter(py::module_& module)
         .def(py::init([](const std::vector<mode_table::entry>& modes, payload kind, double sps,
                          double rolloff, double amplitude, bool fill, int lead_in, int64_t padding,
                          int container, std::optional<uint64_t> stream_id,
-                         std::optional<pilot_layout> pilots) {
+                         std::optional<pilot_layout> pilots, bool bursts) {
             return std::make_shared<transmitter>(
                 modes, transmitter_options{ { kind, rolloff, fill, container, stream_id },
                                             sps,
                                             amplitude,
                                             lead_in,
                                             padding,
-                                            pilots });
+                                            pilots,
+                                            bursts });
         }))
         .def("set_modes",
              [](transmitter& self, const std::vector<mode_table::entry>& modes) {

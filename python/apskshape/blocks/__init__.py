@@ -14,9 +14,11 @@ from ._blocks import (
 )
 from .air_channel import air_channel
 from .coding import bicm_encoder, bicm_id_decoder, ldpc_decoder
-from .display import status_display
+from .display import error_display, status_display
 from .impairments import cheap_channel
 from .links import pdu_receiver, pdu_transmitter, receiver, transmitter
+from .mode_chooser import mode_chooser
+from .monitor_block import link_monitor
 from .stages import (
     baseband_deframer,
     baseband_framer,
@@ -37,9 +39,12 @@ __all__ = [
     "bit_separator",
     "cheap_channel",
     "error_counter",
+    "error_display",
     "interleaver",
     "ldpc_decoder",
     "ldpc_encoder",
+    "link_monitor",
+    "mode_chooser",
     "pdu_receiver",
     "pdu_transmitter",
     "physical_decoder",

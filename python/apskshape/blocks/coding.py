@@ -18,6 +18,11 @@ def expose_output(parent: gr.hier_block2, port: str, child: gr.basic_block) -> N
     _blocks.expose_port(parent.to_basic_block(), child, port, True)
 
 
+def expose_input(parent: gr.hier_block2, port: str, child: gr.basic_block) -> None:
+    parent.message_port_register_hier_in(port)
+    _blocks.expose_port(parent.to_basic_block(), child.to_basic_block(), port, False)
+
+
 class bicm_encoder(gr.hier_block2):
     """One bit a byte in, symbols out, in whole frames. Shaping needs unbiased bits."""
 

@@ -1,32 +1,50 @@
 """The hierarchical transmitters and receivers."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
 from gnuradio import blocks, gr
 
 from ..coding.codec import checked_iterations
-from ..modem.air import ROLLOFF, Modes
+from ..coding.mode import Mode
+from ..modem.air import ROLLOFF, Modes, mode_list, preset_mode
 from ..modem.air import largest_amplitude as largest_amplitude
 from ..modem.receiver import new_core
 from ..modem.transmitter import Transmitter
 from ..support.errors import InputError
+from ..support.records import real
 from . import _blocks
-from .coding import expose_output, one_stream
+from .coding import expose_input, expose_output, one_stream
 from .stages import reporting
 
 _SAMPLE = gr.sizeof_gr_complex
 
 
+def _switch(modem: Transmitter, known: dict[str, Mode], name: str) -> str:
+    """Serves the port "mode". Returns why the mode cannot be sent, if so."""
+    try:
+        modem.set_mode(known.get(name) or preset_mode(name))
+    except InputError as error:
+        return str(error)
+    return ""
+
+
 class _transmitter(gr.hier_block2):
-    def _build(self, modem: Transmitter) -> None:
+    def _build(self, modem: Transmitter, *known: Modes) -> None:
         self._modem, self.amplitude = modem, modem.amplitude
-        self._block = _blocks.transmitter_block(modem._core)
+        self._known = {mode.name: mode for modes in known for mode in mode_list(modes)}
+        # The block keeps this function, so it must not refer to the block's owner.
+        switch = functools.partial(_switch, modem, self._known)
+        self._block = _blocks.transmitter_block(modem._core, switch)
         self.connect(self._block, self)
+        expose_input(self, "mode", self._block)
 
     def set_mode(self, mode: Modes) -> None:
         """Takes effect from the next frame."""
-        self._modem.set_mode(mode)
+        modes = mode_list(mode)
+        self._modem.set_mode(modes)
+        self._known.update((each.name, each) for each in modes)
 
     def frames(self) -> int:
         """How many frames of data have been made."""
@@ -42,6 +60,10 @@ class transmitter(_transmitter):
     the whole stream, and never mixes it with another that begins alike. `pilots` is "blocks"
     or "spread", or "off" for a standard mode; by default each mode has its own. `gold` is the
     scrambling code, which the receiver must be given too.
+
+    With `bursts`, the first and the last sample of the signal are tagged tx_sob and tx_eob. Unless
+    `fill` is on, each pause in the input ends a burst. The port "mode" takes the name of the mode
+    to send next: a preset, or one of the user's own `modes`.
     """
 
     def __init__(
@@ -58,7 +80,10 @@ class transmitter(_transmitter):
         container: int = 1,
         pilots: str | None = None,
         gold: int = 0,
+        bursts: bool = False,
+        modes: Modes = (),
     ) -> None:
+        mode = mode_list(mode)
         super().__init__("apsk_transmitter", one_stream(1), one_stream(_SAMPLE))
         if payload == "pdus":
             raise InputError("this block takes a stream; use pdu_transmitter for PDUs")
@@ -75,7 +100,10 @@ class transmitter(_transmitter):
                 container=container,
                 pilots=pilots,
                 gold=gold,
-            )
+                bursts=bursts,
+            ),
+            mode,
+            modes,
         )
         self.connect(self, self._block)
 
@@ -85,7 +113,10 @@ class transmitter(_transmitter):
 
 
 class pdu_transmitter(_transmitter):
-    """PDUs of bytes, on the port "pdus", to samples. The arguments are `transmitter`'s."""
+    """PDUs of bytes, on the port "pdus", to samples. The arguments are `transmitter`'s.
+
+    The port "ready" asks for one more PDU whenever less than two frames' worth waits.
+    """
 
     def __init__(
         self,
@@ -96,10 +127,14 @@ class pdu_transmitter(_transmitter):
         *,
         fill: bool = False,
         lead_in: int = 0,
+        padding: int = 0,
         container: int = 1,
         pilots: str | None = None,
         gold: int = 0,
+        bursts: bool = False,
+        modes: Modes = (),
     ) -> None:
+        mode = mode_list(mode)
         super().__init__("apsk_pdu_transmitter", gr.io_signature(0, 0, 0), one_stream(_SAMPLE))
         self._build(
             Transmitter(
@@ -110,20 +145,31 @@ class pdu_transmitter(_transmitter):
                 payload="pdus",
                 fill=fill,
                 lead_in=lead_in,
+                padding=padding,
                 container=container,
                 pilots=pilots,
                 gold=gold,
-            )
+                bursts=bursts,
+            ),
+            mode,
+            modes,
         )
-        self.message_port_register_hier_in("pdus")
-        _blocks.expose_port(self.to_basic_block(), self._block, "pdus", False)
+        expose_input(self, "pdus", self._block)
+        expose_output(self, "ready", self._block)
 
 
 class _receiver(gr.hier_block2):
-    def _build(self, core: Any, on_segment: Callable[[Any], None] | None) -> None:
+    def _build(
+        self,
+        core: Any,
+        sps: float,
+        on_segment: Callable[[Any], None] | None = None,
+        sample_rate: float = 0,
+    ) -> None:
         self._core = core
-        self._input = _blocks.receiver_input(core)
-        self._output = _blocks.receiver_output(core, reporting(on_segment))
+        self._input, self._output = _blocks.receiver_blocks(
+            core, reporting(on_segment), sps, real(sample_rate, "sample_rate")
+        )
         # A block's outputs must all be connected, but a hierarchical block's need not be.
         self._unused = blocks.null_sink(1)
         self.connect(self, self._input, self._output, self._unused)
@@ -166,6 +212,7 @@ class receiver(_receiver):
             new_core(
                 sps, rolloff, modes, max_iterations, threads, live, symbols, tune, gold, stream
             ),
+            sps,
             on_segment,
         )
         self.connect(self._output, (self, 0))
@@ -178,7 +225,12 @@ class receiver(_receiver):
 
 
 class pdu_receiver(_receiver):
-    """Samples to PDUs, on the port "pdus". With `symbols`, an output has the data symbols."""
+    """Samples to PDUs, on the port "pdus". With `symbols`, an output has the data symbols.
+
+    A PDU's metadata has the mode, snr_db and cfo_cycles_per_symbol of the frame that completed it.
+    If the source tags rx_time, that of the frame's first symbol is there too. That needs the tag
+    rx_rate, or else `sample_rate` in Hz.
+    """
 
     def __init__(
         self,
@@ -192,11 +244,14 @@ class pdu_receiver(_receiver):
         symbols: bool = False,
         tune: float | None = None,
         gold: int = 0,
+        sample_rate: float = 0,
     ) -> None:
         outputs = one_stream(_SAMPLE) if symbols else gr.io_signature(0, 0, 0)
         super().__init__("apsk_pdu_receiver", one_stream(_SAMPLE), outputs)
         self._build(
-            new_core(sps, rolloff, modes, max_iterations, threads, live, symbols, tune, gold), None
+            new_core(sps, rolloff, modes, max_iterations, threads, live, symbols, tune, gold),
+            sps,
+            sample_rate=sample_rate,
         )
         if symbols:
             self.connect((self._output, 1), self)

@@ -52,6 +52,9 @@ class Mode(_native.Mode):
     `Constellation`; `from_points` and `from_rings` are the short ways to any geometry but DVB-S2's.
     """
 
+    _expression = ""
+    """Python that gives this mode, where there is a short way."""
+
     def __init__(
         self,
         order: int,
@@ -136,7 +139,9 @@ class Mode(_native.Mode):
     @classmethod
     def preset(cls, name: str) -> "Mode":
         """A built-in mode, by one of the names in `Mode.presets()`."""
-        return cls(**presets.parts(name))
+        mode = cls(**presets.parts(name))
+        mode._expression = f"apskshape.Mode.preset({name!r})"
+        return mode
 
     @staticmethod
     def presets() -> list[str]:
@@ -146,7 +151,9 @@ class Mode(_native.Mode):
     def load(cls, path: files.PathLike) -> "Mode":
         document = files.read_json(path)
         with files.blaming(path):
-            return cls.from_dict(document)
+            mode = cls.from_dict(document)
+        mode._expression = f"apskshape.Mode.load({os.fspath(path)!r})"
+        return mode
 
     @classmethod
     def named(cls, name_or_path: files.PathLike) -> "Mode":
@@ -216,7 +223,7 @@ class Mode(_native.Mode):
         return float(ebn0_db + 10 * np.log10(self.rate))
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if hasattr(self, "_built") and name not in ("name", "notes"):
+        if hasattr(self, "_built") and name not in ("name", "notes", "_expression"):
             raise AttributeError(f"a Mode's {name} cannot change; build a new Mode")
         super().__setattr__(name, value)
 
@@ -232,7 +239,15 @@ class Mode(_native.Mode):
     def __str__(self) -> str:
         return self.name
 
+    def _as_variable(self, variable: str) -> "Mode":
+        """For GRC's Mode block: from now on, the mode is written as this variable."""
+        self._expression = variable
+        return self
+
     def __repr__(self) -> str:
+        # GRC's QT GUI Chooser writes the repr of each option into the program.
+        if self._expression:
+            return self._expression
         return f"<Mode {self.name}: {self.k} bits in {self.symbols} symbols>"
 
 

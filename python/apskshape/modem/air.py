@@ -50,6 +50,7 @@ def _presets_by_tag() -> dict[int, tuple[str, str | None]]:
 
 
 _preset = functools.cache(Mode.preset)
+preset_mode = _preset
 
 
 @functools.cache

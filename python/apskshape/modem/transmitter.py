@@ -36,7 +36,8 @@ class Transmitter:
     stream), "pdus" or "bbframes" (baseband frames, back to back, which are sent as they are).
     `amplitude` is the rms: by default 0.25, or less if the mode's peaks need it.
     For a radio, `lead_in` sends that many dummy frames first, `fill` makes `pause` send one, and
-    `padding` adds that many samples of silence at the end.
+    `padding` adds that many samples of silence at the end. With `bursts` and no `fill`, `pause`
+    ends the signal instead, and each burst has the lead-in and the padding.
 
     `pilots` is "blocks", as in DVB-S2, or "spread", which follows phase noise and fading better.
     By default each mode has its own. The standards' modes can also have them "off". `gold` is the
@@ -62,6 +63,7 @@ class Transmitter:
         stream_id: int | None = None,
         pilots: str | None = None,
         gold: int = 0,
+        bursts: bool = False,
     ) -> None:
         modes = mode_list(mode)
         self._rolloff, self._payload, self._pilots = rolloff, payload, pilots
@@ -82,6 +84,7 @@ class Transmitter:
             whole(container, "container"),
             None if stream_id is None else stream_id % 2**56,
             pilot_layout(pilots),
+            bool(bursts),
         )
 
     def _checked(self, modes: Modes) -> list[Any]:

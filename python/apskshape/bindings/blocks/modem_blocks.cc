@@ -27,8 +27,7 @@ void bind_modem_blocks(py::module_& module)
         .def("set_max_iterations", &physical_decoder::set_max_iterations, "max_iterations"_a);
 
     module.def("transmitter_block", &make_transmitter_block);
-    module.def("receiver_input", &make_receiver_input);
-    module.def("receiver_output", &make_receiver_output);
+    module.def("receiver_blocks", &make_receiver_blocks);
 
     block_class<baseband_deframer>(module, "baseband_deframer")
         .def(py::init(&baseband_deframer::make));
