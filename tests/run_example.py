@@ -1,25 +1,54 @@
 """Runs a flowgraph that grcc made until a condition holds: run_example.py FILE CONDITION [PNG].
 
-The condition sees the flowgraph as `graph`. Radios are replaced by the tests' stand-ins.
+The condition sees the flowgraph as `graph`. Radios are replaced by the tests' stand-ins. It
+fails if the window opens too small for what is in it.
 """
 
+import contextlib
+import socket
 import sys
 import time
 from pathlib import Path
 
 import fake_radios
+from air import packets_with_headers
 from gnuradio import uhd
 from PyQt5 import QtWidgets
+
+
+def bound_socket():
+    bound = socket.socket(type=socket.SOCK_DGRAM)
+    bound.bind(("127.0.0.1", 0))
+    bound.setblocking(False)
+    return bound
+
+
+def video_comes_back(graph):
+    """Plays the sender once, and then the player."""
+    packets = packets_with_headers(70)
+    if not played:
+        played.append(b"")
+        for seven in packets.reshape(10, -1):
+            player.sendto(seven, ("127.0.0.1", graph.in_port))
+    with contextlib.suppress(BlockingIOError):
+        played.append(player.recv(2000))
+    return b"".join(played) == packets.tobytes()
+
 
 path, condition, *picture = sys.argv[1:]
 vars(uhd).update(fake_radios.null_usrps())
 text = Path(path).read_text().replace("driver=hackrf", "driver=apskshape_test")
 application, program = QtWidgets.QApplication([]), {"__name__": "example"}
 exec(compile(text, path, "exec"), program)
-graph = program[Path(path).stem]()
+parameters, played = {}, []
+if "in_port" in text:
+    with bound_socket() as free:
+        player = bound_socket()
+        parameters = {"in_port": free.getsockname()[1], "out_port": player.getsockname()[1]}
+graph = program[Path(path).stem](**parameters)
+program.get("snippets_main_after_init", id)(graph)
 graph.start()
 graph.show()
-graph.resize(900, 560)
 start = time.monotonic()
 while not eval(condition) or (picture and time.monotonic() < start + 3):
     if time.monotonic() > start + 60:
@@ -28,6 +57,13 @@ while not eval(condition) or (picture and time.monotonic() < start + 3):
     time.sleep(0.01)
 if picture:
     graph.grab().save(picture[0])
+area, screen = graph.top_scroll, graph.screen().size()
+hidden_px = max(
+    area.horizontalScrollBar().maximum() * (graph.width() < 0.9 * screen.width()),
+    area.verticalScrollBar().maximum() * (graph.height() < 0.9 * screen.height()),
+)
 graph.stop()
 graph.wait()
+if hidden_px:
+    sys.exit(f"the window hides {hidden_px} pixels, though the screen has room")
 print("held")

@@ -3,21 +3,31 @@ import subprocess
 import sys
 from unittest import mock
 
+import mode_list
 import numpy as np
 import pytest
+import yaml
 from air import modulate, random_bytes
 from fake_radios import soapy_environment
 from gnuradio import apskshape, gr
 from gnuradio.grc.core.platform import Platform
-from helpers import ROOT, preset
+from helpers import PRESET_SAMPLE, ROOT, preset
+
+from apskshape.modem import thresholds
 
 # What shows that each example works.
 EXAMPLES = {
     "coded_loopback": "graph.counter.frames() >= 5 and graph.counter.bit_errors() == 0",
     "unrolled_receiver": "graph.counter_2.frames() >= 3 and "
     "graph.counter_1.bit_errors() > 10 * graph.counter_2.bit_errors()",
-    "impaired_loopback": "'locked to shaped-r3.0' in graph.status.widget.text() and "
-    "graph.receiver.status()['good_frames'] >= 5",
+    "impaired_loopback": "graph.receiver.status()['good_frames'] >= 5 and "
+    "(graph._mode_combo_box.setCurrentIndex(0) or "
+    "f'locked to {graph.robust}' in graph.monitor.widget.label.text())",
+    "file_loopback": "(sent := Path(graph.in_file).read_bytes()[:30_000]) and "
+    "Path(graph.out_file).read_bytes()[:30_000] == sent",
+    "video_loopback": "video_comes_back(graph)",
+    "adaptive_link": "all(r.status()['good_frames'] > 3 and r.status()['mode'] >= 'shaped2-r4' "
+    "for r in (graph.receiver_a, graph.receiver_b))",
     "pdu_loopback": "graph.receiver.status()['good_frames'] >= 2",
     "hackrf_tx": "graph.transmitter.frames() >= 20 and graph.on_air == 0",
     "hackrf_rx": "graph.receiver.status()['good_frames'] >= 5",
@@ -57,7 +67,8 @@ def test_every_example_compiles_and_runs(compiled, tmp_path, name):
             EXAMPLES[name],
         ],
         cwd=tmp_path,
-        env=environment | {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": str(tmp_path)},
+        env=environment
+        | {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": str(tmp_path), "HOME": str(tmp_path)},
         capture_output=True,
         text=True,
     )
@@ -87,14 +98,15 @@ def reasons(block):
     return " ".join(text for _, text in block.iter_error_messages() if "not connected" not in text)
 
 
-def test_every_block_is_documented_in_one_category_and_its_defaults_build(platform):
+def test_every_block_is_documented_in_a_group_and_its_defaults_build(platform):
     assert len(ours(platform)) == len(list((ROOT / "grc").glob("*.yml")))
     for key, kind in ours(platform).items():
-        assert kind.category == ["Shaped APSK"]
+        assert kind.category[0] == "Shaped APSK"
+        assert kind.category[1] >= "Modem", "GRC sorts the groups, and the modem comes first"
         assert len(kind.documentation[""]) > 60
         _, block = place(platform, key)
         assert reasons(block) == "", key
-        if key not in ("apskshape_mode", "apskshape_status_display"):
+        if key != "apskshape_mode" and "gui_hint" not in block.params:
             names = {"apskshape": apskshape, "mode": preset("shaped32-2_3")}
             names["self"] = type(
                 "Graph", (), {"block": eval(block.templates.render("make"), names)}
@@ -107,7 +119,54 @@ def test_the_drop_downs_list_every_preset(platform):
     mode, _ = place(platform, "apskshape_bicm_encoder")
     first, *standards = (list(mode.params[key].options) for key in ("preset", "dvbs2", "dvbs2x"))
     own = [name for name in first if not name.startswith("dvbs2")]
-    assert own + standards[0] + standards[1] == apskshape.Mode.presets()
+    assert sorted(own + standards[0] + standards[1]) == sorted(apskshape.Mode.presets())
+    assert first[0].startswith("shaped2-r")
+    assert mode.params["preset"].value in thresholds.ladder()
+
+
+def test_the_lists_and_the_stored_thresholds_follow_the_results():
+    stored, mend = thresholds.thresholds_db(), "run ./gr-apskshape python tests/mode_list.py"
+    measured = mode_list.measured(PRESET_SAMPLE)
+    assert measured == {name: stored[name] for name in PRESET_SAMPLE if name in stored}, mend
+    assert mode_list.BLOCK.read_text() == mode_list.block_text(stored), mend
+
+
+def test_every_example_explains_itself_on_the_canvas():
+    for path in (ROOT / "examples").glob("*.grc"):
+        notes = [b for b in yaml.safe_load(path.read_text())["blocks"] if b["id"] == "note"]
+        assert len(notes[0]["parameters"]["comment"]) > 100, path
+
+
+@pytest.mark.parametrize("listed", [False, True])
+def test_a_chooser_of_modes_makes_code_that_gives_those_modes(platform, tmp_path, listed):
+    short = preset("shaped32-2_3-short")
+    short.replace(outer=None, seed=1).save(path := tmp_path / 'it\'s "é"); x(.json')
+    options = [
+        "mode",
+        "apskshape.Mode.preset('shaped2-r1.0')",
+        f"apskshape.Mode.load({str(path)!r})",
+    ]
+    settings = {f"option{i}": option for i, option in enumerate(options)}
+    if listed:
+        settings = {"num_opts": "0", "options": f"[{', '.join(options)}]"}
+    variable, chooser = place(
+        platform,
+        "variable_qtgui_chooser",
+        {"source": "parts", "frame": "short"},
+        type="raw",
+        value="mode",
+        **settings,
+    )
+    assert reasons(chooser) == ""
+    names = {"apskshape": apskshape, "self": mock.MagicMock(), "Qt": mock.MagicMock()}
+    exec(variable.templates.render("var_make"), names)
+    exec(chooser.templates.render("var_make"), names)
+    exec(chooser.templates.render("make"), names)
+    assert names["self"]._block_options == [
+        short,
+        preset("shaped2-r1.0"),
+        apskshape.Mode.load(path),
+    ]
 
 
 @pytest.mark.parametrize("name", ["dvbs2-8psk-3_5-short", "dvbs2x-128apsk-3_4"])
@@ -133,6 +192,11 @@ def test_a_standard_mode_goes_without_pilots(platform, name):
         ("shaping_encoder", {"preset": "uniform32-3_5"}, {}, "needs a shaped mode"),
         ("bicm_id_decoder", {}, {"n0": "-10"}, "not dB"),
         ("transmitter", {}, {"amplitude": "0.9"}, "could clip"),
+        ("transmitter", {}, {"modes": "['mine']"}, "list of IDs"),
+        ("mode_chooser", {}, {"margin_db": "-1"}, "0 to 50 dB"),
+        ("mode_chooser", {"source": "parts", "seed": "3"}, {"modes": "[mode]"}, "an Es/N0"),
+        ("link_monitor", {}, {"sample_rate": "-1"}, "negative"),
+        ("pdu_receiver", {}, {"sample_rate": "-1"}, "in Hz"),
         ("receiver", {}, {"sps": "1.1"}, "1.2 to 256"),
         ("transmitter", {}, {"sps": "1.3", "rolloff": "0.35"}, "would alias"),
         ("pdu_transmitter", {}, {"sps": "1.3", "rolloff": "0.35"}, "would alias"),
