@@ -1,10 +1,12 @@
-"""A long impaired loopback, started and stopped over and over: soak.py [MINUTES].
+"""A long loopback over the Air Channel, started and stopped over and over: soak.py [MINUTES].
 
-It fails if a wrong byte is delivered, if a run delivers nothing, or if memory grows.
+It takes the profiles in turn, for 6 seconds each. It fails if a wrong byte is delivered, if a run
+delivers nothing, or if memory grows.
 """
 
 import ctypes
 import gc
+import itertools
 import sys
 import time
 
@@ -12,16 +14,18 @@ import numpy as np
 from gnuradio import apskshape, blocks, gr
 
 from apskshape.bench.timing import resident_bytes
+from apskshape.modem.channel import PROFILES
 
 SAMPLE_RATE = 4e5
 MODES = [
-    apskshape.Mode.preset(name) for name in ("shaped-r3.0", "shaped32-2_3-short", "shaped16-3_4")
+    apskshape.Mode.preset(name)
+    for name in ("shaped-r3.0", "shaped32-2_3-short", "shaped16-3_4", "shaped2-r1.5")
 ]
 PERIOD = 251
 
 
-def run_once(rng, seconds):
-    """Returns the bytes delivered and the frames lost. The SNR is low enough to lose some."""
+def run_once(rng, profile, seconds):
+    """Returns the bytes delivered and the frames lost. The SNR falls far enough to lose some."""
     counts = {"bytes": 0, "skips": 0, "wrong": 0}
 
     # The payload counts up. A restart empties GNU Radio's buffers, so the count may skip once
@@ -34,8 +38,13 @@ def run_once(rng, seconds):
         counts["wrong"] += skips > 1
 
     sps, graph = rng.uniform(2, 3), gr.top_block()
-    channel = apskshape.cheap_channel(
-        10, sps, 0, rng.uniform(-50, 50), seed=int(rng.integers(1, 10**6))
+    channel = apskshape.air_channel(
+        10,
+        sps,
+        profile,
+        seed=int(rng.integers(1, 10**6)),
+        clock_ppm=rng.uniform(-50, 50),
+        offset_symbol_rates=rng.uniform(-0.1, 0.1),
     )
     modem = apskshape.receiver(sps, threads=2, on_segment=check)
     transmitter = apskshape.transmitter(MODES, sps)
@@ -44,16 +53,15 @@ def run_once(rng, seconds):
         blocks.throttle(8, SAMPLE_RATE),
     )
     graph.connect(source, transmitter, throttle, channel, modem, blocks.null_sink(1))
-    for _ in range(3):
-        channel.set_cfo(rng.uniform(-0.1, 0.1))
-        channel.set_esn0_db(rng.uniform(9, 11))
+    for esn0_db in (16, 12, 9.5):
+        channel.set_esn0_db(esn0_db + rng.uniform(-1, 1))
         graph.start()
         time.sleep(seconds / 3)
         graph.stop()
         graph.wait()
-    assert counts["bytes"] > 0
-    assert counts["wrong"] == 0
-    assert counts["skips"] <= 2
+    assert counts["bytes"] > 0, profile
+    assert counts["wrong"] == 0, profile
+    assert counts["skips"] <= 2, profile
     return counts["bytes"], modem.status()["lost_frames"]
 
 
@@ -72,8 +80,10 @@ def heap_bytes():
 def main(minutes):
     rng, end = np.random.default_rng(1), time.monotonic() + 60 * minutes
     totals, sizes = np.zeros(2, int), []
-    while time.monotonic() < end:
-        totals += run_once(rng, 6)
+    profiles = itertools.cycle(PROFILES)
+    # Memory is compared between quarters of the run, and the first must have met every profile.
+    while time.monotonic() < end or len(sizes) < 4 * len(PROFILES):
+        totals += run_once(rng, next(profiles), 6)
         gc.collect()
         sizes.append((heap_bytes(), resident_bytes()))
     print(f"{3 * len(sizes)} starts, {totals[0]:,} bytes, none wrong, {totals[1]} frames lost")
