@@ -25,7 +25,7 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The gr-apskshape maintainers")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Shaped, LDPC-coded APSK modem for GNU Radio")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "GNU Radio blocks, a Python API and a command line for
-constellation-shaped APSK with an iterative receiver. It also receives DVB-S2 APSK.")
+constellation-shaped APSK with an iterative receiver. It also sends and receives DVB-S2 and DVB-S2X.")
 set(CPACK_PACKAGING_INSTALL_PREFIX ${CMAKE_INSTALL_PREFIX})
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)

@@ -41,7 +41,7 @@ def test_modes_shows_ours_first_and_the_rest_on_request():
     assert "shaped-r3.0" in ours
     assert "--all" in ours
     assert "dvbs2-16apsk" not in ours
-    rows = command("modes", "dvbs2x-128apsk", "dvbs2-qpsk-1_2").stdout.splitlines()[4:]
+    rows = command("modes", "dvbs2x-128apsk", "dvbs2-qpsk-1_2").stdout.splitlines()[-3:]
     names = ["dvbs2x-128apsk-3_4", "dvbs2x-128apsk-7_9", "dvbs2-qpsk-1_2"]
     assert [row.split()[0] for row in rows] == names
     assert " 17.73 " in rows[0]

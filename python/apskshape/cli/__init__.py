@@ -7,15 +7,17 @@ import os
 import re
 import signal
 import sys
+import textwrap
 import traceback
 from collections.abc import Sequence
 
 from .. import __version__
+from ..support import tables
 from ..support.errors import Failure, InputError
 
 COMMANDS = {
     "demo": "send a file through a noisy loopback, shaped and uniform",
-    "modes": "list the presets",
+    "modes": "list the presets, or choose one for a link",
     "tx": "send a file or a transport stream to a radio or a recording",
     "rx": "receive from a radio or a recording",
     "channel": "add noise, echoes and other impairments to a recording",
@@ -34,9 +36,28 @@ FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 _NEGATIVE_VALUE = re.compile(r"-\.?\d")
 
 
+def _fitted(line: str) -> str:
+    width = tables.terminal_width()
+    if len(line) <= width:
+        return line
+    indent = " " * min(len(line) - len(line.lstrip()) + 2, width // 2)
+    line = re.sub(r",(?=\S)", ", ", line)
+    return textwrap.fill(line, width, subsequent_indent=indent, break_on_hyphens=False)
+
+
+class _Parser(argparse.ArgumentParser):
+    """argparse never breaks a list of choices or of alternatives, however wide it is."""
+
+    def format_usage(self) -> str:
+        return "\n".join(map(_fitted, super().format_usage().split("\n")))
+
+    def format_help(self) -> str:
+        return "\n".join(map(_fitted, super().format_help().split("\n")))
+
+
 def build_parser(wanted: Sequence[str] = tuple(COMMANDS)) -> argparse.ArgumentParser:
     """The parser, with the options of the `wanted` commands. Importing them all is slow."""
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="gr-apskshape",
         description="Constellation-shaped, LDPC-coded APSK with an iterative receiver.",
     )

@@ -113,7 +113,7 @@ def add_constellation_options(add: Callable[..., object]) -> None:
         choices=(0, *ORDERS),
         help="points on every ring, Gray-labelled; 0 is DVB-S2's 16- or 32-APSK",
     )
-    add("--g", type=int, choices=range(4), help="shaped bits a symbol")
+    add("--g", type=int, choices=range(4), help="shaped bits per symbol")
     add("--gamma", type=number, nargs="+", metavar="RATIO", help="ring ratios, such as 2.64 4.64")
 
 

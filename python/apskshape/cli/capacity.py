@@ -12,7 +12,7 @@ from ..theory import capacity, plots, rings
 from . import arguments, output
 
 _HEADINGS = {
-    "rate": ("bit/symbol", ".3f"),
+    "rate": ("bits per symbol", ".3f"),
     "gamma": ("ring ratios", ".2f"),
     "p0": ("p0", ".4f"),
     "shaping": ("shaping", "d"),
@@ -35,8 +35,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     bias("--shaping", type=int, nargs=2, metavar=("N", "K"), help="take p0 from this shaping code")
     bias("--search", action="store_true", help="find the best p0 and ring ratios")
     bias("--mode", help="take the whole constellation from this preset or mode file")
-    wanted = parser.add_mutually_exclusive_group(required=True).add_argument
-    wanted("--rate", type=arguments.sweep, nargs="+", help="bit/symbol: give the required Eb/N0")
+    wanted = parser.add_mutually_exclusive_group().add_argument
+    wanted(
+        "--rate",
+        type=arguments.sweep,
+        nargs="+",
+        help="bits per symbol: give the required Eb/N0 (default with --mode: the mode's)",
+    )
     wanted("--esn0", type=arguments.sweep, nargs="+", metavar="DB", help="give the rates there")
     add("--max-papr", type=arguments.number, metavar="DB", help="a limit for --search")
     add("--top", type=arguments.count, default=5, help="pairs that --search lists (default 5)")
@@ -126,8 +131,12 @@ def run(args: argparse.Namespace) -> int:
     if args.mode:
         if any(value is not None for value in (args.order, args.phases, args.g, args.gamma)):
             raise InputError("--mode gives the constellation; drop --order, --phases, --g, --gamma")
-        points = Mode.named(args.mode).constellation
-        order, g = points.order, points.g
+        mode = Mode.named(args.mode)
+        order, g = mode.constellation.order, mode.constellation.g
+        if not (args.rate or args.esn0):
+            args.rate = [[mode.rate]]
+    elif not (args.rate or args.esn0):
+        raise InputError("give --rate or --esn0, or a --mode to take the rate from")
     else:
         shaped = args.search or args.shaping or args.p0 is not None
         order, g = arguments.order_and_g(args, shaped)
@@ -137,6 +146,6 @@ def run(args: argparse.Namespace) -> int:
         args,
         [{"order": order, "g": g} | row for row in rows],
         columns,
-        heading=f"{order}-APSK, g={g}",
+        heading=f"{args.mode + ': ' if args.mode else ''}{order}-APSK, g={g}",
     )
     return 0

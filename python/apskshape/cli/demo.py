@@ -96,7 +96,8 @@ def run(args: argparse.Namespace) -> int:
     with tempfile.TemporaryDirectory(prefix="gr-apskshape-") as folder:
         sent = Path(folder, "sent")
         size = _copy(source, sent)
-        print(f"Sending {source!r} ({size:,} bytes) at 3 bit/symbol, Eb/N0 {args.ebn0:g} dB")
+        what = repr(Path(source).name) if args.file else "its own library"
+        print(f"Sending {what} ({size:,} bytes) at 3 bits per symbol, Eb/N0 {args.ebn0:g} dB")
 
         outcomes = []
         for mode, most_frames in ((shaped, _MAX_BYTES), (uniform, _MAX_UNIFORM_FRAMES)):

@@ -3,39 +3,62 @@
 import argparse
 import contextlib
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 from ..coding import presets, standard
 from ..coding.mode import Mode
-from ..modem.air import net_rate, standard_mode
+from ..modem.air import ROLLOFF, net_rate, standard_mode
 from ..simulation import Results, Trial
-from ..support.errors import InputError
+from ..support import tables
+from ..support.errors import Failure, InputError
 from . import arguments, output
+
+Row = dict[str, Any]
 
 # The AWGN curves in the results.json of `gr-apskshape reproduce --ladder`.
 MEASUREMENTS = Path(__file__).parent.parent / "data" / "results.json"
 
 _COLUMNS = {
     "name": ("mode", "s"),
-    "rate": ("bit/symbol", ".3f"),
+    "rate": ("rate", ".3f"),
     "net_rate": ("net", ".3f"),
-    "esn0_db": ("Es/N0 dB", ".2f"),
-    "ebn0_db": ("Eb/N0 dB", ".2f"),
-    "ideal_esn0_db": ("ideal dB", ".2f"),
-    "papr_db": ("PAPR dB", ".2f"),
+    "esn0_db": ("Es/N0", ".2f"),
+    "ebn0_db": ("Eb/N0", ".2f"),
+    "ideal_esn0_db": ("ideal", ".2f"),
+    "margin_db": ("margin", ".2f"),
+    "papr_db": ("PAPR", ".2f"),
     "k": ("bits", "d"),
     "symbols": ("symbols", "d"),
+    "throughput": ("throughput", ">s"),
 }
-_HEADING = (
-    "net: payload bits a transmitted symbol. Es/N0 and Eb/N0: simulated, for BER 1e-5 in AWGN\n"
-    "with perfect synchronisation. PAPR: of the symbols."
-)
-_IDEAL_HEADING = " ideal: the standard's own Es/N0."
+_LEGEND = {
+    "rate": "rate, net: bits per symbol, before and after all framing.",
+    "esn0_db": "Es/N0: the dB needed for BER 1e-5, simulated in white noise with perfect sync.",
+    "ideal_esn0_db": "ideal: the Es/N0 that the standard gives.",
+    "papr_db": "PAPR: the symbols' peak over their mean power, in dB.",
+    "symbols": "symbols: the data symbols in a frame.",
+}
 _FOOTER = (
     f"\nThere are also {len(standard.MODES)} modes of DVB-S2 and DVB-S2X. List them with --all, or "
-    "some by the start of\ntheir names: gr-apskshape modes dvbs2-qpsk dvbs2x-64apsk"
+    "some by the start of their names, as in `modes dvbs2-qpsk`. To choose a mode for a link, try "
+    "`modes --esn0 10 --bandwidth 1M`."
 )
+# The default listing's sections. A preset goes in the first whose pattern fits its name.
+_SECTIONS = {
+    r"shaped2-r[\d.]+": "The ladder: use these",
+    r"shaped2-r.*-short": "The ladder in short frames, for low latency",
+    r"peak-r.*": "For an amplifier near saturation",
+    r"shaped-r.*": "The first ladder, on 16 and 32 points",
+    r"dvbs2-.*": "DVB-S2",
+    r"dvbs2x-.*": "DVB-S2X",
+    r".*": "The paper's systems and their variants",
+}
+_MARGIN_DB = 0.5
+# Framing makes modes of one rate differ by this much, which is not worth any margin.
+_SAME_RATE = 0.98
+_MOST_CHOICES = 8
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -44,13 +67,38 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "mode",
         nargs="*",
         help="presets, mode files, or families such as dvbs2x or dvbs2-qpsk (default: this "
-        "project's presets; with --json or --csv, all)",
+        "project's presets; with --json or --csv and no --esn0, all)",
     )
     add("--all", action="store_true", help="list the modes of DVB-S2 and DVB-S2X too")
     arguments.add_output_options(parser)
 
+    add = parser.add_argument_group("choosing a mode").add_argument
+    add(
+        "--esn0",
+        type=arguments.between(-50, 100),
+        metavar="DB",
+        help="the link's Es/N0, as rx shows it: list the modes that work there, best first",
+    )
+    add(
+        "--margin",
+        type=arguments.between(0, 50),
+        metavar="DB",
+        help=f"the Es/N0 to keep in hand (default {_MARGIN_DB})",
+    )
+    add(
+        "--bandwidth",
+        type=arguments.rate,
+        metavar="HZ",
+        help="the width that the signal may fill, such as 1M: give the bits per second",
+    )
+    add(
+        "--rolloff",
+        type=arguments.between(0.05, 0.5),
+        help=f"the symbol rate is the bandwidth over 1 + this (default {ROLLOFF})",
+    )
 
-def _row(mode: Mode, measured: Results) -> dict[str, Any]:
+
+def _row(mode: Mode, measured: Results) -> Row:
     ebn0_db, net = measured.curve(Trial(mode)).crossing(), None
     with contextlib.suppress(InputError):  # it does not fit the framing
         net = net_rate(mode)
@@ -67,30 +115,128 @@ def _row(mode: Mode, measured: Results) -> dict[str, Any]:
     }
 
 
+def _needed_db(row: Row) -> float | None:
+    return row["ideal_esn0_db"] if row["esn0_db"] is None else row["esn0_db"]
+
+
 def needed_esn0_db(name: str) -> float | None:
     """A preset's threshold, as measured or as its standard gives it. None where there is none."""
     if name not in Mode.presets():
         return None
-    row = _row(Mode.preset(name), Results.load(MEASUREMENTS))
-    return row["ideal_esn0_db"] if row["esn0_db"] is None else row["esn0_db"]
+    return _needed_db(_row(Mode.preset(name), Results.load(MEASUREMENTS)))
 
 
 def _names(args: argparse.Namespace) -> list[str]:
-    if args.all or (not args.mode and (args.json or args.csv)):
+    if args.all or (not args.mode and args.esn0 is None and (args.json or args.csv)):
         return [*Mode.presets(), *args.mode]
-    names = []
+    names: list[str] = []
     for word in args.mode or presets.OURS:
         is_one = word in Mode.presets() or os.path.exists(word)
         names += [word] if is_one else standard.family(word) or [word]
     return names
 
 
-def run(args: argparse.Namespace) -> int:
-    measured = Results.load(MEASUREMENTS)
-    rows = [_row(Mode.named(name), measured) for name in _names(args)]
+def _with_prefix(value: float, unit: str) -> str:
+    prefixes = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
+    scale, prefix = next((each for each in prefixes if value >= each[0]), (1, ""))
+    return f"{value / scale:.4g} {prefix}{unit}"
+
+
+def _working(rows: list[Row], esn0_db: float, margin_db: float) -> list[Row]:
+    """The modes with that margin, fastest first. Of those about as fast, the safest leads."""
+    known = [
+        row | {"margin_db": esn0_db - needed}
+        for row in rows
+        if (needed := _needed_db(row)) is not None and row["net_rate"]
+    ]
+    if not known:
+        raise InputError(
+            "no threshold is stored for these modes; measure one with `gr-apskshape simulate "
+            f"--mode MODE --esn0 {esn0_db:g}`"
+        )
+    left = [row for row in known if row["margin_db"] >= margin_db]
+    if not left:
+        nearest = max(known, key=lambda row: row["margin_db"])
+        raise Failure(
+            f"no mode works at Es/N0 {esn0_db:g} dB: {nearest['name']} needs "
+            f"{esn0_db - nearest['margin_db']:.2f} dB and a margin of {margin_db:g} dB. "
+            "Halving the symbol rate at the same power adds 3 dB"
+        )
+    ranked: list[Row] = []
+    while left:
+        fast_enough = _SAME_RATE * max(row["net_rate"] for row in left)
+        ranked.append(max(left, key=lambda row: (row["net_rate"] >= fast_enough, row["margin_db"])))
+        left.remove(ranked[-1])
+    return ranked
+
+
+def _advice(best: Row) -> str:
+    speed = f"{best['net_rate']:.2f} bits per symbol"
+    if "bits_per_second" in best:
+        speed = _with_prefix(best["bits_per_second"], "b/s")
+    return f"Use {best['name']}: {speed}, with {best['margin_db']:.2f} dB of margin."
+
+
+def _section(row: Row) -> int:
+    return next(i for i, form in enumerate(_SECTIONS) if re.fullmatch(form, row["name"], re.S))
+
+
+def _columns(rows: list[Row], args: argparse.Namespace) -> tables.Columns:
+    """Those that answer the question, in 80 characters."""
     has_ideal = any(row["ideal_esn0_db"] is not None for row in rows)
-    columns = {key: form for key, form in _COLUMNS.items() if has_ideal or key != "ideal_esn0_db"}
-    output.show(args, rows, columns, heading=_HEADING + _IDEAL_HEADING * has_ideal)
-    if not (args.mode or args.all or args.json or args.csv):
-        print(_FOOTER)
+    is_choosing = args.esn0 is not None
+    shown = {
+        "ideal_esn0_db": has_ideal,
+        "margin_db": is_choosing,
+        "throughput": args.bandwidth,
+        "ebn0_db": not (is_choosing or args.bandwidth),
+        "k": not (is_choosing or args.bandwidth or has_ideal),
+        "symbols": not (is_choosing or args.bandwidth),
+    }
+    return {key: form for key, form in _COLUMNS.items() if shown.get(key, True)}
+
+
+def _print(args: argparse.Namespace, rows: list[Row], rolloff: float) -> None:
+    lines, titles = [], []
+    if args.esn0 is not None:
+        lines, rows = [_advice(rows[0])], rows if args.mode else rows[:_MOST_CHOICES]
+    elif not args.mode:
+        rows = sorted(
+            rows,
+            key=lambda row: (_section(row), 0 if row["name"] in standard.MODES else row["rate"]),
+        )
+        titles = [list(_SECTIONS.values())[_section(row)] for row in rows]
+    if args.bandwidth:
+        lines.append(
+            f"{_with_prefix(args.bandwidth, 'Hz')} holds "
+            f"{_with_prefix(rows[0]['symbol_rate'], 'baud')} at a roll-off of {rolloff:g}."
+        )
+        for row in rows:
+            row["throughput"] = row["bits_per_second"] and _with_prefix(
+                row["bits_per_second"], "b/s"
+            )
+    columns = _columns(rows, args)
+    lines += [""] * bool(lines) + [words for key, words in _LEGEND.items() if key in columns]
+    output.show(args, rows, columns, heading="\n".join(lines), titles=titles)
+    if not (args.mode or args.all or args.esn0 is not None):
+        print(tables.wrapped(_FOOTER))
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.margin is not None and args.esn0 is None:
+        raise InputError("--margin needs the link's --esn0")
+    if args.rolloff and not args.bandwidth:
+        raise InputError("--rolloff needs a --bandwidth, such as 1M")
+    measured, rolloff = Results.load(MEASUREMENTS), args.rolloff or ROLLOFF
+    rows = [_row(Mode.named(name), measured) for name in _names(args)]
+    if args.bandwidth:
+        for row in rows:
+            row["symbol_rate"] = args.bandwidth / (1 + rolloff)
+            row["bits_per_second"] = row["net_rate"] and row["net_rate"] * row["symbol_rate"]
+    if args.esn0 is not None:
+        rows = _working(rows, args.esn0, _MARGIN_DB if args.margin is None else args.margin)
+    if args.json or args.csv:
+        output.show(args, rows, {})
+    else:
+        _print(args, rows, rolloff)
     return 0

@@ -14,6 +14,7 @@ def show(
     columns: tables.Columns,
     document: Any = None,
     heading: str = "",
+    titles: Sequence[str] = (),
 ) -> None:
     """JSON is `document`, or else the rows. CSV has every key; the text table has `columns`."""
     if args.json:
@@ -21,4 +22,6 @@ def show(
     elif args.csv:
         print(tables.to_csv(rows), end="")
     else:
-        print((f"{heading}\n\n" if heading else "") + tables.text(rows, columns))
+        if heading:
+            print(tables.wrapped(heading), end="\n\n")
+        print(tables.text(rows, columns, titles))

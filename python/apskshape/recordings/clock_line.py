@@ -2,7 +2,7 @@
 
 The two roll-off edges of a pulse-shaped signal carry the same data, one symbol rate apart. So the
 upper half of the band times the conjugate of the lower has a spectral line at the symbol rate.
-Unlike the line in the signal's power, it does not meet its own alias at 2 samples a symbol.
+Unlike the line in the signal's power, it does not meet its own alias at 2 samples per symbol.
 
 Noise outside the signal's band would bury the line, so the search halves the sample rate again and
 again, and each stage looks only at the rates that fill much of its band.
@@ -16,7 +16,7 @@ import scipy.fft
 
 from ..support.arrays import Symbols
 
-# A stage takes 2.2 to 4.4 samples a symbol. The first also takes all below that.
+# A stage takes 2.2 to 4.4 samples per symbol. The first also takes all below that.
 _STAGE_SPS = 2.2
 # About a normal frame. A longer block would add more noise to a short burst than it gains.
 _BLOCK = 3 << 14
@@ -65,7 +65,7 @@ def _edge_product(samples: Symbols) -> Symbols:
 
 
 def _peaks(block: Symbols, least_sps: float, most_sps: float) -> Iterator[tuple[float, float]]:
-    """The samples a symbol and the contrast of the clearest lines in a block of power 1."""
+    """The samples per symbol and the contrast of the clearest lines in a block of power 1."""
     product = _edge_product(block)
     parts = product.view(np.float32)
     parts.clip(-_LARGEST_PRODUCT, _LARGEST_PRODUCT, out=parts)

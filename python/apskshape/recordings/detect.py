@@ -19,7 +19,7 @@ from .samples import RAW, Encoding
 
 # A multiple of every sample's size, 24-bit ones included.
 WINDOW_BYTES = 3 << 20
-# Enough to go back to the start of a signal at 256 samples a symbol, in the widest format.
+# Enough to go back to the start of a signal at 256 samples per symbol, in the widest format.
 HISTORY_BYTES = 96 << 20
 
 _MOST_SPS = 256

@@ -10,6 +10,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -244,10 +245,23 @@ def findings() -> Iterator[Finding]:
         yield from (_companion(), *_radios())
 
 
+def _for_terminal(level: str, text: str) -> str:
+    """Wrapped to its width. A fix gets a line of its own, unbroken, so that it can be copied."""
+    words, _, fix = text.partition(" Fix: ")
+    width, indent = max(40, shutil.get_terminal_size().columns), " " * 8
+    lines = textwrap.wrap(
+        words + " Fix:" * bool(fix),
+        width - len(indent),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return f"{level:8}" + f"\n{indent}".join(lines + [fix] * bool(fix))
+
+
 def main() -> int:
     levels = []
     for level, text in findings():
-        print(f"{level:8}{text}")
+        print(_for_terminal(level, text) if sys.stdout.isatty() else f"{level:8}{text}")
         levels.append(level)
     return int("PROBLEM" in levels)
 

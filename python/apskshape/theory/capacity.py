@@ -27,7 +27,7 @@ _hermite = functools.cache(np.polynomial.hermite.hermgauss)
 def constellation_rate(
     points: Constellation, esn0_db: float, kind: str = "cm", nodes: int = 24, step: int = 1
 ) -> float:
-    """Bits a symbol: I(X;Y) for "cm", or the sum of each label bit's I(B;Y) for "bicm".
+    """Bits per symbol: I(X;Y) for "cm", or the sum of each label bit's I(B;Y) for "bicm".
 
     `step` averages over every so many labels only. That is right for "cm" if each stands for the
     ones skipped, as the first point of a ring does with `Constellation.from_rings`.
@@ -63,14 +63,14 @@ def constellation_rate(
 def information_rate(
     order: int, gamma: Gamma, g: int, p0: float, esn0_db: float, kind: str = "cm"
 ) -> float:
-    """The coded-modulation ("cm") or BICM ("bicm") rate, in bits a symbol."""
+    """The coded-modulation ("cm") or BICM ("bicm") rate, in bits per symbol."""
     return constellation_rate(Constellation(order, gamma, g, p0), esn0_db, kind)
 
 
 def shannon_ebn0(rate: float) -> float:
-    """The least Eb/N0, in dB, at which any signal carries `rate` bits a symbol."""
+    """The least Eb/N0, in dB, at which any signal carries `rate` bits per symbol."""
     if not 1e-3 <= rate <= 50:
-        raise InputError(f"the rate is {rate}; give bits a symbol, from 0.001 up")
+        raise InputError(f"the rate is {rate}; give bits per symbol, from 0.001 up")
     return 10 * math.log10(math.expm1(rate * math.log(2)) / rate)
 
 
@@ -84,7 +84,7 @@ def constellation_ebn0(
     lowest, to_esn0 = shannon_ebn0(rate) - 0.01, 10 * math.log10(rate)
     if rate >= entropy(points) - 1e-6:
         raise InputError(
-            f"this constellation carries under {entropy(points):.4f} bit/symbol at any SNR; "
+            f"this constellation carries under {entropy(points):.4f} bits per symbol at any SNR; "
             "lower the rate or p0"
         )
 
@@ -151,7 +151,9 @@ def best_parameters(
     """The joint search over p0 and the ring ratios: every pair that reaches `rate`, best first."""
     usable = [c for c in candidates(order, g, max_papr_db) if entropy(c) > rate + 1e-3]
     if not usable:
-        raise InputError(f"{order}-APSK with g={g} cannot carry {rate} bit/symbol; lower the rate")
+        raise InputError(
+            f"{order}-APSK with g={g} cannot carry {rate} bits per symbol; lower the rate"
+        )
     results = [
         Optimum(c.gamma, c.p0, p0_values().get(c.p0), constellation_ebn0(c, rate, kind), c.papr_db)
         for c in tqdm(usable, unit="pair", leave=False, disable=None if progress else True)

@@ -11,7 +11,7 @@ from ..support.arrays import Bits, Llrs
 
 
 def class_shares(points: Constellation, shaping: ShapingCode | None) -> list[float]:
-    """The code bits a symbol in each class: any shaping inputs, then each unshaped position."""
+    """The code bits per symbol in each class: any shaping inputs, then each unshaped position."""
     shaped = [points.g * shaping.k / shaping.n] if shaping else []
     return shaped + [1.0] * len(points.unshaped_positions)
 

@@ -55,7 +55,7 @@ class Degrees:
 
 
 class Detector:
-    """The detector's Monte Carlo EXIT curves, for `rate` information bits a symbol.
+    """The detector's Monte Carlo EXIT curves, for `rate` information bits per symbol.
 
     They are measured from the capacity limit to 3 dB above it, and smoothed by a polynomial.
     """
@@ -102,7 +102,7 @@ class Detector:
 
 
 def vnd_curve(detector: Detector, degrees: Degrees, prior: ArrayLike, ebn0_db: float) -> Floats:
-    """I_E,VND. The detector hears all d checks: J(sqrt(d) J^-1(I_A)), not the printed I_A."""
+    """I_E,VND. The detector hears all d checks: J(sqrt(d) J^-1(I_A)), not the published I_A."""
     sigma = j_inverse(prior)
     total = np.zeros_like(sigma)
     for degree, share in degrees.variables.items():

@@ -13,7 +13,7 @@ from . import capacity, exit
 
 def draw_shannon(axis: Any, esn0_db: Floats) -> None:
     axis.plot(esn0_db, np.log2(1 + 10 ** (esn0_db / 10)), "k:", label="Shannon")
-    axis.set(xlabel="Es/N0 (dB)", ylabel="bit/symbol")
+    axis.set(xlabel="Es/N0 (dB)", ylabel="Bits per symbol")
 
 
 def rates(points: Constellation) -> Any:

@@ -82,7 +82,7 @@ def best_ring_parameters(
             results.append(Optimum(points.ring_ratios, p0, shaping, ebn0_db, points.papr_db))
     if not results:
         raise InputError(
-            f"{order} points with g={g} cannot carry {rate} bit/symbol within these limits; lower "
-            "the rate, or allow more PAPR"
+            f"{order} points with g={g} cannot carry {rate} bits per symbol within these limits; "
+            "lower the rate, or allow more PAPR"
         )
     return sorted(results, key=lambda result: result.ebn0_db)
