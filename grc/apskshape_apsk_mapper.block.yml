@@ -29,6 +29,6 @@ templates:
 
 documentation: |-
     Maps each 4 or 5 bits of z, first bit most significant, to a point. The mean energy is 1
-    under the shaped distribution. One bit a byte, in whole frames.
+    under the shaped distribution. One bit per byte, in whole frames.
 
 file_format: 1

@@ -29,7 +29,7 @@ templates:
 
 documentation: |-
     The whole coded transmitter: LDPC encoder, interleavers, shaping encoder and mapper. It
-    takes one bit a byte and works on whole frames of mode.k bits.
+    takes one bit per byte and works on whole frames of mode.k bits.
 
     Shaping needs unbiased bits, so scramble real data first. The mean symbol energy is then 1.
 

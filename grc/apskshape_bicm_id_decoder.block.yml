@@ -70,7 +70,7 @@ templates:
 
 documentation: |-
     The whole iterative receiver. It takes synchronised symbols at unit gain, starting on a
-    frame, and gives one bit a byte.
+    frame, and gives one bit per byte.
 
     N0 is the complex noise variance. It and the iteration limit can change while the flowgraph
     runs.

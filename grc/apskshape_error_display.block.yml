@@ -43,7 +43,7 @@ templates:
     - restart(${restart})
 
 documentation: |-
-    Compares sent and decoded bits, one a byte. It shows the counts of frames, bits and errors,
+    Compares sent and decoded bits, one per byte. It shows the counts of frames, bits and errors,
     and the frame and bit error rates (FER and BER).
 
     The count restarts at the button, and whenever a variable in "Restart on a change of" changes.

@@ -24,7 +24,7 @@ def expose_input(parent: gr.hier_block2, port: str, child: gr.basic_block) -> No
 
 
 class bicm_encoder(gr.hier_block2):
-    """One bit a byte in, symbols out, in whole frames. Shaping needs unbiased bits."""
+    """One bit per byte in, symbols out, in whole frames. Shaping needs unbiased bits."""
 
     def __init__(self, mode: Mode) -> None:
         super().__init__("bicm_encoder", one_stream(1), one_stream(gr.sizeof_gr_complex))
@@ -33,7 +33,7 @@ class bicm_encoder(gr.hier_block2):
 
 
 class bicm_id_decoder(gr.hier_block2):
-    """Frame-aligned symbols at unit gain in, one bit a byte out. The arguments are `Codec`'s.
+    """Frame-aligned symbols at unit gain in, one bit per byte out. The arguments are `Codec`'s.
 
     Each frame's first bit is tagged frame, converged, iterations and snr_db. The message port
     "report" sends the same as a dictionary.

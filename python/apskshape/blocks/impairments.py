@@ -16,8 +16,8 @@ _CONVERTER_RMS = 0.25
 class cheap_channel(gr.hier_block2):
     """Clock and carrier offsets, delay, phase walk, noise, DC and 8-bit samples, in that order.
 
-    `amplitude` is the input's rms, to which `esn0_db` and `dc_db` refer. `cfo` is in cycles a
-    symbol, `phase_walk` in rad rms a symbol, and `delay` in samples, during which there is noise
+    `amplitude` is the input's rms, to which `esn0_db` and `dc_db` refer. `cfo` is in cycles per
+    symbol, `phase_walk` in rad rms per symbol, and `delay` in samples, during which there is noise
     alone. A positive `clock_ppm` makes the symbols come faster.
 
     A seed repeats the samples to within their last bit, but the resampler drops a varying few

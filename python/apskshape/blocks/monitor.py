@@ -126,7 +126,7 @@ class MonitorWindow(QtWidgets.QWidget):
     def _build_history(self) -> None:
         self._level_plot = _plot("", "", "dB", 120)
         self._level_plot.showGrid(True, True, 0.15)
-        self._level_plot.addLegend(offset=(5, 1), colCount=3, labelTextColor="k")
+        legend = self._level_plot.addLegend(offset=(5, 1), colCount=4, labelTextColor="k")
         dashed = pyqtgraph.mkPen(_GREY, style=QtCore.Qt.PenStyle.DashLine)
         self._levels = {
             key: self._level_plot.plot(pen=pen, name=name, connect="finite")
@@ -137,8 +137,9 @@ class MonitorWindow(QtWidgets.QWidget):
             )
         }
         self._levels["snr_db"].setZValue(1)
-        self._loss_plot = _plot("", "Time (s)", "Frames lost", 100)
+        self._loss_plot = _plot("", "Time (s)", "Lost", 100)
         self._losses = self._loss_plot.plot(pen=pyqtgraph.mkPen(_RED, width=3), connect="pairs")
+        legend.addItem(self._losses, "Lost frames")
 
     def refresh(self) -> None:
         """Draws what has been added. Only Qt's thread may call it."""
