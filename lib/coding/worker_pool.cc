@@ -1,4 +1,5 @@
 #include "worker_pool.h"
+#include <pthread.h>
 
 namespace gr::apskshape
 {
@@ -40,6 +41,7 @@ std::future<void> worker_pool::submit(task work)
 
 void worker_pool::serve(size_t worker)
 {
+    pthread_setname_np(pthread_self(), "apskshape-work"); // for top, perf and bench
     for (;;) {
         std::unique_lock lock(d_mutex);
         d_changed.wait(lock, [this] { return d_stopping || !d_tasks.empty(); });

@@ -11,6 +11,7 @@ from ..coding.codec import Codec, LdpcDecoder
 from ..coding.ldpc import LdpcCode
 from ..coding.mode import Mode
 from ..simulation.channels import complex_noise
+from ..support.arrays import Bits, Symbols
 from .timing import Probe, on_cores, resident_bytes, seconds
 
 PEER_ESN0_DB = 3.6
@@ -50,16 +51,38 @@ class LdpcProbe:
         }
 
 
+def _noisy_frames(mode: Mode, ebn0_db: float, frames: int) -> tuple[Bits, Symbols]:
+    rng = np.random.default_rng(0)
+    bits = rng.integers(0, 2, (frames, mode.k), dtype=np.uint8)
+    y = Codec(mode).encode(bits)
+    y += complex_noise(rng, y.size, mode.n0(ebn0_db)).reshape(y.shape)
+    return bits, y
+
+
+class DecodeProbe:
+    """`Codec.decode` alone, on one core. Its figures are named after `key`."""
+
+    def __init__(self, key: str, mode: Mode, ebn0_db: float, frames: int) -> None:
+        self._key, self._codec, self._n0 = key, Codec(mode), mode.n0(ebn0_db)
+        self._y, self._k = _noisy_frames(mode, ebn0_db, frames)[1], mode.k
+
+    def __call__(self) -> Mapping[str, float]:
+        results = []
+        elapsed = seconds(lambda: results.append(self._codec.decode(self._y, self._n0)))
+        return {
+            self._key: len(self._y) * self._k / elapsed / 1e6,
+            f"{self._key} iterations": float(results[0].iterations.mean()),
+            f"{self._key} latency": elapsed / len(self._y),
+        }
+
+
 class LinkProbe:
     """One mode at one Eb/N0, with the default receiver."""
 
     def __init__(self, mode: Mode, ebn0_db: float, frames: int) -> None:
-        rng = np.random.default_rng(0)
         self._mode, self._n0 = mode, mode.n0(ebn0_db)
         self._codec, self._two_threads = Codec(mode), Codec(mode, threads=2)
-        self._bits = rng.integers(0, 2, (frames, mode.k), dtype=np.uint8)
-        self._y = self._codec.encode(self._bits)
-        self._y += complex_noise(rng, self._y.size, self._n0).reshape(self._y.shape)
+        self._bits, self._y = _noisy_frames(mode, ebn0_db, frames)
         self.decoded = self._codec.decode(self._y, self._n0)
         self.threads_agree = np.array_equal(
             self.decoded.bits, self._two_threads.decode(self._y, self._n0).bits

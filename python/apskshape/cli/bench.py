@@ -3,11 +3,12 @@
 import argparse
 import functools
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from .. import _native
-from ..bench import coding, modem, peer, timing
+from ..bench import coding, modem, peer, recommended, timing
 from ..coding.mode import Mode
 from ..support.errors import InputError
 from . import arguments, output
@@ -46,12 +47,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--rx-frames",
         type=arguments.count,
         default=1000,
-        help="in rx's recording (default 1000, 240 MB)",
+        help=f"in rx's recording of --mode (default 1000, about 240 MB); "
+        f"that of {recommended.MODE} is 2.5 times as long",
     )
     arguments.add_output_options(parser)
 
 
-def _rows(samples: timing.Samples, mode: Mode, iterations: float) -> list[dict[str, Any]]:
+def _rows(
+    samples: timing.Samples, mode: Mode, iterations: float, others: Iterable[str]
+) -> list[dict[str, Any]]:
     def row(name: str, key: str, against: str, **figures: float) -> dict[str, Any]:
         if f"{key} latency" in samples.values:
             figures["latency_ms"] = samples.median(f"{key} latency") * 1e3
@@ -70,6 +74,7 @@ def _rows(samples: timing.Samples, mode: Mode, iterations: float) -> list[dict[s
     ]
     if "block" in samples.values:
         rows.append(row("flowgraph block", "block", "loop", iterations=iterations))
+    rows += [row(key, key, "peer") for key in others if key in samples.values]
     for key in samples.values:
         if key.startswith("stage "):
             once = samples.median(key)
@@ -78,6 +83,13 @@ def _rows(samples: timing.Samples, mode: Mode, iterations: float) -> list[dict[s
                 {"name": name, "mbps": mode.k / once / 1e6, "latency_ms": once * 1e3, "of": ""}
             )
     return rows
+
+
+def _command(samples: timing.Samples, key: str) -> dict[str, Any]:
+    """The figures of an `RxProbe`, if it gave any."""
+    parts = {"mbps": "", "mbaud": " mbaud", "peak_mb": " mb", "serial_share": " serial"}
+    found = key in samples.values
+    return {name: samples.median(key + part) for name, part in parts.items() if found}
 
 
 def _bad_frames(samples: timing.Samples, esn0_db: float, frames: int) -> dict[str, Any]:
@@ -106,24 +118,30 @@ def run(args: argparse.Namespace) -> int:
     memory = link.memory()
     block = link.block_probe()
     probes: list[timing.Probe] = [*ldpc_probes(coding.PEER_ESN0_DB), link]
-    samples = timing.Samples([*probes, block] if block else probes, args.rounds)
+    rx_key, rx_esn0_db = "rx", max(mode.esn0_db(args.ebn0), recommended.working_esn0_db(mode))
     with tempfile.TemporaryDirectory(prefix="gr-apskshape-") as folder:
-        rx = timing.Samples([modem.RxProbe(Path(folder), args.rx_frames)], min(args.rounds, 3))
+        others = recommended.probes(Path(folder), args.frames, args.rx_frames)
+        others[rx_key] = modem.RxProbe(rx_key, Path(folder), args.mode, rx_esn0_db, args.rx_frames)
+        probes += [*others.values(), modem.SearchProbe(16384 * min(args.frames, 512))]
+        samples = timing.Samples([*probes, block] if block else probes, args.rounds)
+    commands = {key: _command(samples, key) for key in (rx_key, recommended.RX)}
+    remarks = [] if block else [_NO_BLOCKS]
+    if not link.decoded.converged.all():
+        remarks.append(f"Frames of {mode.name} fail at this Eb/N0; raise --ebn0")
+    remarks += [f"{key}: the file did not arrive whole" for key in commands if not commands[key]]
     report: dict[str, Any] = {
         "cpu": timing.cpu_name(),
         "instruction_set": _native.simd_target(),
         "mode": mode.name,
         "ebn0_db": args.ebn0,
-        "rows": _rows(samples, mode, float(link.decoded.iterations.mean())),
+        "rows": _rows(samples, mode, float(link.decoded.iterations.mean()), others),
         "threads_agree": link.threads_agree,
         "memory": memory,
-        "rx": {
-            "mbaud": rx.median("rx mbaud"),
-            "mbps": rx.median("rx"),
-            "peak_mb": rx.median("rx mb"),
-        },
+        "rx": commands[rx_key] | {"mode": mode.name, "esn0_db": rx_esn0_db},
+        "rx_recommended": commands[recommended.RX],
+        "search_msps": samples.median("search"),
         "ldpc_bad_frames": [],
-        "remarks": [] if block else [_NO_BLOCKS],
+        "remarks": remarks,
     }
     if args.peer:
         waterfall = timing.Samples(ldpc_probes(_WATERFALL_ESN0_DB), 1)
@@ -134,19 +152,26 @@ def run(args: argparse.Namespace) -> int:
 
     lines = [
         f"{report['cpu']}, {report['instruction_set']}",
-        f"{mode.name} at Eb/N0 {args.ebn0:g} dB; LDPC alone is DVB-S2 2/3 over QPSK at "
-        f"Es/N0 {coding.PEER_ESN0_DB} dB",
+        f"Unless named, the mode is {mode.name}, at Eb/N0 {args.ebn0:g} dB",
+        f"LDPC alone is DVB-S2 2/3 over QPSK at Es/N0 {coding.PEER_ESN0_DB} dB",
+        "A signed figure is dB from the mode's threshold",
         f"Information bits, one core unless stated, medians of {args.rounds} runs",
         f"Two threads give the same output: {'yes' if link.threads_agree else 'NO'}",
         f"Memory: {memory['mb_per_thread']:.1f} MB a thread, "
         f"{memory['growth_mb']:+.1f} MB over ten times the frames",
-        f"rx on two cores, with start-up: {rx.median('rx mbaud'):.1f} Mbaud in "
-        f"{rx.median('rx mb'):.0f} MB ({modem.MODE}, cheap channel, Es/N0 {modem.ESN0_DB} dB)",
+        f"tx and rx have two cores, and include start-up. rx is at Es/N0 {rx_esn0_db:.2f} dB",
         *(
-            "LDPC alone, bad frames in {frames} at {esn0_db} dB: ours {ours} "
-            "({unavoidable} lost by maximum likelihood too), peer at least {peer_at_least}".format(
-                **counts
+            "{key}: {mbaud:.1f} Mbaud in {peak_mb:.0f} MB, {serial_share:.0%} serial".format(
+                key=key, **figures
             )
+            for key, figures in commands.items()
+            if figures
+        ),
+        f"Searching in noise: {report['search_msps']:.0f} MS/s",
+        *(
+            "LDPC alone, bad frames in {frames} at {esn0_db} dB: "
+            "the peer {peer_at_least} or more,\n"
+            "  ours {ours} ({unavoidable} lost by maximum likelihood too)".format(**counts)
             for counts in report["ldpc_bad_frames"]
         ),
         *report["remarks"],
