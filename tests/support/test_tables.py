@@ -1,6 +1,7 @@
 import os
 from unittest import mock
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -14,17 +15,20 @@ def text(width, *arguments):
         return tables.text(*arguments)
 
 
-@settings(derandomize=True, deadline=None, max_examples=30)
+@pytest.mark.parametrize("count", [1, 2])
+@settings(derandomize=True, deadline=None, max_examples=20)
 @given(st.lists(st.tuples(WORDS, WORDS), min_size=1, max_size=9), st.integers(40, 120))
-def test_any_table_fits_and_loses_nothing(pairs, width):
+def test_any_table_fits_and_loses_nothing(count, pairs, width):
     columns = {str(i): (heading, "s") for i, (heading, _) in enumerate(pairs)}
     row = {str(i): cell for i, (_, cell) in enumerate(pairs)}
     first = {"name": ("NAME", "s")}
-    shown = text(width, [row | {"name": "ROW"}], first | columns)
+    shown = text(width, [row | {"name": "ROW"}] * count, first | columns)
     assert max(map(len, shown.splitlines())) <= width
-    assert shown.count("NAME") == shown.count("ROW") >= 1
+    assert count * shown.count("NAME") == shown.count("ROW") >= 1
     for letter in "ab-":
-        assert shown.count(letter) == sum("".join(pair).count(letter) for pair in pairs)
+        assert shown.count(letter) == sum(
+            (head + count * cell).count(letter) for head, cell in pairs
+        )
 
 
 def test_headings_wrap_before_the_table_is_split():

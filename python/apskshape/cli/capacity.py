@@ -12,11 +12,11 @@ from ..theory import capacity, plots, rings
 from . import arguments, output
 
 _HEADINGS = {
+    "esn0_db": ("Es/N0", ".2f"),
     "rate": ("bits per symbol", ".3f"),
     "gamma": ("ring ratios", ".2f"),
     "p0": ("p0", ".4f"),
     "shaping": ("shaping", "d"),
-    "esn0_db": ("Es/N0", ".2f"),
     "cm_rate": ("CM rate", ".4f"),
     "bicm_rate": ("BICM rate", ".4f"),
     "ebn0_db": ("Eb/N0", ".3f"),

@@ -24,7 +24,7 @@ from . import arguments, output
 
 _COLUMNS = {
     "name": ("mode", "s"),
-    "rate": ("bit/symbol", ".3f"),
+    "rate": ("bits per symbol", ".3f"),
     "n": ("n", "d"),
     "k": ("k", "d"),
     "shaping": ("shaping", "d"),
@@ -64,7 +64,7 @@ _RECORDED = (
 
 def configure(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True).add_argument
-    source("--rate", type=arguments.number, help="search for a mode of this many bit/symbol")
+    source("--rate", type=arguments.number, help="search for a mode of this many bits per symbol")
     source(
         "--code",
         help="use this code: an .alist file, an address table, dvbs2:2/3 or dvbs2:2/3:short",

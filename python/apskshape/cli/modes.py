@@ -184,12 +184,14 @@ def _section(row: Row) -> int:
 def _columns(rows: list[Row], args: argparse.Namespace) -> tables.Columns:
     """Those that answer the question, in 80 characters."""
     has_ideal = any(row["ideal_esn0_db"] is not None for row in rows)
+    is_measured = not has_ideal or any(row["esn0_db"] is not None for row in rows)
     is_choosing = args.esn0 is not None
     shown = {
+        "esn0_db": is_measured,
         "ideal_esn0_db": has_ideal,
         "margin_db": is_choosing,
         "throughput": args.bandwidth,
-        "ebn0_db": not (is_choosing or args.bandwidth),
+        "ebn0_db": is_measured and not (is_choosing or args.bandwidth),
         "k": not (is_choosing or args.bandwidth or has_ideal),
         "symbols": not (is_choosing or args.bandwidth),
     }

@@ -80,15 +80,26 @@ def _row_text(cells: Sequence[tuple[str, str, int]], is_heading: bool = False) -
     return "\n".join(_GAP.join(map(format, line, formats)).rstrip() for line in lines)
 
 
+def _upright(headings: Sequence[str], cells: Sequence[str], width: int) -> str:
+    left = min(max(map(len, headings)), width // 2)
+    return "\n".join(
+        _row_text([(heading, "<", left), (cell, "<", width - left - len(_GAP))])
+        for heading, cell in zip(headings, cells, strict=True)
+    )
+
+
 def text(rows: Sequence[Row], columns: Columns, titles: Sequence[str] = ()) -> str:
     """A table that fits the terminal. One that cannot is split into parts, one under another.
 
+    A single row that cannot is turned upright instead.
     Columns with the format "s" are aligned left, and the others right. `titles` has one for each
     row, and it is shown above the row wherever it changes.
     """
     grid, width = _grid(rows, columns), terminal_width()
     sides = ["<" if spec == "s" else ">" for _, spec in columns.values()]
     sizes, parts = _sizes(grid, width), []
+    if len(rows) == 1 and not titles and _span(sizes) > width:
+        return _upright(grid[0], grid[1], width)
     for part in _parts(sizes, width):
         heading, *body = ([(line[i], sides[i], sizes[i]) for i in part] for line in grid)
         lines = [_row_text(heading, is_heading=True)]
