@@ -1,11 +1,14 @@
 """Signals and flowgraphs for the modem's tests."""
 
+import itertools
+
 import numpy as np
 import read_dtv
 from gnuradio import apskshape, dtv, filter, gr
-from helpers import Sink, source, through
+from helpers import Sink, preset, source, through
 
 from apskshape import modem
+from apskshape.measuring import known_frames
 from apskshape.modem import air
 
 
@@ -92,3 +95,15 @@ def dtv_signal(name, rolloff=0.2, **options):
     )
     taps *= 0.25 * np.sqrt(2) / np.linalg.norm(taps)
     return [*dtv_symbols(name, rolloff=rolloff, **options), filter.fir_filter_ccf(1, taps)]
+
+
+def known_signal(names, frames, passes=1, count=None, **options):
+    """A test signal, or its first `count` frames, and the sample at which each frame starts."""
+    modes = [preset(name) if isinstance(name, str) else name for name in names]
+    plan = known_frames.Plan.of(modes, frames, passes, options.get("pilots"))
+    sender, pieces = modem.Transmitter(modes, container=1, **options), []
+    for _, mode, payload in itertools.islice(known_frames.payloads(plan, modes), count):
+        pieces += known_frames.send(sender, mode, payload, True)
+    signal = np.concatenate([*pieces, *sender.finish()])
+    sps = options.get("sps", 2)
+    return signal, [round(sps * header.time) for header in modem.find_headers(signal, sps)]

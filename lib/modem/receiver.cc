@@ -94,6 +94,8 @@ std::optional<reception> receiver::pull(milliseconds patience)
         if (outcome->what != found_frame::kind::data)
             return;
         report_decoding(*outcome, status);
+        if (d_keep_symbols && result.frame && outcome->decoded.bytes)
+            result.frame->bytes = *outcome->decoded.bytes;
         if (const auto& bytes = outcome->decoded.bytes)
             result.payload = d_deframer.parse(bytes->data(), bytes->size(), status);
         else

@@ -22,10 +22,11 @@ struct receiver_options {
 //! A frame of data as it was found, whether or not it decoded.
 struct heard_frame {
     frame_header header;
-    mode_table::entry mode;       //!< null if it is unknown
-    bool good;                    //!< it passed its checks
-    bool surveyed;                //!< the findings in the status are this frame's own
-    std::vector<echo_path> paths; //!< with keep_symbols; none if the channel is plain
+    mode_table::entry mode;          //!< null if it is unknown
+    bool good;                       //!< it passed its checks
+    bool surveyed;                   //!< the findings in the status are this frame's own
+    std::vector<echo_path> paths;    //!< with keep_symbols; none if the channel is plain
+    std::vector<uint8_t> bytes = {}; //!< with keep_symbols, the baseband frame if it is good
 };
 
 //! What one header led to.

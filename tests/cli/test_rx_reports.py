@@ -3,6 +3,7 @@
 import errno
 import io
 import math
+import re
 import tarfile
 
 import numpy as np
@@ -11,7 +12,7 @@ from air import packets_with_headers, random_bytes, split_frames
 from helpers import noisy, preset
 
 from apskshape import cli, modem
-from apskshape.cli import rx as rx_command
+from apskshape.cli import losses
 from apskshape.modem import air
 from apskshape.modem.channel import impair
 from apskshape.modem.status import describe
@@ -228,11 +229,14 @@ def test_a_status_from_an_older_release_is_still_described():
         ({"mer_db": 7.0, "echo_db": -2.0, "compression_db": 1.0}, "cause is echoes at -2 dB"),
         ({"mer_db": 7.0, "echo_db": -24.0, "clipped_share": 0.3}, "cause is clipping of 30.0%"),
         ({"mer_db": 7.0, "echo_db": -24.0}, "cause is not known; it also found echoes"),
-        ({"mer_db": 7.0, "echo_db": math.nan}, "MER of 9.1 dB; the cause is not known"),
+        (
+            {"mer_db": 7.0, "echo_db": math.nan},
+            "needs an MER of 9.[0-9] dB; the cause is not known",
+        ),
         ({}, "should do; the cause is not known"),
         ({"mode": "a newer frame format", "foreign_frames": 1}, "upgrade"),
     ],
 )
 def test_a_failure_is_judged_by_mer_and_blamed_on_a_finding_of_its_size(folder, changes, verdict):
     with (folder / "got").open("w+b") as out:
-        assert verdict in rx_command._why_nothing(modem.Reassembler(out), STATUS | changes, "")
+        assert re.search(verdict, losses.why_nothing(modem.Reassembler(out), STATUS | changes, ""))

@@ -1,26 +1,33 @@
-"""Fuzzes the file readers: parsers.py CORPUS_FOLDER [libFuzzer's options].
+"""Fuzzes the readers of files and text: parsers.py CORPUS_FOLDER [libFuzzer's options].
 
 The first byte picks the reader. A reader may refuse with an InputError; what it accepts is used.
 """
 
+import argparse
+import contextlib
 import functools
+import hashlib
 import io
 import json
 import struct
 import sys
 import tempfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import atheris
 import numpy as np
 
 with atheris.instrument_imports(include=["apskshape"]):
     from apskshape import Codec, LdpcCode, LdpcDecoder, Mode, simulation
+    from apskshape.cli import rx
     from apskshape.coding import alist
-    from apskshape.modem import Receiver, Transmitter, modulate
+    from apskshape.measuring import known_frames, log, report, waterfall
+    from apskshape.modem import Frame, Receiver, Transmitter, modulate
+    from apskshape.modem.watcher import Setup
     from apskshape.recordings import detect, formats, sigmf, wav
     from apskshape.recordings.samples import Encoding, Recording
-    from apskshape.support import files
+    from apskshape.support import files, udp
     from apskshape.support.errors import InputError
 
 SMALL = LdpcCode(20, [[0, 3], [1, 5], [2, 7]], 4)
@@ -80,6 +87,47 @@ def write_frames(path):
     path.write_bytes(bytes(3).join([parts[0].data] * 2))
 
 
+def use_test_frames(path):
+    """Frames as a receiver might hear them, through to the report's counts."""
+    heard, data, time = log.Log(), path.read_bytes(), 0
+    heard.start(Setup(1, 2, 0.2))
+    known_frames.read(data)
+    while len(data) >= HEARD.size and time < 2**28:
+        (flags, mode_id, gap, size), data = HEARD.unpack_from(data), data[HEARD.size :]
+        head, data, time = data[:size], data[size:], time + gap
+        # Random bytes would never be followed by their own hash.
+        segment = SimpleNamespace(data=head + hashlib.shake_128(head).digest(8))
+        good, status = bool(flags & 1), STATUS | {"locked": bool(flags & 3)}
+        heard.takes[-1].recent.end = 2 * (time + 10 * flags)
+        fields = (good, True, status, segment if good else None, np.zeros(0, np.complex64), [], b"")
+        heard.add_frame(Frame(time, 1000, mode_id, "unknown mode", *fields))
+    found = report.subjects(heard, [])
+    assert all(0 <= each.count.good <= each.count.sent for each in found)
+    json.dumps(report.document(heard, found, "fuzz", STATUS), allow_nan=False)
+
+
+def heard_test(passes):
+    plan = known_frames.Plan(
+        (known_frames.Entry(230, 1000), known_frames.Entry(231, 1000)), 2, passes
+    )
+    return b"".join(
+        HEARD.pack(2 + n % 2, 230 + plan.index_of(n), 1000, 42) + plan.payload(n, 42)
+        for n in range(6)
+    )
+
+
+def use_address(path):
+    """Only the text is read. No name is looked up, and no socket is opened."""
+    address = udp.parse(path.read_bytes().decode(errors="surrogateescape"))
+    assert udp.parse(str(address)).port == address.port
+
+
+def use_noise_sweep(path):
+    with contextlib.suppress(argparse.ArgumentTypeError):
+        steps = rx.noise_sweep(path.read_bytes().decode(errors="surrogateescape"))
+        waterfall.threshold(waterfall.trace(steps, lambda db: waterfall.Point(db, 1, db < 9)))
+
+
 def chunk(name, body, size=None):
     return struct.pack("<4sI", name, size or len(body)) + body
 
@@ -88,6 +136,9 @@ def writer(data):
     return lambda path: path.write_bytes(data)
 
 
+# Flags, the mode id, the symbols since the last frame, and the length of the test header.
+HEARD = struct.Struct(">BHHB")
+STATUS = Receiver().status() | {"snr_db": 9.0, "mer_db": 8.0, "cfo_cycles_per_symbol": 0.0}
 RECORDING = Recording(None, Encoding("<i2"), sample_rate=1e6, sps=2.0, rolloff=0.2)
 FORM, SAMPLES = wav.header(48000, 0)[12:36], chunk(b"data", bytes(8))
 WAVS = [
@@ -127,6 +178,9 @@ TARGETS = [
     (opener("a.wav.gz"), [creator("a.wav.gz")]),
     (use_detector, [writer(np.sin(np.arange(1000) ** 2, dtype="f4").tobytes())]),
     (use_frames, [write_frames]),
+    (use_test_frames, [writer(heard_test(passes)) for passes in (2, None)]),
+    (use_address, [writer(text) for text in (b"udp://@:5000?a=1", b"udp://[::1%lo]:1/")]),
+    (use_noise_sweep, [writer(b"-2.5:12:0.25")]),
 ]
 
 

@@ -1,4 +1,5 @@
 #include "bindings.h"
+#include "framing/outer_code.h"
 #include "modem/receiver.h"
 #include "modem/transmitter.h"
 #include <utility>
@@ -50,6 +51,25 @@ void bind_transmitter(py::module_& module)
         });
 }
 
+//! The fields of `modem.Frame`.
+py::dict describe(reception& heard)
+{
+    const heard_frame& frame = heard.frame.value();
+    py::dict status;
+    heard.status.for_each([&](const char* name, const auto& value) { status[name] = value; });
+    py::list paths;
+    for (const echo_path& path : frame.paths)
+        paths.append(py::make_tuple(path.delay, path.gain));
+    return py::dict(
+        "time_symbols"_a = frame.header.time,
+        "length_symbols"_a = frame.mode ? frame.mode->frame_symbols(frame.header.pilots) : 0,
+        "mode_id"_a = frame.header.id.tag(),
+        "mode"_a = frame.mode ? frame.mode->name() : heard.status.mode, "good"_a = frame.good,
+        "surveyed"_a = frame.surveyed, "status"_a = status, "segment"_a = std::move(heard.payload),
+        "symbols"_a = to_array(heard.symbols.items), "paths"_a = paths,
+        "baseband"_a = to_bytes(frame.bytes));
+}
+
 void bind_receiver(py::module_& module)
 {
     using milliseconds = receiver::milliseconds;
@@ -86,6 +106,16 @@ void bind_receiver(py::module_& module)
                          segments.push_back(std::move(*next->payload));
                  return segments;
              })
+        .def("pull_frames",
+             [](receiver& self, int patience_ms) {
+                 py::list frames;
+                 milliseconds patience(patience_ms);
+                 while (auto next =
+                            without_gil([&] { return self.pull(std::exchange(patience, {})); }))
+                     if (next->frame)
+                         frames.append(describe(*next));
+                 return frames;
+             })
         .def("streams",
              [](receiver& self) {
                  py::list streams;
@@ -110,6 +140,13 @@ void bind_modem(py::module_& module)
         .value("flowing", input_state::flowing)
         .value("paused", input_state::paused)
         .value("ended", input_state::ended);
+    module.def("information_bits", [](const air_mode& mode, const std::string& frame) {
+        if (frame.size() != mode.baseband_bytes())
+            throw py::value_error("that is no baseband frame of this mode");
+        std::vector<uint8_t> bits(mode.coding()->k());
+        outer_code(mode).encode(reinterpret_cast<const uint8_t*>(frame.data()), bits.data());
+        return to_array(bits);
+    });
     bind_transmitter(module);
     bind_receiver(module);
 }

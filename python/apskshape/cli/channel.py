@@ -164,7 +164,7 @@ def run(args: argparse.Namespace) -> int:
     if not args.quiet:
         noise = "no noise" if args.esn0 is None else f"Es/N0 {args.esn0:g} dB"
         print(
-            f"wrote {count:,} samples at {sps:g} a symbol: input rms {amplitude:.4g}, "
+            f"wrote {count:,} samples at {sps:g} per symbol: input rms {amplitude:.4g}, "
             f"{noise}{fit.remark() if fit else ''}",
             file=sys.stderr,
         )

@@ -4,24 +4,27 @@ import argparse
 import contextlib
 import math
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Sequence
 from types import SimpleNamespace
 from typing import Any
 
 from ..coding.mode import Mode
-from ..modem import Reassembler, Receiver
-from ..modem import status as status_words
+from ..modem import Frame, Reassembler, Receiver
 from ..modem.air import ROLLOFF
 from ..modem.bbframes import Capture
+from ..modem.watcher import Setup, Watcher
 from ..radios.devices import Radio
 from ..recordings import formats
 from ..recordings.detect import Detector, Finding
 from ..recordings.samples import RAW, Recording
+from ..support import files
 from ..support.arrays import Symbols
 from ..support.background import Prefetch
 from ..support.cores import local_cores
 from ..support.errors import Failure, InputError
-from . import signal_options
+from ..support.signals import holding_signals
+from . import radio_options, signal_options
+from .progress import Progress
 from .strays import Ledger
 
 # How long a radio's signal may be gone before rx stops.
@@ -47,40 +50,70 @@ def _read(path: str, named: str | None) -> Generator[Recording | bytes, None, No
                 raise Failure(f"cannot read {path}: {error.strerror or error}") from None
 
 
-class Reception:
-    """Feeds `data`, shows the status line, and knows when to stop."""
+def threads_of(args: argparse.Namespace) -> int:
+    return args.threads or min(local_cores(), 16)
 
-    def __init__(self, args: argparse.Namespace, data: Reassembler) -> None:
-        self._args, self.data = args, data
-        self._line = signal_options.StatusLine(args.quiet)
-        self._modes = [Mode.named(name) for name in args.mode]
+
+class Reception:
+    """Feeds `data`, `forward` and the watchers, shows the status, and knows when to stop."""
+
+    def __init__(
+        self,
+        args: argparse.Namespace,
+        modes: list[Mode],
+        data: Reassembler,
+        watchers: Sequence[Watcher] = (),
+        forward: Callable[[Any], object] | None = None,
+    ) -> None:
+        self._args, self._modes, self.data = args, modes, data
+        self._watchers, self._forward = watchers, forward
+        self._progress = Progress(args)
+        # A player or a window needs a recording at its own speed. A pipe has a pace of its own.
+        is_file = args.source is not None and not files.is_stream(args.source)
+        self._is_paced = is_file and bool(forward or args.gui)
+        self._started_at, self._signal_seconds = time.monotonic(), 0.0
+        self._stopped, self.first_data = False, b""
         self._modem: Receiver | None = None
+        self._recording: Recording | None = None
         self._earlier: dict[str, Any] = {}
         self._symbol_rate: float | None = None
         self._heard_at, self._last_snr_db = time.monotonic(), math.nan
         self.hint = "check the frequency, the rates, the gains and the cables"
         self.ledger = Ledger()
-        self._capture = Capture() if args.bbframes and args.out.lower().endswith(".pcap") else None
+        is_pcap = (args.out or "").lower().endswith(".pcap")
+        self._capture = Capture() if args.bbframes and is_pcap else None
         self._earlier_streams: list[dict[str, Any]] = []
         self._recordings = self._bytes_read = 0
         # Which of an archive's recordings gave transport packets.
         self.transport_recordings: set[int] = set()
 
     def _start(self, sps: float, rolloff: float, sample_rate: float | None) -> None:
-        args = self._args
+        args, recording = self._args, self._recording
         self._symbol_rate = sample_rate / sps if sample_rate else None
+        self._sample_seconds = 1 / (sample_rate or radio_options.DEFAULT_RATE)
+        frequency_hz = recording.frequency_hz if recording else args.freq
+        note = recording.description if recording else None
+        tune = self._tune(sps, sample_rate)
+        setup = Setup(self._recordings, sps, rolloff, sample_rate, frequency_hz, note, tune)
+        for watcher in self._watchers:
+            watcher.start(setup)
         self._modem = Receiver(
             sps,
             rolloff,
             self._modes,
             max_iterations=args.iterations,
-            threads=args.threads or min(local_cores(), 16),
+            threads=threads_of(args),
             live=args.live or args.radio is not None,
-            tune=self._tune(sps, sample_rate),
+            tune=tune,
             gold=args.gold,
             stream=args.stream,
             bbframes=args.bbframes,
+            on_frame=self._tell if self._watchers else None,
         )
+
+    def _tell(self, frame: Frame) -> None:
+        for watcher in self._watchers:
+            watcher.add_frame(frame)
 
     def _tune(self, sps: float, sample_rate: float | None) -> float | None:
         """In symbol rates."""
@@ -98,6 +131,9 @@ class Reception:
 
     def _keep(self, segments: list[Any]) -> None:
         for segment in segments:
+            self.first_data = self.first_data or segment.data
+            if self._forward:
+                self._forward(segment)
             if self._capture:
                 self.data.add(
                     SimpleNamespace(kind="bbframes", data=self._capture.wrap(segment.data))
@@ -110,7 +146,22 @@ class Reception:
 
     def _push(self, samples: Symbols) -> None:
         assert self._modem
-        self._keep(self._modem.push(samples))
+        # A frame that Ctrl-C kept from a watcher would count as lost on the air.
+        with holding_signals() if self._watchers else contextlib.nullcontext():
+            for watcher in self._watchers:
+                watcher.add_samples(samples)
+            segments = self._modem.push(samples)
+        self._signal_seconds += len(samples) * self._sample_seconds
+        self._keep(segments)
+
+    def _play(self, samples: Symbols) -> None:
+        """Pushes them no faster than they were recorded."""
+        step = max(1, round(_PAUSE_SECONDS / self._sample_seconds))
+        for start in range(0, len(samples), step):
+            time.sleep(max(0, self._started_at + self._signal_seconds - time.monotonic()))
+            self._push(samples[start : start + step])
+            if self._should_stop():
+                return
 
     def drain(self) -> None:
         """Ends the input, and keeps its last frames."""
@@ -136,25 +187,29 @@ class Reception:
             )
         return list(merged.values())
 
-    def _words(self, status: dict[str, Any]) -> str:
-        phrases = status_words.describe(status, self._symbol_rate)
-        found = len(status_words.findings(status)) if status["locked"] else 0
-        phrases.insert(len(phrases) - found, f"{self.data.bytes_written:,} bytes")
-        return ", ".join(phrases)
-
     def show_summary(self) -> None:
-        status = self.status()
-        self._line.finish(self._words(status | {"locked": not math.isnan(status["snr_db"])}))
+        self._progress.finish(self.status(), self.data.bytes_written, self._symbol_rate)
 
-    def _should_stop(self) -> bool:
-        if not self._line.is_due():
-            return False
-        status, on_air = self.status(), self._args.radio is not None
-        self._line.show(self._words(status))
+    def _is_over(self, status: dict[str, Any]) -> bool:
+        args = self._args
         if status["snr_db"] != self._last_snr_db and not math.isnan(status["snr_db"]):
             self._heard_at, self._last_snr_db = time.monotonic(), status["snr_db"]
-        timeout = self._args.timeout or (_QUIET_SECONDS if on_air and self.data.kinds else math.inf)
-        return time.monotonic() - self._heard_at > timeout or (on_air and self.data.complete)
+        # A live link or a monitor outlasts a fade. A file or a report has an end to wait for.
+        wants_file = bool(args.radio and args.out and not self._forward)
+        wants_report = bool(args.radio and args.report)
+        has_begun = (wants_file and self.data.kinds) or (wants_report and status["mode"])
+        timeout = args.timeout or (_QUIET_SECONDS if has_begun else math.inf)
+        return time.monotonic() - self._heard_at > timeout or (wants_file and self.data.complete)
+
+    def _should_stop(self) -> bool:
+        self._stopped |= self._signal_seconds >= (self._args.duration or math.inf)
+        if not self._stopped and self._progress.is_due():
+            status = self.status()
+            self._progress.show(status, self.data.bytes_written, self._symbol_rate)
+            for watcher in self._watchers:
+                watcher.add_status(status)
+            self._stopped = self._is_over(status) or any(each.is_done for each in self._watchers)
+        return self._stopped
 
     def from_radio(self, radio: Radio) -> None:
         with radio.receiving() as stream:
@@ -217,7 +272,7 @@ class Reception:
     def _take(self, data: bytes) -> None:
         joined = self._partial + data
         self._partial = joined[len(joined) - len(joined) % self._encoding.sample_bytes :]
-        self._push(self._encoding.decode(joined))
+        (self._play if self._is_paced else self._push)(self._encoding.decode(joined))
         if self._needed_detector():
             self._held.append(data)
             if sum(map(len, self._held)) > _HELD_BYTES:
@@ -248,7 +303,7 @@ class Reception:
         if found is None:
             return
         args, recording, self._detector = self._args, self._recording, None
-        rate_known = args.sps or args.symbol_rate or recording.sps
+        rate_known = args.sps or args.symbol_rate or (recording and recording.sps)
         if (found.encoding != self._encoding and args.format) or (
             found.sps != self._sps and rate_known
         ):

@@ -4,13 +4,18 @@ import argparse
 import os
 import shutil
 import sys
+import textwrap
 import time
+from typing import TYPE_CHECKING
 
 from ..modem.air import GOLD_CODES, MIN_SPS, ROLLOFF
 from ..recordings import formats
 from ..support.errors import InputError
 from . import arguments, radio_options
 from .radio_options import DEFAULT_RATE
+
+if TYPE_CHECKING:
+    from ..support.udp import Address
 
 
 def add(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +30,9 @@ def add(parser: argparse.ArgumentParser) -> None:
     signal.add_argument(
         "--rate", type=arguments.rate, metavar="HZ", help="sample rate (default 2M)"
     )
-    signal.add_argument("--rolloff", type=arguments.between(0.05, 0.5), help=f"(default {ROLLOFF})")
+    signal.add_argument(
+        "--rolloff", type=arguments.between(0.05, 0.5), help=f"0.05 to 0.5 (default {ROLLOFF})"
+    )
     signal.add_argument(
         "--gold",
         type=arguments.whole_between(0, GOLD_CODES - 1),
@@ -40,10 +47,47 @@ def add(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--quiet", action="store_true", help="no status line")
 
 
+def is_udp(path: str | None) -> bool:
+    return path is not None and path.strip()[:4].lower() == "udp:"
+
+
+def udp_address(text: str) -> "Address":
+    from ..support import udp  # most runs need no sockets
+
+    address = udp.parse(text)
+    if address.options:
+        say(f"ignoring ?{address.options!s:.60}: an address takes no options here")
+    return address
+
+
+def refuse_udp(path: str | None, flag: str) -> None:
+    if is_udp(path):
+        raise InputError(
+            f"{flag} here is for samples, which do not go over UDP; use a file or a pipe. "
+            "UDP is for the data: tx --in udp://... and rx --out udp://..."
+        )
+
+
+def terminal_columns() -> int | None:
+    """How much of a line of stderr can be used. None if it is no terminal."""
+    if not sys.stderr.isatty():
+        return None
+    try:  # shutil looks at stdout, which is often a pipe
+        columns = os.get_terminal_size(sys.stderr.fileno()).columns
+    except (OSError, ValueError):
+        columns = 0
+    return (columns or shutil.get_terminal_size().columns) - 1
+
+
+def _wrapped(text: str) -> str:
+    if not (columns := terminal_columns()):
+        return text
+    return "\r\033[K" + textwrap.fill(text, columns, break_on_hyphens=False, break_long_words=False)
+
+
 def say(text: str) -> None:
     """A line on stderr, in place of any status line."""
-    start = "\r\033[K" if sys.stderr.isatty() else ""
-    print(f"{start}gr-apskshape: {text}", file=sys.stderr)
+    print(_wrapped(f"gr-apskshape: {text}"), file=sys.stderr)
 
 
 def warn_of_ignored(flags: list[str], reason: str) -> None:
@@ -52,7 +96,7 @@ def warn_of_ignored(flags: list[str], reason: str) -> None:
 
 
 def sps_of(args: argparse.Namespace, sample_rate: float | None, default: float = 2) -> float:
-    """Samples a symbol at `sample_rate`. A radio that coerces the rate keeps the symbol rate."""
+    """Samples per symbol at `sample_rate`. A radio that coerces the rate keeps the symbol rate."""
     if args.symbol_rate is None:
         coercion = sample_rate / (args.rate or DEFAULT_RATE) if args.radio and sample_rate else 1
         sps = (args.sps or default) * coercion
@@ -62,7 +106,7 @@ def sps_of(args: argparse.Namespace, sample_rate: float | None, default: float =
         sps = sample_rate / args.symbol_rate
     if not MIN_SPS - 1e-6 <= sps <= 256:
         raise InputError(
-            f"{sample_rate or DEFAULT_RATE:g} samples a second makes {sps:.4g} a symbol; "
+            f"{sample_rate or DEFAULT_RATE:g} samples per second makes {sps:.4g} per symbol; "
             f"choose rates that make {MIN_SPS:g} to 256"
         )
     return max(MIN_SPS, sps)
@@ -96,8 +140,7 @@ class StatusLine:
     def show(self, text: str) -> None:
         if self._quiet:
             return
-        if sys.stderr.isatty():
-            width = shutil.get_terminal_size().columns - 1
+        if width := terminal_columns():
             print(f"\r{text[:width]}\033[K", end="", file=sys.stderr, flush=True)
         elif time.monotonic() - self._logged_at > 5:
             self._logged_at = time.monotonic()
@@ -105,4 +148,4 @@ class StatusLine:
 
     def finish(self, text: str) -> None:
         if not self._quiet:
-            print(("\r\033[K" if sys.stderr.isatty() else "") + text, file=sys.stderr)
+            print(_wrapped(text), file=sys.stderr)

@@ -59,6 +59,12 @@ def _preset_names() -> dict[str, str]:
     return files.read_json(Path(__file__).parents[1] / "data" / "fingerprints.json")
 
 
+def preset_of_id(mode_id: int) -> Mode | None:
+    """The preset that a header names by this mode id, if any."""
+    known = _presets_by_tag().get(mode_id)
+    return _preset(known[0]) if known else None
+
+
 def is_preset(mode: Mode) -> bool:
     return mode.fingerprint in _preset_names()
 

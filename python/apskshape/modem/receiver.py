@@ -1,16 +1,41 @@
 """Samples to bytes, transport packets and PDUs, on NumPy arrays."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from .. import _native
 from ..coding.codec import checked_iterations
-from ..support.arrays import sample_array, whole
+from ..support.arrays import Symbols, sample_array, whole
 from .air import ROLLOFF, Modes, mode_table
 
 # Short enough that Ctrl-C is felt at once.
 _PATIENCE_MS = 50
+
+
+class Frame(NamedTuple):
+    """A frame that the receiver has found, whether or not it decoded."""
+
+    time_symbols: float
+    """Of its first symbol, from the start of the input."""
+    length_symbols: int
+    """0 if the mode is unknown."""
+    mode_id: int
+    mode: str
+    good: bool
+    surveyed: bool
+    """Whether it was searched for every impairment. If not, the status has earlier findings."""
+    status: dict[str, Any]
+    """Just after this frame. The estimates are its own if `locked` is true."""
+    segment: Any
+    """Its payload, or None."""
+    symbols: Symbols
+    """The data symbols, equalised, at unit gain."""
+    paths: list[tuple[float, complex]]
+    """The delay in symbols and the gain of each path. Empty if the channel is plain."""
+    baseband: bytes
+    """The whole baseband frame, if it is good."""
 
 
 class Receiver:
@@ -28,6 +53,8 @@ class Receiver:
     Of a signal with several input streams it takes the one numbered `stream`, or else the first
     transport stream that it hears. With `bbframes`, each segment is of that kind, and its `data` is
     a baseband frame without padding, of `stream` or else of any.
+
+    `on_frame` is called with each `Frame`, good or not, in order, in the caller's thread.
     """
 
     def __init__(
@@ -43,26 +70,36 @@ class Receiver:
         gold: int = 0,
         stream: int | None = None,
         bbframes: bool = False,
+        on_frame: Callable[[Frame], object] | None = None,
     ) -> None:
+        self._on_frame, keep = on_frame, on_frame is not None
         self._core = new_core(
-            sps, rolloff, modes, max_iterations, threads, live, False, tune, gold, stream, bbframes
+            sps, rolloff, modes, max_iterations, threads, live, keep, tune, gold, stream, bbframes
         )
+
+    def _pull(self, patience_ms: int) -> list[Any]:
+        if not self._on_frame:
+            return self._core.pull(patience_ms)
+        frames = [Frame(**fields) for fields in self._core.pull_frames(patience_ms)]
+        for frame in frames:
+            self._on_frame(frame)
+        return [frame.segment for frame in frames if frame.segment]
 
     def push(self, samples: ArrayLike) -> list[Any]:
         """The segments that are ready, which may be of earlier samples."""
-        rest, segments = sample_array(samples), self._core.pull(0)
+        rest, segments = sample_array(samples), self._pull(0)
         while len(rest):
             taken = self._core.push(rest)
             rest = rest[taken:]
-            segments += self._core.pull(0 if taken else _PATIENCE_MS)
+            segments += self._pull(0 if taken else _PATIENCE_MS)
         return segments
 
     def _drain(self, state: Any) -> list[Any]:
         segments = []
         while not self._core.flush(state):
-            segments += self._core.pull(_PATIENCE_MS)
+            segments += self._pull(_PATIENCE_MS)
         while not self._core.is_idle():
-            segments += self._core.pull(_PATIENCE_MS)
+            segments += self._pull(_PATIENCE_MS)
         return segments
 
     def pause(self) -> list[Any]:

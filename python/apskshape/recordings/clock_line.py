@@ -12,7 +12,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
 
 from ..support.arrays import Symbols
 
@@ -71,6 +70,8 @@ def _peaks(block: Symbols, least_sps: float, most_sps: float) -> Iterator[tuple[
     parts.clip(-_LARGEST_PRODUCT, _LARGEST_PRODUCT, out=parts)
     first = int(_BLOCK / most_sps) - _BAND_BINS // 4
     bands = (int(_BLOCK / least_sps) + _BAND_BINS // 4 - first) // _BAND_BINS + 1
+    import scipy.fft  # slow to import, and most runs of rx never come here
+
     spectrum = scipy.fft.fft(product, _BLOCK, overwrite_x=True)[first:][: bands * _BAND_BINS]
     spectrum = spectrum[: len(spectrum) // _BAND_BINS * _BAND_BINS]
     power = spectrum.real**2 + spectrum.imag**2

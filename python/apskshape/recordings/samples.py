@@ -99,3 +99,4 @@ class Recording:
     frequency_hz: float | None = None
     format_known: bool = True
     name: str | None = None
+    description: str | None = None

@@ -107,6 +107,7 @@ class Metadata:
     sps: float | None
     rolloff: float | None
     frequency_hz: float | None
+    description: str | None = None
 
     @classmethod
     def parse(cls, document: Any) -> "Metadata":
@@ -122,6 +123,7 @@ class Metadata:
             _number(top, "apskshape:samples_per_symbol"),
             _number(top, "apskshape:rolloff"),
             float(frequency or 0) if is_frequency else None,
+            text if isinstance(text := top.get("core:description"), str) else None,
         )
 
     def _runs(self, source: Source, end: float) -> Iterator[float]:
@@ -151,6 +153,7 @@ class Metadata:
             self.rolloff,
             self.frequency_hz,
             name=name,
+            description=self.description,
         )
 
 

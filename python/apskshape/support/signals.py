@@ -3,7 +3,7 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 
 @contextlib.contextmanager
@@ -19,3 +19,22 @@ def holding_signals() -> Iterator[list[int]]:
         yield held
     if held:
         signal.raise_signal(held[0])
+
+
+@contextlib.contextmanager
+def stopping_gently(stop: Callable[[], object]) -> Iterator[list[int]]:
+    """The first Ctrl-C or SIGTERM is listed, and calls `stop`. A second one acts as usual."""
+    caught: list[int] = []
+    with contextlib.ExitStack() as stack:
+
+        def first(number: int, _frame: object) -> None:
+            caught.append(number)
+            stack.close()
+            stop()
+
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                if callable(handler := signal.getsignal(number)):
+                    stack.callback(signal.signal, number, handler)
+                    signal.signal(number, first)
+        yield caught

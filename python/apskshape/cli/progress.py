@@ -1,0 +1,67 @@
+"""What `rx` shows while it runs: the status line, and the lines of --status-json."""
+
+import argparse
+import json
+import math
+import sys
+import time
+from collections.abc import Mapping
+from typing import Any, TextIO
+
+from ..modem import status as status_words
+from . import signal_options
+
+Status = Mapping[str, Any]
+
+
+def plain(status: Status) -> dict[str, Any]:
+    """Without the levels that are not known, since JSON has no NaN."""
+    return {k: v for k, v in status.items() if not isinstance(v, float) or math.isfinite(v)}
+
+
+def json_stream(args: argparse.Namespace) -> TextIO:
+    """Stdout, unless the data goes there."""
+    return sys.stderr if args.out in ("-", "/dev/stdout") else sys.stdout
+
+
+def _words(status: Status, size: int, symbol_rate: float | None) -> str:
+    phrases = status_words.describe(status, symbol_rate)
+    found = len(status_words.findings(status)) if status["locked"] else 0
+    phrases.insert(len(phrases) - found, f"{size:,} bytes")
+    return ", ".join(phrases)
+
+
+class Progress:
+    def __init__(self, args: argparse.Namespace) -> None:
+        self._json = json_stream(args) if args.status_json else None
+        # The two would garble each other.
+        clashes = self._json is not None and (self._json is sys.stderr or self._json.isatty())
+        self._line = signal_options.StatusLine(args.quiet or clashes)
+        self._started_at, self._seconds_told = time.monotonic(), 0
+
+    def is_due(self) -> bool:
+        return self._line.is_due()
+
+    def _print_json(self, status: Status, size: int, symbol_rate: float | None) -> None:
+        line = {"time_s": round(time.monotonic() - self._started_at, 3), **status, "bytes": size}
+        line["offset_hz"] = status["cfo_cycles_per_symbol"] * (symbol_rate or math.nan)
+        print(json.dumps(plain(line)), file=self._json, flush=True)
+
+    def show(self, status: Status, size: int, symbol_rate: float | None) -> None:
+        text, columns = _words(status, size, symbol_rate), signal_options.terminal_columns()
+        if columns and len(text) > columns:
+            offset = [status_words.offset(status, symbol_rate)] if status["locked"] else []
+            text = status_words.brief(status, columns, [*offset, f"{size:,} bytes"])
+        self._line.show(text)
+        if (
+            self._json
+            and (seconds := int(time.monotonic() - self._started_at)) > self._seconds_told
+        ):
+            self._seconds_told = seconds
+            self._print_json(status, size, symbol_rate)
+
+    def finish(self, status: Status, size: int, symbol_rate: float | None) -> None:
+        was_locked = not math.isnan(status["snr_db"])
+        self._line.finish(_words({**status, "locked": was_locked}, size, symbol_rate))
+        if self._json:
+            self._print_json(status, size, symbol_rate)

@@ -1,0 +1,113 @@
+"""What the receiver's estimates say of the link as a whole."""
+
+import cmath
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..modem import status as status_words
+from . import distortion
+from .log import ESTIMATES, FINDINGS, Log, Rows, Take, median, trusted
+
+# A line weaker than this, over the signal, is not listed.
+_LEAST_TONE_DB = -35
+_LEAST_ECHO_DB = -30
+_MOST_LISTED = 8
+# A line this near the centre, in symbol rates, is the receiving radio's DC offset.
+_DC = 0.004
+
+
+def _db(power: float) -> float:
+    return 10 * math.log10(max(power, 1e-30))
+
+
+def _finding(values: Rows) -> float | None:
+    """A level that is NaN in most of the frames was not there."""
+    return median(values) if 2 * np.isfinite(values).sum() > len(values) else None
+
+
+def main_take(log: Log) -> Take | None:
+    return max(reversed(log.takes), key=lambda take: take.count, default=None)
+
+
+def _echoes(log: Log) -> list[dict[str, float]]:
+    """From the frame whose echoes are the median's, against its strongest path."""
+
+    def share(paths: list[tuple[float, complex]]) -> float:
+        powers = [abs(gain) ** 2 for _, gain in paths]
+        return sum(powers) / max(powers) if any(powers) else 1
+
+    paths = sorted(log.paths, key=share)[len(log.paths) // 2] if log.paths else []
+    if share(paths) == 1:
+        return []
+    (time, strongest), *others = sorted(paths, key=lambda path: -abs(path[1]))
+    echoes = [
+        {
+            "delay_symbols": delay - time,
+            "db": _db(abs(gain / strongest) ** 2),
+            "degrees": math.degrees(cmath.phase(gain / strongest)),
+        }
+        for delay, gain in others[:_MOST_LISTED]
+    ]
+    return [echo for echo in echoes if echo["db"] > _LEAST_ECHO_DB]
+
+
+def notable(found: Mapping[str, Any]) -> list[status_words.Finding]:
+    return status_words.findings({key: value for key, value in found.items() if value is not None})
+
+
+def overdrive(found: Mapping[str, Any]) -> status_words.Finding | None:
+    """Clipping or else compression, if there is any. Clipping compresses too."""
+    by_key = {each.key: each for each in notable(found)}
+    return by_key.get("clipped_share") or by_key.get("compression_db")
+
+
+def overdrive_harm(found: Mapping[str, Any]) -> float:
+    return stage.harm if (stage := overdrive(found)) else 0
+
+
+def _from_spectrum(take: Take | None, found: dict[str, Any]) -> dict[str, Any]:
+    offset, snr_db = found["cfo_cycles_per_symbol"], found["snr_db"]
+    if not take or not take.spectrum.segments or offset is None or snr_db is None:
+        return {"dc_db": None, "lines": []}
+    rolloff = found["rolloff"] or take.setup.rolloff
+    levels = take.spectrum.levels(offset, rolloff, snr_db, overdrive_harm(found))
+    signal = max(levels.signal, 1e-300)
+    lines = [
+        {"at_symbol_rates": place, "db": _db(power / signal)}
+        for place, power in take.spectrum.tones()
+        if _db(power / signal) > _LEAST_TONE_DB
+    ]
+    return {
+        "snr_db": max(snr_db, levels.snr_db),
+        "dc_db": next((x["db"] for x in lines if abs(x["at_symbol_rates"]) < _DC), None),
+        "lines": [x for x in lines if abs(x["at_symbol_rates"]) >= _DC][:_MOST_LISTED],
+    }
+
+
+def summarise(log: Log, compared: Sequence[distortion.Comparison]) -> dict[str, Any]:
+    """Medians over the frames, under the status's names. None is a level that was not found."""
+    every = log.rows()
+    rows, exact = trusted(every), distortion.summarise(compared)
+    surveyed = rows[rows["surveyed"] > 0]
+    found: dict[str, Any] = {key: median(rows[key]) for key in ESTIMATES}
+    found |= {key: _finding(surveyed[key]) for key in FINDINGS}
+    found["compression_db"] = exact["compression_db"] if compared else found["compression_db"]
+    found["phase_error_rad"] = None
+    if compared and found["mer_db"] is not None:
+        found["phase_error_rad"] = math.sqrt(exact["phase_share"] * 10 ** (-found["mer_db"] / 10))
+    if found["phase_noise_rad"] is not None:
+        # Each of the two is too low where the other holds. A frame's estimate is a coarse one.
+        tracked_rad = math.sqrt(np.nanmean(rows["phase_noise_rad"] ** 2))
+        found["phase_noise_rad"] = max(tracked_rad, exact["walk_rad"])
+    mers_db = every["mer_db"][(every["locked"] > 0) & np.isfinite(every["mer_db"])]
+    found["lowest_mer_db"] = float(mers_db.min()) if len(mers_db) else None
+    # Most frames may have none, so a median would hide them.
+    found["impulse_share"] = float(np.mean(rows["impulse_share"])) if len(rows) else None
+    found["receiver_snr_db"] = found["snr_db"]
+    found["tones"] = round(found["tones"] or 0)
+    found["inverted"] = bool(found["inverted"])
+    found["echoes"] = _echoes(log) if found["echo_db"] is not None else []
+    return found | _from_spectrum(main_take(log), found)

@@ -1,0 +1,139 @@
+"""How many frames of each mode were good and lost, including those that were never found."""
+
+import collections
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .known_frames import Plan
+from .log import Log, Rows, Take, median
+
+# How far from its expected time a header may be, in symbols, and for each symbol of the way there.
+_SLACK_SYMBOLS, _SLACK_SHARE = 32, 1e-4
+# After a longer silence, any time would fit some number of frames.
+_MOST_ABSENT = 100
+
+
+@dataclass
+class Count:
+    sent: int = 0
+    good: int = 0
+    found: int = 0
+    """Their headers were heard."""
+    unrecorded: int = 0
+    """Frames of a test that were sent before the recording began, or after it ended."""
+    frame_symbols: int = 0
+
+    @property
+    def lost(self) -> int:
+        return self.sent - self.good
+
+
+Counts = dict[int, Count]
+
+
+class _Clock:
+    """Turns a recording's time into a test's, from one good frame."""
+
+    def __init__(self, plan: Plan, anchor: Rows, period: float) -> None:
+        self._plan, self._period, self._time = plan, period, float(anchor["time"])
+        self._start = plan.start_symbols(int(anchor["number"]))
+
+    def test_time(self, time: Any) -> Any:
+        return self._start + (time - self._time) / self._period
+
+    def number_of(self, row: Rows) -> int | None:
+        """None unless a frame of its mode was due at its time."""
+        plan, time = self._plan, self.test_time(row["time"])
+        slack = _SLACK_SYMBOLS + _SLACK_SHARE * abs(row["time"] - self._time)
+        number = plan.number_at(time + slack)
+        is_due = abs(plan.start_symbols(number) - time) <= slack
+        fits = plan.entries[plan.index_of(number)].mode_id == row["mode_id"]
+        return number if is_due and fits else None
+
+
+def _claim(plan: Plan, run: int, take: Take, rows: Rows, free: Rows) -> range:
+    """Takes a run's frames out of `free`. Returns the numbers of those sent during the take."""
+    places = np.flatnonzero(rows["run"] == run)
+    head, tail = rows[places[0]], rows[places[-1]]
+    period = 1 / (1 + 1e-6 * (median(rows["clock_ppm"][places]) or 0))
+    early, late = _Clock(plan, head, period), _Clock(plan, tail, period)
+    # A good frame that is not this run's shows that the run was not on the air then.
+    others = np.flatnonzero((rows["good"] > 0) & (rows["run"] != run))
+    before, after = others[others < places[0]], others[others > places[-1]]
+    since = rows["time"][before[-1]] + 1 if len(before) else 0
+    until = rows["time"][after[0]] if len(after) else take.end_symbols
+
+    start = early.test_time(since) - 2
+    first = min(int(head["number"]), plan.number_at(start) + (start > 0))
+    end = plan.number_at(late.test_time(until) + 2)
+    is_ours = free & np.isin(rows["mode_id"], [entry.mode_id for entry in plan.entries])
+    is_ours &= (rows["good"] == 0) | (rows["run"] == run)
+    is_ours &= (rows["time"] >= since) & (early.test_time(rows["time"]) > -_SLACK_SYMBOLS)
+    is_ours &= rows["time"] < until
+    if plan.total_frames:
+        end = min(end, plan.total_frames)
+        last_start = plan.start_symbols(plan.total_frames - 1)
+        slack = _SLACK_SYMBOLS + _SLACK_SHARE * last_start
+        is_ours &= late.test_time(rows["time"]) < last_start + slack
+    else:
+        # It was on the air up to its last header, and may have been stopped within that frame.
+        later = np.flatnonzero(is_ours & (rows["time"] > tail["time"]))
+        numbers = [late.number_of(rows[place]) for place in later]
+        is_ours[later] = [number is not None for number in numbers]
+        end = min(end, max((n for n in numbers if n is not None), default=0))
+    is_ours[places] = True
+    free &= ~is_ours
+    return range(first, max(end, int(tail["number"]) + 1))
+
+
+def _absent_between(times: Rows, length: float) -> int:
+    """Frames whose places are empty, in what is otherwise an even train of headers."""
+    steps = np.diff(times)
+    spacing = median(steps[np.abs(steps - length) < 0.003 * length]) or length
+    frames = np.round(steps / spacing)
+    fits = np.abs(steps - frames * spacing) < 2 + _SLACK_SHARE * steps
+    return int((frames[fits & (frames > 1) & (frames <= _MOST_ABSENT)] - 1).sum())
+
+
+def _count_by_headers(rows: Rows, end_symbols: float, counts: Counts) -> None:
+    """For frames that no test accounts for. One that the recording cuts short is left out."""
+    rows = rows[(rows["good"] > 0) | (rows["time"] + 0.998 * rows["length"] <= end_symbols)]
+    for run in np.split(rows, np.flatnonzero(np.diff(rows["mode_id"])) + 1) if len(rows) else []:
+        count, length = counts[int(run["mode_id"][0])], run["length"][0]
+        count.sent += len(run) + int(run["missed"].sum())
+        # The receiver counts absent frames only between good ones.
+        if length and not rows["good"].any():
+            count.sent += _absent_between(run["time"], length)
+
+
+def tally(log: Log) -> Counts:
+    """By mode id, in the order of the test, and then as they were heard."""
+    counts: Counts = collections.defaultdict(Count)
+    for plan in log.runs:
+        for entry in plan.entries:
+            counts[entry.mode_id].frame_symbols = entry.frame_symbols
+    recorded = [np.zeros(len(plan.entries), int) for plan in log.runs]
+    for take in log.takes:
+        rows = take.rows
+        free = np.ones(len(rows), bool)
+        for run in np.unique(rows["run"][rows["run"] >= 0]).astype(int):
+            plan = log.runs[run]
+            numbers = _claim(plan, run, take, rows, free)
+            recorded[run] += plan.counts_before(numbers.stop)
+            recorded[run] -= plan.counts_before(numbers.start)
+        _count_by_headers(rows[free], take.end_symbols, counts)
+        for mode_id, count in counts.items():
+            own = rows[rows["mode_id"] == mode_id]
+            count.found, count.good = count.found + len(own), count.good + int(own["good"].sum())
+            count.frame_symbols = count.frame_symbols or int(own["length"].max(initial=0))
+    for plan, each in zip(log.runs, recorded, strict=True):
+        for entry, heard in zip(plan.entries, each.tolist(), strict=True):
+            sent = plan.frames * plan.passes if plan.passes else heard
+            counts[entry.mode_id].sent += sent
+            counts[entry.mode_id].unrecorded += max(0, sent - heard)
+    for count in counts.values():
+        count.sent = max(count.sent, count.good)
+        count.found = min(count.found, count.sent - count.unrecorded)
+    return dict(counts)
