@@ -22,9 +22,10 @@ MODES = [
     for name in ("shaped-r3.0", "shaped32-2_3-short", "shaped16-3_4", "shaped2-r1.5")
 ]
 PERIOD = 251
+M_TRIM_THRESHOLD = -1
 
 
-def run_once(rng, profile, seconds):
+def run_once(rng, profile, sps, seconds):
     """Returns the bytes delivered and the frames lost. The SNR falls far enough to lose some."""
     counts = {"bytes": 0, "skips": 0, "wrong": 0}
 
@@ -37,7 +38,7 @@ def run_once(rng, profile, seconds):
         counts["skips"] += skips
         counts["wrong"] += skips > 1
 
-    sps, graph = rng.uniform(2, 3), gr.top_block()
+    graph = gr.top_block()
     channel = apskshape.air_channel(
         10,
         sps,
@@ -78,12 +79,15 @@ def heap_bytes():
 
 
 def main(minutes):
+    # Or else each of glibc's arenas keeps up to 64 MB of free memory, which would hide a leak.
+    ctypes.CDLL(None).mallopt(M_TRIM_THRESHOLD, 1 << 17)
     rng, end = np.random.default_rng(1), time.monotonic() + 60 * minutes
     totals, sizes = np.zeros(2, int), []
-    profiles = itertools.cycle(PROFILES)
+    # Each profile keeps its samples per symbol, as the receiver keeps an FFT plan for every size.
+    links = itertools.cycle([(profile, rng.uniform(2, 3)) for profile in PROFILES])
     # Memory is compared between quarters of the run, and the first must have met every profile.
     while time.monotonic() < end or len(sizes) < 4 * len(PROFILES):
-        totals += run_once(rng, next(profiles), 6)
+        totals += run_once(rng, *next(links), 6)
         gc.collect()
         sizes.append((heap_bytes(), resident_bytes()))
     print(f"{3 * len(sizes)} starts, {totals[0]:,} bytes, none wrong, {totals[1]} frames lost")
@@ -94,7 +98,7 @@ def main(minutes):
             f"{part[:, 1].max():.0f} MB"
         )
     assert quarters[-1][-1, 0] < quarters[0][-1, 0] + 1
-    assert np.median(quarters[-1][:, 1]) < np.vstack(quarters[:2])[:, 1].max()
+    assert quarters[-1][:, 1].min() < quarters[1][:, 1].min() + 3
 
 
 if __name__ == "__main__":
