@@ -47,7 +47,7 @@ def test_the_findings_are_what_the_channel_did(report):
     assert (link["tones"], link["tone_db"]) == (1, pytest.approx(-15, abs=1))
     assert link["lines"] == [pytest.approx({"at_symbol_rates": 0.3, "db": -15}, rel=0.04)]
     assert link["dc_db"] == pytest.approx(-14, abs=0.5)
-    assert link["phase_noise_rad"] == pytest.approx(0.008, rel=0.3)
+    assert link["phase_noise_rad"] == pytest.approx(0.008, rel=0.15)
     assert link["offset_hz"] == pytest.approx(1e5, abs=100)
     assert link["clock_ppm"] == pytest.approx(50, abs=10)
     assert link["compression_db"] < 0.2
@@ -73,12 +73,23 @@ def test_the_verdict_names_the_limit_and_the_mode(report, esn0_db, impairments, 
     assert f"Use {mode}" in " ".join(verdict["text"])
 
 
-@pytest.mark.parametrize("pilots", ["blocks", "spread"])
-@pytest.mark.parametrize("walk_rad", [0, 0.004])
-def test_phase_noise_is_measured_on_a_signal_too_strong_to_need_it(report, pilots, walk_rad):
-    signal = known_signal([MIDDLE], 20, pilots=pilots)[0]
-    link = report(impair(signal, 25, phase_walk_rad_per_symbol=walk_rad))["findings"]
-    assert link["phase_noise_rad"] == pytest.approx(walk_rad, abs=0.0008)
+@pytest.mark.parametrize(
+    ("mode", "options", "esn0_db", "walk_rad", "inverted"),
+    [
+        (MIDDLE, {}, 25, 0, False),
+        (MIDDLE, {}, 25, 0.003, True),
+        (MIDDLE, {"pilots": "spread", "gold": 5}, 14, 0.015, False),
+        (HIGH, {}, 25, 0.005, False),
+        ("dvbs2-qpsk-3_4-short", {"pilots": "off"}, 20, 0.005, False),
+    ],
+)
+def test_phase_noise_is_what_was_put_in(report, mode, options, esn0_db, walk_rad, inverted):
+    signal = known_signal([mode], 16, sps=2.5, **options)[0]
+    faults = {"phase_walk_rad_per_symbol": walk_rad, "echoes": [(2.5, -18)]}
+    signal = impair(signal, esn0_db, 2.5, "cheap", **faults)
+    words = ("--sps", "2.5", "--gold", str(options.get("gold", 0)))
+    link = report(signal.conj() if inverted else signal, *words)["findings"]
+    assert link["phase_noise_rad"] == pytest.approx(walk_rad, rel=0.15, abs=0.0005)
 
 
 def test_compression_is_the_loss_of_gain_from_the_inner_ring_to_the_outer():

@@ -94,7 +94,9 @@ class Reception:
         frequency_hz = recording.frequency_hz if recording else args.freq
         note = recording.description if recording else None
         tune = self._tune(sps, sample_rate)
-        setup = Setup(self._recordings, sps, rolloff, sample_rate, frequency_hz, note, tune)
+        setup = Setup(
+            self._recordings, sps, rolloff, sample_rate, frequency_hz, note, tune, args.gold
+        )
         for watcher in self._watchers:
             watcher.start(setup)
         self._modem = Receiver(

@@ -53,7 +53,7 @@ class Reporting:
             max_iterations=self._args.iterations,
             threads=threads_of(self._args),
             tune=setup.tune,
-            gold=self._args.gold,
+            gold=setup.gold,
             on_frame=on_frame,
         )
 

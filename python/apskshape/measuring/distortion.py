@@ -1,4 +1,4 @@
-"""Phase noise and compression, from the received symbols of good frames and those that were sent.
+"""Compression and the phase error, from the symbols of good frames as received and as sent.
 
 The receiver measures both only as well as decoding needs, and not at all on a strong signal. A good
 frame can be encoded again, which shows the error of every symbol.
@@ -7,7 +7,7 @@ frame can be encoded again, which shows the error of every symbol.
 import functools
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,33 +57,15 @@ def compare(mode: Mode, baseband: bytes, received: Symbols) -> Comparison:
     return Comparison(sent, received, np.angle(sums), compression_db)
 
 
-def _surely(values: NDArray[np.float64]) -> float:
-    """The mean, or 0 if it is within three standard errors of that."""
-    if not len(values):
-        return 0.0
-    mean = float(values.mean())
-    return mean if mean > 3 * values.std() / math.sqrt(len(values)) else 0.0
+def phase_share(frames: Sequence[Comparison]) -> float:
+    """How much of all the error is phase that the receiver did not follow.
 
-
-def summarise(frames: Sequence[Comparison]) -> dict[str, Any]:
-    """White noise is independent from block to block, so it drops out of both phase figures.
-
-    `walk_rad` is the rms step of the phase from one symbol to the next. It is too low where the
-    receiver follows the phase closely. `phase_share` is the part of all the error that is the phase
-    which it did not follow.
+    White noise is independent from one block to the next, and so drops out.
     """
-    tracks = [np.zeros(0), *(frame.phases_rad for frame in frames)]
     shares = [
         np.mean(frame.phases_rad[1:] * frame.phases_rad[:-1])
         / np.mean(np.abs(frame.received - frame.sent) ** 2)
         for frame in frames
         if len(frame.phases_rad) > 1
     ]
-    # A walk's squared change grows by its step's variance with each symbol.
-    growth = np.concatenate([(x[3:] - x[:-3]) ** 2 - (x[1:-2] - x[:-3]) ** 2 for x in tracks])
-    ringed = [frame.compression_db for frame in frames if math.isfinite(frame.compression_db)]
-    return {
-        "walk_rad": math.sqrt(_surely(growth) / (2 * BLOCK_SYMBOLS)),
-        "phase_share": float(np.clip(np.median(shares), 0, 1)) if shares else 0.0,
-        "compression_db": max(0.0, float(np.median(ringed))) if ringed else None,
-    }
+    return float(np.clip(np.median(shares), 0, 1)) if shares else 0.0

@@ -181,11 +181,15 @@ def distortions(found: Sequence[Subject]) -> Figure | None:
     heard = [subject for subject in found if subject.compared and len(subject.compared[0].sent)]
     if not heard:
         return None
-    subject = max(heard, key=lambda each: float(np.ptp(np.abs(each.compared[0].sent))))
+    subject = max(
+        heard, key=lambda each: (bool(each.tracks), np.ptp(np.abs(each.compared[0].sent)))
+    )
     figure, (phase, gain) = _grid(2, 2, 3.0, width_ratios=[3, 2])
-    degrees = np.degrees(subject.compared[0].phases_rad)
-    phase.plot(np.arange(len(degrees)) * BLOCK_SYMBOLS, degrees, lw=0.6)
-    phase.set(title="Phase error along a frame", xlabel="Symbol", ylabel="Degrees")
+    traces = [("oscillators", track) for track in subject.tracks[:1]]
+    for label, rad in [*traces, ("left after tracking", subject.compared[0].phases_rad)]:
+        phase.plot(np.arange(len(rad)) * BLOCK_SYMBOLS, np.degrees(rad), lw=0.6, label=label)
+    phase.set(title="Phase along a frame", xlabel="Symbol", ylabel="Degrees")
+    phase.legend(fontsize="small")
 
     sent = np.concatenate([each.sent for each in subject.compared])
     turned = np.concatenate([each.received for each in subject.compared]) * sent.conj()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..modem import status as status_words
-from . import distortion
+from . import distortion, phase_noise
 from .log import ESTIMATES, FINDINGS, Log, Rows, Take, median, trusted
 
 # A line weaker than this, over the signal, is not listed.
@@ -87,21 +87,23 @@ def _from_spectrum(take: Take | None, found: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def summarise(log: Log, compared: Sequence[distortion.Comparison]) -> dict[str, Any]:
+def summarise(
+    log: Log, compared: Sequence[distortion.Comparison], tracks: Sequence[phase_noise.Track]
+) -> dict[str, Any]:
     """Medians over the frames, under the status's names. None is a level that was not found."""
     every = log.rows()
-    rows, exact = trusted(every), distortion.summarise(compared)
+    rows = trusted(every)
     surveyed = rows[rows["surveyed"] > 0]
     found: dict[str, Any] = {key: median(rows[key]) for key in ESTIMATES}
     found |= {key: _finding(surveyed[key]) for key in FINDINGS}
-    found["compression_db"] = exact["compression_db"] if compared else found["compression_db"]
     found["phase_error_rad"] = None
     if compared and found["mer_db"] is not None:
-        found["phase_error_rad"] = math.sqrt(exact["phase_share"] * 10 ** (-found["mer_db"] / 10))
-    if found["phase_noise_rad"] is not None:
-        # Each of the two is too low where the other holds. A frame's estimate is a coarse one.
-        tracked_rad = math.sqrt(np.nanmean(rows["phase_noise_rad"] ** 2))
-        found["phase_noise_rad"] = max(tracked_rad, exact["walk_rad"])
+        error = 10 ** (-found["mer_db"] / 10)
+        found["phase_error_rad"] = math.sqrt(distortion.phase_share(compared) * error)
+        compression_db = median(np.array([each.compression_db for each in compared]))
+        found["compression_db"] = compression_db and max(0.0, compression_db)
+    if tracks:
+        found["phase_noise_rad"] = phase_noise.walk_rad(tracks)
     mers_db = every["mer_db"][(every["locked"] > 0) & np.isfinite(every["mer_db"])]
     found["lowest_mer_db"] = float(mers_db.min()) if len(mers_db) else None
     # Most frames may have none, so a median would hide them.

@@ -1,7 +1,7 @@
 """All that a report needs to keep of a reception."""
 
 import array
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from ..modem import Frame
 from ..modem.watcher import Setup, Watcher
 from ..support.arrays import Symbols
 from . import known_frames
+from .phase_noise import Capture
 from .spectrum import Spectrum
 from .tape import Recent, Tape
 
@@ -35,8 +36,18 @@ Rows = NDArray[Any]
 _SYMBOLS_A_MODE = 100_000
 _MOST_PATH_SETS = 1000
 _MOST_SPECIMENS = 300
+_MOST_CAPTURED_SAMPLES = 1 << 21
 # The spectrum takes each of the first frames, and then ever fewer, to keep up with a radio.
 _FIRST_SPECTRA = 16
+
+
+class Specimen(NamedTuple):
+    """A good frame, kept to be compared with what was sent."""
+
+    mode_id: int
+    baseband: bytes
+    symbols: Symbols
+    capture: Capture | None
 
 
 class Take:
@@ -80,8 +91,8 @@ class Log(Watcher):
         self.names: dict[int, str] = {}
         self.symbols: dict[int, Symbols] = {}
         self.paths: list[list[tuple[float, complex]]] = []
-        # Some good frames: each one's mode id, baseband frame and received symbols.
-        self.specimens: list[tuple[int, bytes, Symbols]] = []
+        self.specimens: list[Specimen] = []
+        self._captured_samples = 0
         self.has_newer_test = False
         self._decoded: set[int] = set()
         self._last_number = self._missed = self._frames = self._next_spectrum = 0
@@ -92,6 +103,7 @@ class Log(Watcher):
                 tape.close()
             if not self.takes:
                 self.symbols, self.paths, self.specimens = {}, [], []
+                self._captured_samples, self._decoded = 0, set()
         elif self.takes:  # of the samples in memory, only their count is needed again
             self.takes[-1].recent.forget()
         self.takes.append(Take(setup))
@@ -125,11 +137,18 @@ class Log(Watcher):
             self.paths.append(frame.paths)
         if take.count >= self._next_spectrum:
             self._next_spectrum = take.count + 1 + take.count // _FIRST_SPECTRA
+            start, sps = frame.time_symbols * take.setup.sps, take.setup.sps
+            first, count = round(start), round(frame.length_symbols * sps)
+            take.spectrum.add(samples := take.recent.read(first, first + count))
             if frame.baseband and len(self.specimens) < _MOST_SPECIMENS:
-                self.specimens.append((frame.mode_id, frame.baseband, frame.symbols))
-            start, sps = frame.time_symbols, take.setup.sps
-            end = start + frame.length_symbols
-            take.spectrum.add(take.recent.read(round(start * sps), round(end * sps)))
+                capture = None
+                if len(samples) == count and self._captured_samples < _MOST_CAPTURED_SAMPLES:
+                    self._captured_samples += count
+                    place = (start - first, frame.length_symbols)
+                    capture = Capture(take.setup, samples, *place, frame.status)
+                self.specimens.append(
+                    Specimen(frame.mode_id, frame.baseband, frame.symbols, capture)
+                )
 
     def add_frame(self, frame: Frame) -> None:
         take, status = self.takes[-1], frame.status

@@ -157,7 +157,9 @@ def _findings(document: Document) -> Iterator[_Markup]:
         "MER": f"{found['mer_db']:.1f} dB, and {found['lowest_mer_db']:.1f} dB in the worst frame",
         "Echoes": _number(found["echo_db"], "{:.1f} dB in all", none)
         + f": {echoes} symbols" * bool(echoes),
-        "Phase noise": _number(found["phase_noise_rad"], "{:.4f} rad rms from symbol to symbol")
+        "Phase noise": _number(
+            found["phase_noise_rad"] or None, "{:.4f} rad rms from symbol to symbol", none
+        )
         + _number(found["phase_error_rad"] or None, "; {:.3f} rad rms is left after tracking", ""),
         "Tones": _number(found["tone_db"], tones, none) + f"; spectrum: {lines}" * bool(lines),
         "Compression": _number(found["compression_db"], compression, "not measured"),
@@ -229,9 +231,8 @@ def _body(document: Document, log: Log, found: Sequence[Subject]) -> Iterator[_M
     yield from _picture(
         "Phase noise and compression",
         figures.distortions(found),
-        "The received symbols of good frames against those that were sent. The phase error is what "
-        "the receiver did not follow, with some white noise. Through a linear amplifier, every "
-        "ring has the same gain.",
+        "Good frames against what was sent. Both phases have some white noise on them. Through a "
+        "linear amplifier, every ring has the same gain.",
     )
     yield from _picture("Over time", figures.history(log, document), "A dot for each frame.")
     yield from _about(document)

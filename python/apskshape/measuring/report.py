@@ -10,8 +10,8 @@ from .. import __version__
 from ..coding.mode import Mode
 from ..modem import air, thresholds
 from ..support.errors import InputError
-from . import distortion, findings, rivals, simulated, tally, verdict, waterfall
-from .log import MOST_FRAMES, Log, Rows, median, trusted
+from . import distortion, findings, phase_noise, rivals, simulated, tally, verdict, waterfall
+from .log import MOST_FRAMES, Log, Rows, Specimen, median, trusted
 from .tape import MOST_TAPE_BYTES
 from .waterfall import Point
 
@@ -28,8 +28,16 @@ class Subject:
     mode: Mode | None
     count: tally.Count
     compared: list[distortion.Comparison] = field(default_factory=list)
+    tracks: list[phase_noise.Track] = field(default_factory=list)
     swept: list[Point] = field(default_factory=list)
     simulated: list[Point] = field(default_factory=list)
+
+
+def _examine(subject: Subject, mode: Mode, specimens: Sequence[Specimen]) -> None:
+    for mode_id, baseband, symbols, capture in specimens:
+        subject.compared.append(distortion.compare(mode, baseband, symbols))
+        if capture and (track := phase_noise.track(mode, mode_id, baseband, capture)) is not None:
+            subject.tracks.append(track)
 
 
 def subjects(log: Log, own_modes: Sequence[Mode]) -> list[Subject]:
@@ -46,16 +54,13 @@ def subjects(log: Log, own_modes: Sequence[Mode]) -> list[Subject]:
         found.append(subject := Subject(mode_id, name, known, count))
         if known:
             subject.simulated = simulated.stored(known)
-            subject.compared = [
-                distortion.compare(known, baseband, symbols)
-                for its_id, baseband, symbols in log.specimens
-                if its_id == mode_id
-            ]
+            _examine(subject, known, [each for each in log.specimens if each.mode_id == mode_id])
     return found
 
 
 def link_findings(log: Log, found: Sequence[Subject]) -> dict[str, Any]:
-    return findings.summarise(log, [each for subject in found for each in subject.compared])
+    compared = [each for subject in found for each in subject.compared]
+    return findings.summarise(log, compared, [each for subject in found for each in subject.tracks])
 
 
 def _points(points: Sequence[Point]) -> list[dict[str, Any]]:

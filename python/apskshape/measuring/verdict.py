@@ -90,7 +90,7 @@ def _causes(found: Entry) -> list[status_words.Finding]:
     if stage := overdrive(found):
         rest = _power(found["mer_db"]) - noise - (found["phase_error_rad"] or 0) ** 2
         causes.append(stage._replace(harm=min(stage.harm, rest)))
-    if rad := found["phase_error_rad"]:
+    if (rad := found["phase_error_rad"]) and found["phase_noise_rad"]:
         words = f"phase noise of {found['phase_noise_rad']:.3f} rad per symbol"
         causes.append(status_words.Finding(words, rad**2, "phase_noise_rad"))
     causes.sort(key=lambda each: -each.harm)

@@ -18,6 +18,7 @@ class Setup(NamedTuple):
     note: str | None = None
     tune: float | None = None
     """As a Receiver takes it."""
+    gold: int = 0
 
 
 class Watcher:
