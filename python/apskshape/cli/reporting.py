@@ -7,8 +7,9 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..coding.mode import Mode
+from ..measuring import rivals
 from ..measuring.log import Log
-from ..modem import Frame, Receiver
+from ..modem import Frame, Receiver, air
 from ..modem.watcher import Setup
 from ..support import files
 from ..support.errors import InputError
@@ -43,6 +44,9 @@ class Reporting:
         self._args, self._modes = args, modes
         self._line = signal_options.StatusLine(args.quiet)
         folder = os.path.dirname(os.path.realpath(args.report[0]))
+        # A radio would overflow while a mode is built at its first header.
+        for name in rivals.default_modes() if args.radio else []:
+            air.air_mode(air.preset_mode(name), gold=args.gold)
         self.log = Log(folder if args.add_noise else None)
 
     def _new_receiver(self, setup: Setup, on_frame: Callable[[Frame], object]) -> Receiver:
@@ -87,6 +91,7 @@ class Reporting:
 
     def write(self, status: Mapping[str, Any], problems: Sequence[str]) -> None:
         """Ctrl-C ends a sweep, and is raised again once the report has what was measured."""
+        self._line.show("making the report")
         from ..measuring import findings, report  # a radio should not wait for SciPy to load
 
         args, interrupted = self._args, False

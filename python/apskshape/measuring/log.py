@@ -1,6 +1,7 @@
 """All that a report needs to keep of a reception."""
 
 import array
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,7 +38,8 @@ _SYMBOLS_A_MODE = 100_000
 _MOST_PATH_SETS = 1000
 _MOST_SPECIMENS = 300
 _MOST_CAPTURED_SAMPLES = 1 << 21
-# The spectrum takes each of the first frames, and then ever fewer, to keep up with a radio.
+_EXCERPT_SYMBOLS, _MOST_EXCERPT_SAMPLES = 4096, 1 << 23
+# Each of the first frames is examined, and then ever fewer, so that a long run is covered too.
 _FIRST_SPECTRA = 16
 
 
@@ -56,11 +58,28 @@ class Take:
     def __init__(self, setup: Setup) -> None:
         self.setup, self.recent = setup, Recent()
         self.tape: Tape | None = None
-        self.spectrum = Spectrum(setup.sps)
+        self._excerpts: list[Symbols] = []
+        self._excerpt_samples = 0
         self._values = array.array("d")
 
     def append(self, values: list[float]) -> None:
         self._values.extend(values)
+
+    def add_excerpt(self, samples: Symbols) -> None:
+        """Of a frame, for the spectrum. That is worked out later, as a radio cannot wait for it."""
+        if self._excerpt_samples > _MOST_CAPTURED_SAMPLES:
+            samples = samples[: round(_EXCERPT_SYMBOLS * self.setup.sps)].copy()
+        if self._excerpt_samples < _MOST_EXCERPT_SAMPLES:
+            self._excerpts.append(samples)
+            self._excerpt_samples += len(samples)
+
+    @functools.cached_property
+    def spectrum(self) -> Spectrum:
+        """Ask for it only after the last frame."""
+        spectrum = Spectrum(self.setup.sps)
+        for samples in self._excerpts:
+            spectrum.add(samples)
+        return spectrum
 
     @property
     def count(self) -> int:
@@ -139,7 +158,7 @@ class Log(Watcher):
             self._next_spectrum = take.count + 1 + take.count // _FIRST_SPECTRA
             start, sps = frame.time_symbols * take.setup.sps, take.setup.sps
             first, count = round(start), round(frame.length_symbols * sps)
-            take.spectrum.add(samples := take.recent.read(first, first + count))
+            take.add_excerpt(samples := take.recent.read(first, first + count))
             if frame.baseband and len(self.specimens) < _MOST_SPECIMENS:
                 capture = None
                 if len(samples) == count and self._captured_samples < _MOST_CAPTURED_SAMPLES:

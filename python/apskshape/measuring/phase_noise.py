@@ -58,7 +58,7 @@ def _waveform(mode: Mode, mode_id: int, baseband: bytes, capture: Capture) -> Sy
         return None
     size = 2 ** math.ceil(math.log2(max(count, len(sent))))
     advance = np.exp(
-        2j * np.pi * np.fft.fftfreq(size) * (headers[0].time * sps - capture.start_samples)
+        2j * np.pi * np.fft.fftfreq(size, 1.0) * (headers[0].time * sps - capture.start_samples)
     )
     return np.fft.ifft(np.fft.fft(sent, size) * advance)[:count].astype(np.complex64)
 
