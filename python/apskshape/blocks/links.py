@@ -170,6 +170,8 @@ class _receiver(gr.hier_block2):
         self._input, self._output = _blocks.receiver_blocks(
             core, reporting(on_segment), sps, real(sample_rate, "sample_rate")
         )
+        # Room for several frames of symbols, so that a plot's redrawing does not hold up the data.
+        self._output.set_min_output_buffer(1, 1 << 18)
         # A block's outputs must all be connected, but a hierarchical block's need not be.
         self._unused = blocks.null_sink(1)
         self.connect(self, self._input, self._output, self._unused)

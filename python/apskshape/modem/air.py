@@ -49,8 +49,7 @@ def _presets_by_tag() -> dict[int, tuple[str, str | None]]:
     return {_preset_id(*variant).tag: variant for variant in variants}
 
 
-_preset = functools.cache(Mode.preset)
-preset_mode = _preset
+preset_mode = functools.cache(Mode.preset)
 
 
 @functools.cache
@@ -62,7 +61,7 @@ def _preset_names() -> dict[str, str]:
 def preset_of_id(mode_id: int) -> Mode | None:
     """The preset that a header names by this mode id, if any."""
     known = _presets_by_tag().get(mode_id)
-    return _preset(known[0]) if known else None
+    return preset_mode(known[0]) if known else None
 
 
 def is_preset(mode: Mode) -> bool:
@@ -163,7 +162,7 @@ def mode_table(modes: Modes, gold: int = 0, *, pilotless: bool = False) -> Any:
         if tag in _presets_by_tag():
             name, pilots = _presets_by_tag()[tag]
             pilots = "off" if pilotless and name in standard.MODES else pilots
-            return air_mode(_preset(name), pilots, gold)
+            return air_mode(preset_mode(name), pilots, gold)
         # With pilot blocks. Stored signals may carry a renamed preset under such a number too.
         fitting = (mode for mode in own if _user_id(mode, "blocks").tag == tag)
         return next((_as_users(mode, mode.name, "blocks", gold) for mode in fitting), None)
