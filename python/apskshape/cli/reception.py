@@ -22,7 +22,7 @@ from ..support.arrays import Symbols
 from ..support.background import Prefetch
 from ..support.cores import local_cores
 from ..support.errors import Failure, InputError
-from ..support.signals import holding_signals
+from ..support.signals import holding_signals, stopping_gently
 from . import radio_options, signal_options
 from .progress import Progress
 from .strays import Ledger
@@ -71,6 +71,8 @@ class Reception:
         # A player or a window needs a recording at its own speed. A pipe has a pace of its own.
         is_file = args.source is not None and not files.is_stream(args.source)
         self._is_paced = is_file and bool(forward or args.gui)
+        # Only a report waits for the frames, and it should measure the link and not the CPU.
+        self._may_lag = not (args.out or args.gui or args.status_json or args.live)
         self._started_at, self._signal_seconds = time.monotonic(), 0.0
         self._stopped, self.first_data = False, b""
         self._modem: Receiver | None = None
@@ -105,7 +107,7 @@ class Reception:
             self._modes,
             max_iterations=args.iterations,
             threads=threads_of(args),
-            live=args.live or args.radio is not None,
+            live=args.live or (args.radio is not None and not self._may_lag),
             tune=tune,
             gold=args.gold,
             stream=args.stream,
@@ -213,15 +215,45 @@ class Reception:
             self._stopped = self._is_over(status) or any(each.is_done for each in self._watchers)
         return self._stopped
 
+    def _start_radio(self, sample_rate: float) -> None:
+        sps = signal_options.sps_of(self._args, sample_rate)
+        self._start(sps, self._args.rolloff or ROLLOFF, sample_rate)
+        self._heard_at = time.monotonic()
+
+    def _goes_on_after(self, samples: Symbols) -> bool:
+        self._push(samples)
+        return not (samples.size and self._should_stop())  # or else a stall would pass for silence
+
     def from_radio(self, radio: Radio) -> None:
+        if self._may_lag:
+            self._from_backlog(radio)
+            return
         with radio.receiving() as stream:
-            sps = signal_options.sps_of(self._args, stream.sample_rate)
-            self._start(sps, self._args.rolloff or ROLLOFF, stream.sample_rate)
-            self._heard_at = time.monotonic()
-            while (samples := stream.read()) is not None:
-                self._push(samples)
-                if samples.size and self._should_stop():  # or else a stall would pass for silence
-                    break
+            self._start_radio(stream.sample_rate)
+            while (samples := stream.read()) is not None and self._goes_on_after(samples):
+                pass
+        self.drain()
+
+    def _from_backlog(self, radio: Radio) -> None:
+        """The first Ctrl-C ends the recording, and what it holds is still decoded."""
+        from ..radios.backlog import MOST_BYTES, Backlog
+
+        with radio.receiving() as stream:
+            self._start_radio(stream.sample_rate)
+            with (
+                contextlib.closing(Backlog(stream, self._args.duration)) as backlog,
+                stopping_gently(backlog.stop) as interrupts,
+            ):
+                while backlog.is_recording and self._goes_on_after(backlog.take()):
+                    pass
+        if backlog.is_full:
+            signal_options.say(f"stopped recording, as decoding is {MOST_BYTES >> 20} MiB behind")
+        while not self._stopped and len(backlog):
+            self._goes_on_after(backlog.take())
+        if interrupts:
+            raise KeyboardInterrupt
+        if backlog.error:
+            raise backlog.error
         self.drain()
 
     def from_file(self) -> None:

@@ -7,9 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..coding.mode import Mode
-from ..measuring import rivals
 from ..measuring.log import Log
-from ..modem import Frame, Receiver, air
+from ..modem import Frame, Receiver
 from ..modem.watcher import Setup
 from ..support import files
 from ..support.errors import InputError
@@ -44,9 +43,6 @@ class Reporting:
         self._args, self._modes = args, modes
         self._line = signal_options.StatusLine(args.quiet)
         folder = os.path.dirname(os.path.realpath(args.report[0]))
-        # A radio would overflow while a mode is built at its first header.
-        for name in rivals.default_modes() if args.radio else []:
-            air.air_mode(air.preset_mode(name), gold=args.gold)
         self.log = Log(folder if args.add_noise else None)
 
     def _new_receiver(self, setup: Setup, on_frame: Callable[[Frame], object]) -> Receiver:

@@ -53,7 +53,7 @@ def _unexpected(modes: Sequence[Entry], found: Entry, status: Entry) -> tuple[st
     if status["dropped_frames"]:
         return "CPU", (
             f"The receiver's CPU limits the link: {start}, as it fell behind. Lower the symbol "
-            "rate, or record the samples first."
+            "rate, or give rx --report alone, with no --out, --gui, --status-json or --live."
         )
     if 2 * sum(m["unfound_frames"] for m in safe) >= lost:
         return "dropouts", (
