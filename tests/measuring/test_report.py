@@ -151,6 +151,12 @@ def test_no_signal_gives_a_report_that_says_so_but_replaces_no_other(report, fol
     assert report(samples, status=1) == "earlier"
 
 
+def test_plain_rx_says_what_a_test_signal_is_for(capsys):
+    known_signal([MIDDLE], 1)[0].tofile("a.cf32")
+    assert cli.main(["rx", "--in", "a.cf32", "--out", "got"]) == 0
+    assert "this is a test signal; --report" in capsys.readouterr().err
+
+
 def test_a_rate_that_rx_must_find_counts_no_frame_twice(report):
     found = report(noisy(known_signal([MIDDLE], 12, sps=3)[0], 1e-3))
     assert found["sps"] == pytest.approx(3)

@@ -52,9 +52,8 @@ void bind_transmitter(py::module_& module)
 }
 
 //! The fields of `modem.Frame`.
-py::dict describe(reception& heard)
+py::dict describe(const heard_frame& frame, reception& heard)
 {
-    const heard_frame& frame = heard.frame.value();
     py::dict status;
     heard.status.for_each([&](const char* name, const auto& value) { status[name] = value; });
     py::list paths;
@@ -113,7 +112,7 @@ void bind_receiver(py::module_& module)
                  while (auto next =
                             without_gil([&] { return self.pull(std::exchange(patience, {})); }))
                      if (next->frame)
-                         frames.append(describe(*next));
+                         frames.append(describe(*next->frame, *next));
                  return frames;
              })
         .def("streams",
