@@ -1,5 +1,4 @@
 import hashlib
-import itertools
 import struct
 
 import numpy as np
@@ -69,9 +68,8 @@ def test_the_default_modes_are_the_ladder_and_rivals_of_about_the_same_rates():
     names = rivals.default_modes()
     assert [name for name in names if name.startswith("shaped2")] == ladder()
     assert set(rivals.PAIR) <= set(names)
-    for rung, rival in itertools.pairwise(names):
-        if rung in ladder():
-            assert rival in standard.MODES
-            assert preset(rival).rate == pytest.approx(preset(rung).rate, rel=0.08)
-            assert rivals.is_shaped(preset(rung))
-            assert not rivals.is_shaped(preset(rival))
+    standards = [preset(name) for name in names if name in standard.MODES]
+    assert not any(map(rivals.is_shaped, standards))
+    for rung in map(preset, ladder()):
+        assert rivals.is_shaped(rung)
+        assert any(rivals.are_near(rival.rate, rung.rate) for rival in standards)

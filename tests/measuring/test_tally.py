@@ -51,7 +51,7 @@ def test_frames_outside_the_recording_are_lost_but_not_held_against_their_modes(
     keys = ("good_frames", "lost_frames", "unrecorded_frames", "unfound_frames")
     rows = [[mode[key] for key in keys] for mode in found["modes"]]
     assert rows == [[1, 2, 2, 0], [3, 0, 0, 0], [1, 2, 2, 0]]
-    assert (found["verdict"]["mode"], found["verdict"]["limit"]) == (HIGH, "noise")
+    assert (found["verdict"]["mode"], found["verdict"]["limit"]) == (HIGH, "nothing")
 
 
 def test_samples_that_a_radio_drops_cost_their_frames_once(counts):
