@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.patches import Circle, FancyBboxPatch
 
 from apskshape import Mode
-from apskshape.cli.modes import MEASUREMENTS
 from apskshape.simulation import Results, Trial, plots
+from apskshape.simulation.results import MEASUREMENTS
 from apskshape.support import plotting
 
 UNIFORM, SHAPED, RUNG = "uniform32-3_5", "shaped32-2_3", "shaped-r3.0"

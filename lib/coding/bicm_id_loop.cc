@@ -54,7 +54,10 @@ class loop final : public bicm_id_loop
 {
 public:
     loop(const mode& mode, const decoder_options& options, Ldpc ldpc)
-        : d_symbols(mode.symbols()), d_feedback(options.feedback && gains_from_feedback(mode)),
+        : d_symbols(mode.symbols()),
+          // The floating-point decoders are the reference, and take none.
+          d_shortcuts(options.shortcuts && std::is_integral_v<llr>),
+          d_feedback(options.feedback && (!d_shortcuts || gains_from_feedback(mode))),
           d_code_rate(static_cast<double>(mode.k()) / mode.n()),
           d_demap_interval(demap_interval(options)), d_positions(mode.ldpc().grouped_positions()),
           d_noise(mode.points()), d_detector(mode), d_ldpc(std::move(ldpc)),
@@ -71,9 +74,8 @@ public:
             timer.lap(noise);
             d_detector.load(received, n0.value_or(*estimate), erased);
             timer.lap(likelihoods);
-            // The floating-point decoders are the reference, and never give up.
-            report = run(max_iterations, std::is_integral_v<llr> &&
-                                             max_iterations <= stall_watch::usual_iterations);
+            report =
+                run(max_iterations, d_shortcuts && max_iterations <= stall_watch::usual_iterations);
             report.snr_db = -10 * std::log10(*estimate);
         }
         d_ldpc.decide(bits);
@@ -164,7 +166,7 @@ private:
     using llr = typename Ldpc::llr;
 
     size_t d_symbols;
-    bool d_feedback;
+    bool d_shortcuts, d_feedback;
     double d_code_rate;
     int d_demap_interval, d_iterations = 0;
     bool d_fed_back = true;
@@ -191,7 +193,7 @@ std::map<std::string, double> time_stages(const mode& mode, const symbol* receiv
             "this mode's LDPC code has no 360-bit groups, so it has no 8-bit stages to time");
     constexpr int iterations = 11;
     const auto timed = std::make_unique<loop<layered_decoder, stopwatch>>(
-        mode, decoder_options(), layered_decoder(mode.ldpc()));
+        mode, decoder_options(), layered_decoder(mode.ldpc(), true));
     stopwatch& watch = timed->timer;
     std::vector<uint8_t> bits(mode.k());
     for (size_t frame = 0; frame < frames; ++frame, received += mode.symbols()) {

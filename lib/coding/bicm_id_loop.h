@@ -20,7 +20,7 @@ public:
 
     /*!
      * A frame that is silent or not finite fails at once, and its bits are zeros. A hopeless one
-     * fails early, unless the decoder is in floating point or may take over 100 iterations.
+     * fails early, unless the decoder takes no shortcuts or may take over 100 iterations.
      * \param llrs  null, or room for the codeword's n posterior LLRs
      * \param erased  how many of the last symbols were never received
      */

@@ -11,7 +11,7 @@ template <class Use>
 auto with_decoder(const ldpc_code& code, const decoder_options& options, Use use)
 {
     if (options.schedule == schedule::layered && !options.exact && layered_decoder::supports(code))
-        return use(layered_decoder(code));
+        return use(layered_decoder(code, options.shortcuts));
     return use(general_decoder(code, options.schedule));
 }
 

@@ -71,8 +71,8 @@ bool layered_decoder::supports(const ldpc_code& code)
     return code.group_size() == row_lanes && code.parity_groups() >= 2;
 }
 
-layered_decoder::layered_decoder(const ldpc_code& code)
-    : d_information_groups(code.k() / row_lanes),
+layered_decoder::layered_decoder(const ldpc_code& code, bool shortcuts)
+    : d_information_groups(code.k() / row_lanes), d_shortcuts(shortcuts),
       d_light_codewords(light_codewords(code, heaviest_neighbour, most_neighbours)),
       d_layers(code.parity_groups()), d_beliefs(code.n() / row_lanes)
 {
@@ -118,7 +118,9 @@ void layered_decoder::adopt(int group, int start, int8_t*& spare)
 void layered_decoder::reset()
 {
     const size_t edges = d_messages.size() / row_span;
-    d_quick_left = edges >= least_mean_degree_for_quick * d_layers.size() ? quick_iterations : 0;
+    d_quick_left = d_shortcuts && edges >= least_mean_degree_for_quick * d_layers.size()
+                       ? quick_iterations
+                       : 0;
     d_failing_layer = 0;
     std::fill(d_messages.begin(), d_messages.end(), 0);
     std::fill(d_channel.begin(), d_channel.end(), 0);
@@ -190,7 +192,7 @@ bool layered_decoder::iterate()
         messages[-row_span] = 0; // the absent edge's
     }
     bool converged = false;
-    const size_t layers_between_tests = d_layers.size() / 4 + 1;
+    const size_t layers_between_tests = d_shortcuts ? d_layers.size() / 4 + 1 : d_layers.size();
     for (size_t next = 1; next < d_layers.size() && !converged;) {
         const size_t end = std::min(d_layers.size(), next + layers_between_tests);
         for (; next < end; messages += d_layers[next++].size() * row_span)

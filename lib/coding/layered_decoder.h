@@ -24,7 +24,7 @@ public:
 
     static bool supports(const ldpc_code& code);
 
-    explicit layered_decoder(const ldpc_code& code);
+    layered_decoder(const ldpc_code& code, bool shortcuts);
 
     // The rows point into this decoder's own storage, which a move takes along and a copy would
     // not.
@@ -72,6 +72,7 @@ private:
     void try_neighbours(const light_codeword& word, const layered_kernels& kernels);
 
     int d_information_groups;
+    bool d_shortcuts;
     int d_quick_left = 0; //!< iterations of this frame that may still use the cheaper check rule
     size_t d_failing_layer = 0; //!< where the last search for one ended
     std::vector<light_codeword> d_light_codewords;

@@ -11,7 +11,7 @@ using slot_list = std::vector<uint32_t>;
 using slot_map = std::vector<std::pair<uint32_t, uint32_t>>;
 
 //! Up to this k, parts save too little.
-constexpr size_t most_unsplit = 3;
+constexpr size_t most_unsplit = 5;
 
 //! Returns the slot of the new sum.
 uint32_t append(shaping_plan::sums& sums, const slot_list& terms)

@@ -71,11 +71,12 @@ def test_receiver_follows_the_papers_equations(mode, schedule, interval):
 
 def test_8_bits_need_about_the_iterations_of_floating_point():
     _, y, n0 = transmit(preset("shaped32-2_3"), 24, 5.0)
-    fixed, exact = (
-        Codec(preset("shaped32-2_3"), exact=exact, threads=2).decode(y, n0).iterations.mean()
-        for exact in (False, True)
+    fixed, exact, quick = (
+        Codec(preset("shaped32-2_3"), threads=2, **options).decode(y, n0).iterations.mean()
+        for options in ({"shortcuts": False}, {"exact": True}, {})
     )
     assert fixed < 1.06 * exact  # 0.05 dB would cost about 10%
+    assert quick < fixed + 2  # the cheaper rule's first iterations achieve a little less
 
 
 @given(
@@ -180,3 +181,19 @@ def test_a_mode_is_a_value():
     assert mode.replace(gamma=(2.7, 4.64)) != mode
     with pytest.raises(AttributeError, match="new Mode"):
         mode.ldpc = None
+
+
+@pytest.mark.parametrize(
+    ("name", "ebn0_db"), [("shaped32-2_3", 4.72), ("shaped2-r1.0", 0.52), ("dvbs2-qpsk-9_10", 3.65)]
+)
+def test_shortcuts_drop_hopeless_frames_early_and_keep_those_on_the_waterfall(name, ebn0_db):
+    mode = preset(name)
+    quick, plain = Codec(mode), Codec(mode, shortcuts=False)
+    x = quick.encode(np.random.default_rng(0).integers(0, 2, (24, mode.k), dtype=np.uint8))
+    n0 = mode.n0(ebn0_db)
+    kept = [codec.decode(noisy(x, n0), n0).converged.sum() for codec in (quick, plain)]
+    assert 4 < kept[1] < 24
+    assert kept[0] >= kept[1] - 2
+    weak = noisy(x[:2], 1.2 * n0)
+    assert quick.decode(weak, 1.2 * n0).iterations.max() <= 16
+    assert plain.decode(weak, 1.2 * n0).iterations.min() == 100

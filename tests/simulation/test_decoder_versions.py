@@ -1,5 +1,6 @@
 """Stored counts belong to one version of the decoder, and that version still gives them."""
 
+import dataclasses
 import json
 
 import pytest
@@ -7,9 +8,9 @@ from helpers import ROOT, preset
 
 import apskshape
 from apskshape import Mode, simulation
-from apskshape.cli.modes import MEASUREMENTS
 from apskshape.coding import presets
 from apskshape.simulation import Results, Trial, trial
+from apskshape.simulation.results import MEASUREMENTS
 
 TRIAL = Trial(preset("shaped32-2_3-short"), seed=3)
 
@@ -29,9 +30,10 @@ MEASURED = {curve["mode"] for curve in json.loads(MEASUREMENTS.read_text())["cur
 
 @pytest.mark.parametrize("name", [n for n in Mode.presets() if n in MEASURED or n in presets.OURS])
 def test_the_stored_measurements_replay(name):
-    replayed = Trial(preset(name))
-    points = Results.load(MEASUREMENTS).curve(replayed).points
-    assert points, f"data/results.json has no curve of decoder {trial.DECODER_VERSION}; remake it"
+    curve = Results.load(MEASUREMENTS).stored(Trial(preset(name)))
+    assert curve, CHANGED
+    # Those of the released decoder show that it is still there, with shortcuts off.
+    replayed, points = Trial(preset(name), shortcuts=curve.settings["decoder"] > 1), curve.points
     # On the waterfall some frames converge and some do not, which shows the least change.
     stored = min(points, key=lambda point: abs(point.frames - 12))
     (point,) = simulation.run(replayed, [stored.ebn0_db], stored.frames).curves[0].points
@@ -67,13 +69,20 @@ def test_runs_of_two_decoders_that_share_a_file_do_not_mix(tmp_path, monkeypatch
     assert frames_by_decoder(path) == [(old, 5), (old + 1, 8)]
 
 
-@pytest.mark.parametrize(("version", "expected"), [(1, [(1, 25)]), (2, [(1, 20), (2, 25)])])
-def test_a_file_that_names_no_decoder_is_of_the_first(tmp_path, monkeypatch, version, expected):
+def test_a_file_that_names_no_decoder_is_of_the_first_and_goes_on_with_it(tmp_path):
     released, path = ROOT / "tests" / "released", tmp_path / "r.json"
     path.write_bytes((released / "results-v1.json").read_bytes())
-    monkeypatch.setattr(trial, "DECODER_VERSION", version)
-    simulation.run(Trial(Mode.load(released / "mode-v1.json"), seed=1), [4], 25, path=path)
-    assert frames_by_decoder(path) == expected
+    asked = Trial(Mode.load(released / "mode-v1.json"), seed=1)
+    simulation.run(asked, [4], 200, path=path)
+    assert frames_by_decoder(path) == [(1, 200)]
+
+
+def test_a_curve_of_the_first_decoder_resumes_without_shortcuts(tmp_path):
+    plain, path = dataclasses.replace(TRIAL, shortcuts=False), tmp_path / "r.json"
+    simulation.run(plain, [4], 3, path=path)
+    (resumed,) = simulation.run(TRIAL, [4], 8, path=path).curves
+    assert resumed.points == simulation.run(plain, [4], 8).curves[0].points
+    assert resumed.points != simulation.run(TRIAL, [4], 8).curves[0].points
 
 
 @pytest.mark.parametrize("version", ["1", None, [1], 1.5])

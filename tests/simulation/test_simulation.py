@@ -140,7 +140,8 @@ def test_the_command_sweeps_plots_and_keeps_a_name_as_text(tmp_path):
     ]
     assert (tmp_path / "a.png").stat().st_size > 10_000
     points = json.loads(command(*words, "--json").stdout)["curves"][0]["points"]
-    assert (points[0]["fer"], points[0]["mean_iterations"], points[2]["ber"]) == (1, 100, 0)
+    assert (points[0]["fer"], points[2]["ber"]) == (1, 0)
+    assert points[2]["mean_iterations"] < points[0]["mean_iterations"] <= 100
 
 
 @pytest.mark.parametrize(

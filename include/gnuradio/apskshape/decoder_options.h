@@ -16,6 +16,8 @@ struct decoder_options {
     bool feedback = true;
     //! LDPC iterations for each demapping. 0 chooses: 2 when layered, 1 when flooding.
     int demap_interval = 0;
+    //! In 8 bits: start with a cheaper check rule, stop inside an iteration, and give up early.
+    bool shortcuts = true;
 };
 
 struct frame_report {

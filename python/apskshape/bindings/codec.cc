@@ -103,7 +103,7 @@ void bind_codec(py::module_& module)
         .value("layered", schedule::layered)
         .value("flooding", schedule::flooding);
     py::class_<decoder_options>(module, "DecoderOptions")
-        .def(py::init<schedule, bool, bool, int>());
+        .def(py::init<schedule, bool, bool, int, bool>());
     module.attr("max_iteration_limit") = max_iteration_limit;
     module.attr("max_threads") = max_threads;
 

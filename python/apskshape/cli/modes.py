@@ -4,21 +4,18 @@ import argparse
 import contextlib
 import os
 import re
-from pathlib import Path
 from typing import Any
 
 from ..coding import presets, standard
 from ..coding.mode import Mode
 from ..modem.air import ROLLOFF, net_rate, standard_mode
 from ..simulation import Results, Trial
+from ..simulation.results import MEASUREMENTS
 from ..support import tables
 from ..support.errors import Failure, InputError
 from . import arguments, output
 
 Row = dict[str, Any]
-
-# The AWGN curves in the results.json of `gr-apskshape reproduce --ladder`.
-MEASUREMENTS = Path(__file__).parent.parent / "data" / "results.json"
 
 _COLUMNS = {
     "name": ("mode", "s"),

@@ -16,7 +16,11 @@ SCHEDULES = ("layered", "flooding")
 
 
 def decoder_options(
-    schedule: str, exact: bool, feedback: bool = True, demap_interval: int = 0
+    schedule: str,
+    exact: bool,
+    feedback: bool = True,
+    demap_interval: int = 0,
+    shortcuts: bool = True,
 ) -> Any:
     if schedule not in SCHEDULES:
         raise InputError(f"schedule is {schedule!r}; use 'layered' or 'flooding'")
@@ -25,6 +29,7 @@ def decoder_options(
         bool(exact),
         bool(feedback),
         whole(demap_interval, "demap_interval"),
+        bool(shortcuts),
     )
 
 
@@ -60,7 +65,8 @@ class Codec:
 
     `schedule="flooding"` is the paper's receiver, in floating point. `exact=True` runs the layered
     schedule in floating point too. `demap_interval` is the number of LDPC iterations for each
-    demapping; 0 chooses 2 when layered and 1 when flooding.
+    demapping; 0 chooses 2 when layered and 1 when flooding. With `shortcuts=False`, the 8-bit
+    decoder uses the exact check rule throughout, and gives every frame all its iterations.
     """
 
     def __init__(
@@ -73,10 +79,11 @@ class Codec:
         schedule: str = "layered",
         exact: bool = False,
         demap_interval: int = 0,
+        shortcuts: bool = True,
     ) -> None:
         self.mode = checked_mode(mode)
         self.max_iterations = checked_iterations(max_iterations)
-        options = decoder_options(schedule, exact, feedback, demap_interval)
+        options = decoder_options(schedule, exact, feedback, demap_interval, shortcuts)
         self._core = _native.Codec(mode, options, whole(threads, "threads"))
 
     def encode(self, bits: ArrayLike) -> Symbols:

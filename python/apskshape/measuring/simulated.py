@@ -2,12 +2,12 @@
 
 import functools
 import math
-from pathlib import Path
 
 import numpy as np
 
 from .. import simulation
 from ..coding.mode import Mode
+from ..simulation.results import MEASUREMENTS
 from . import waterfall
 from .rivals import shannon_esn0_db
 from .waterfall import Point
@@ -19,7 +19,7 @@ _STEPS_DB = np.arange(0.25, 8, 0.25)
 
 @functools.cache
 def _results() -> simulation.Results:
-    return simulation.Results.load(Path(__file__).parents[1] / "data" / "results.json")
+    return simulation.Results.load(MEASUREMENTS)
 
 
 def _point(mode: Mode, counts: simulation.Point) -> Point:
@@ -28,9 +28,8 @@ def _point(mode: Mode, counts: simulation.Point) -> Point:
 
 def stored(mode: Mode) -> list[Point]:
     """Empty if no curve comes with the mode."""
-    settings = simulation.Trial(mode).settings()
-    curves = (curve for curve in _results().curves if curve.settings == settings)
-    return [_point(mode, point) for curve in curves for point in curve.points if point.frames]
+    curve = _results().stored(simulation.Trial(mode))
+    return [_point(mode, point) for point in curve.points if point.frames] if curve else []
 
 
 def fresh(mode: Mode, threads: int) -> list[Point]:

@@ -17,7 +17,7 @@ from ..coding.mode import Mode
 from ..modem import Receiver, modulate
 from ..modem.air import air_mode
 from ..modem.channel import Channel, Impairments, measure_amplitude
-from ..simulation import Results, Trial
+from ..modem.thresholds import thresholds_db
 from ..support import files
 from ..support.arrays import Symbols
 from ..support.cores import local_cores
@@ -26,7 +26,6 @@ from .report import Report
 
 _SPS, _SEED = 4, 1
 _PIECE_SAMPLES = 1 << 16
-_THRESHOLDS = Path(__file__).parents[1] / "data" / "results.json"
 
 # Every case has a carrier offset, a phase, and noise ahead of the signal.
 _BASE = Impairments(delay_symbols=5002.75, phase_rad=1, offset_symbol_rates=0.03)
@@ -78,12 +77,10 @@ class Link:
     pilots: str
     frames: int
 
-    @functools.cached_property
+    @property
     def threshold_db(self) -> float:
         """The Es/N0 that `gr-apskshape modes` lists."""
-        ebn0_db = Results.load(_THRESHOLDS).curve(Trial(self.mode)).crossing()
-        assert ebn0_db is not None
-        return round(self.mode.esn0_db(ebn0_db), 2)
+        return thresholds_db()[self.mode.name]
 
     @functools.cached_property
     def _sent(self) -> Symbols:

@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import dataclasses
 import os
 import time
 from collections.abc import Iterator, Sequence
@@ -103,8 +104,10 @@ def run(
     with _start_workers(workers, scheduler) as pool, contextlib.ExitStack() as on_exit:
         if path is not None:
             on_exit.callback(_store, results, path)
-        for trial in [trials] if isinstance(trials, Trial) else trials:
-            curve = results.curve(trial)
+        for asked in [trials] if isinstance(trials, Trial) else trials:
+            curve = results.curve(asked)
+            plain = curve.settings != asked.settings()
+            trial = dataclasses.replace(asked, shortcuts=False) if plain else asked
             for point in map(curve.point, ebn0_db):
                 with tqdm(
                     desc=f"{curve.label} at {point.ebn0_db:g} dB",

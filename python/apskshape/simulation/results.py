@@ -5,6 +5,7 @@ import json
 import logging
 import math
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ FORMAT = "gr-apskshape results"
 VERSION = 1
 
 TARGET_BER = 1e-5
+# The presets' curves: those in AWGN from the results.json of `gr-apskshape reproduce --ladder`.
+MEASUREMENTS = Path(__file__).parents[1] / "data" / "results.json"
 
 _TAIL = 0.025  # each side of a 95% interval
 _UNNAMED_DECODER = 1  # made the curves whose settings name none
@@ -168,12 +171,19 @@ def _read_point(entry: dict[str, Any]) -> Point:
 class Results:
     curves: list[Curve] = field(default_factory=list)
 
+    def stored(self, trial: Trial) -> Curve | None:
+        """The trial's curve, or else one that was begun by the decoder without shortcuts."""
+        for wanted in (trial.settings(), dataclasses.replace(trial, shortcuts=False).settings()):
+            for curve in self.curves:
+                if curve.settings == wanted:
+                    return curve
+        return None
+
     def curve(self, trial: Trial) -> Curve:
-        """The trial's curve, which is added if it is new. Another decoder's curve is never it."""
+        """The `stored` curve, which goes on with the decoder that began it, or else a new one."""
+        if stored := self.stored(trial):
+            return stored
         settings, mode = trial.settings(), trial.mode
-        for curve in self.curves:
-            if curve.settings == settings:
-                return curve
         added = Curve(mode.name, mode.k, mode.rate, trial.link().output_backoff_db, settings)
         others = [
             str(curve.settings["decoder"])

@@ -19,6 +19,8 @@ from .channels import Channel, Link, complex_noise
 # Counts of two versions are never added together. Raise it with any change to what a frame's seed
 # and number lead to: its bits and noise, the channel, or the decoder's bits or iterations.
 DECODER_VERSION = 2
+# This version is still there, as the decoder without shortcuts, so its stored counts can go on.
+PLAIN_DECODER_VERSION = 1
 
 OUTCOME = np.dtype(
     [("bit_errors", "i8"), ("iterations", "i8"), ("converged", "?"), ("bad_after_bch", "?")]
@@ -42,6 +44,7 @@ class Trial:
     demap_interval: int = 0
     estimate_n0: bool = False
     learn_points: bool = False
+    shortcuts: bool = True
 
     def __post_init__(self) -> None:
         checked_iterations(self.max_iterations)
@@ -54,8 +57,9 @@ class Trial:
         settings = vars(self) | {
             "mode": self.mode.fingerprint,
             "channel": vars(self.channel),
-            "decoder": DECODER_VERSION,
+            "decoder": DECODER_VERSION if self.shortcuts else PLAIN_DECODER_VERSION,
         }
+        del settings["shortcuts"]
         if not self.learn_points:  # stored curves that do not name it must still match
             del settings["learn_points"]
         return settings
@@ -71,6 +75,7 @@ class Trial:
             schedule=self.schedule,
             exact=self.exact,
             demap_interval=self.demap_interval,
+            shortcuts=self.shortcuts,
         )
 
 
