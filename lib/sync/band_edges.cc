@@ -83,8 +83,9 @@ symbol_clock band_edges::find_clock(double rolloff, std::optional<double> period
     for (int step = -steps; step <= steps; ++step) {
         const double tried = first_guess + step / (4 * length);
         const std::vector<symbol> still = unwound(tried);
-        const double score = std::norm(std::accumulate(still.begin(), still.end(), symbol())) / noise -
-                             std::log1p(std::pow(tried / 5e-5, 2)); // most clocks are good
+        const double score =
+            std::norm(std::accumulate(still.begin(), still.end(), symbol())) / noise -
+            std::log1p(std::pow(tried / 5e-5, 2)); // most clocks are good
         if (score > most) {
             most = score;
             excess = tried;
@@ -143,7 +144,8 @@ double band_edges::find_rolloff(const symbol_clock& clock, double expected) cons
         for (const strip& each : strips) {
             const double shape =
                 overlap(each.distance, rolloff) * overlap(each.distance, front_end::wide_rolloff);
-            const double weight = static_cast<double>(width) / ((each.above + least) * (each.below + least));
+            const double weight =
+                static_cast<double>(width) / ((each.above + least) * (each.below + least));
             sum += std::complex<double>(each.product) * (shape * weight);
             energy += shape * shape * weight;
         }

@@ -17,13 +17,29 @@ constexpr double ample_evidence = 80;
 
 struct frequency_guess {
     double cycles_per_symbol, error;
+    double prior; //!< in nats
 };
+
+//! In nats, for frequencies `spacing` apart. The hints may be stale, so each counts only so much.
+double support(const carrier_hints& hints, double frequency, double spacing, double walk, double n0)
+{
+    constexpr double most = 6;
+    const auto& expected = hints.cycles_per_symbol;
+    const double recalled = expected && std::abs(frequency - *expected) < spacing ? most : 0;
+    if (!hints.turn)
+        return recalled;
+    const double symbols = hints.turn->symbols;
+    const double variance =
+        (n0 / physical::header_symbols + walk * symbols) / std::pow(turn * symbols, 2) +
+        spacing * spacing / 4;
+    return recalled - std::min(most, std::pow(hints.turn->misfit(frequency), 2) / (2 * variance));
+}
 
 //! The best two peaks of the periodogram. `error` is the rms error of frequency 0.
 std::vector<frequency_guess> search_frequency(const phase_evidence& evidence, double walk,
-                                              double error, std::optional<double> expected)
+                                              double error, double n0, const carrier_hints& hints)
 {
-    constexpr double as_expected = 6, hopeless = 8; // in nats
+    constexpr double hopeless = 8; // in nats
     const auto& strengths = evidence.strengths;
     const double strongest = *std::max_element(strengths.begin(), strengths.end()) + 1e-9;
     const auto matters = [&](size_t h) { return strengths[h] > strongest / 4; };
@@ -34,11 +50,13 @@ std::vector<frequency_guess> search_frequency(const phase_evidence& evidence, do
     // The harmonic holds its phase over a segment. Segments add up in power.
     const auto& intervals = evidence.intervals();
     const auto in_intervals = [](double symbols, size_t most) {
-        return std::min(most, static_cast<size_t>(std::clamp(symbols / interval_symbols, 4.0, 1e6)));
+        return std::min(most,
+                        static_cast<size_t>(std::clamp(symbols / interval_symbols, 4.0, 1e6)));
     };
     const double holds = 3 / (order * order * walk);
-    const size_t used = in_intervals(
-        ample_evidence / strongest * std::max(1.0, 1 / (strongest * holds)) + 100, intervals.size());
+    const size_t used =
+        in_intervals(ample_evidence / strongest * std::max(1.0, 1 / (strongest * holds)) + 100,
+                     intervals.size());
     const size_t segment = in_intervals(holds, used);
     const double spacing = 0.3 / (order * static_cast<double>(segment * interval_symbols));
     const auto reach = static_cast<size_t>(std::min(4.5 * error, 3e-3) / spacing) + 1;
@@ -50,7 +68,8 @@ std::vector<frequency_guess> search_frequency(const phase_evidence& evidence, do
     std::vector<symbol> sums(scores.size()), turned(scores.size());
     for (size_t h = 0; h < strengths.size(); ++h) {
         // On noise, this makes a segment's power exponential with a mean of 1.
-        const double scale = 1 / (4 * strengths[h] * static_cast<double>(segment * interval_symbols));
+        const double scale =
+            1 / (4 * strengths[h] * static_cast<double>(segment * interval_symbols));
         for (size_t i = 0; matters(h) && i < used; ++i) {
             const double cycles = -evidence.orders[h] * middle_of(i);
             std::fill(turned.begin(), turned.end(), intervals[i].data[h]);
@@ -64,10 +83,12 @@ std::vector<frequency_guess> search_frequency(const phase_evidence& evidence, do
                 scores[k] += scale * std::norm(std::exchange(sums[k], 0));
         }
     }
-    for (size_t k = 0; k < scores.size(); ++k) {
-        scores[k] -= std::pow(frequency_of(k) / error, 2) / 2;
-        scores[k] += expected && std::abs(frequency_of(k) - *expected) < spacing ? as_expected : 0;
-    }
+    const auto prior_of = [&](size_t k) {
+        return support(hints, frequency_of(k), spacing, walk, n0) -
+               std::pow(frequency_of(k) / error, 2) / 2;
+    };
+    for (size_t k = 0; k < scores.size(); ++k)
+        scores[k] += prior_of(k);
 
     std::vector<frequency_guess> guesses;
     for (double best = -HUGE_VAL; guesses.size() < 2;) {
@@ -75,7 +96,8 @@ std::vector<frequency_guess> search_frequency(const phase_evidence& evidence, do
         if (*peak <= best - hopeless)
             break;
         best = *peak;
-        guesses.push_back({ frequency_of(peak - scores.begin()), std::min(spacing / 2, error) });
+        const size_t k = peak - scores.begin();
+        guesses.push_back({ frequency_of(k), std::min(spacing / 2, error), prior_of(k) });
         std::fill(peak - std::min<ptrdiff_t>(3, peak - scores.begin()),
                   peak + std::min<ptrdiff_t>(4, scores.end() - peak), -HUGE_VAL);
     }
@@ -98,7 +120,7 @@ carrier_course lead(const pilot_sum& header, const phase_evidence& evidence, dou
     model.slope = std::pow(turn * frequency.error, 2);
     kalman_filter filter(model, interval_symbols, 0);
     filter.update({ 0, 2 * header.count / n0 });
-    carrier_course course = { 0, frequency.cycles_per_symbol };
+    carrier_course course = { frequency.prior, frequency.cycles_per_symbol };
     double curvature = least_curvature;
     for (size_t i = 0; i < count; ++i) {
         const double line = std::arg(header.correlation) + slope * (middle_of(i) - header.time);
@@ -120,14 +142,15 @@ carrier_course lead(const pilot_sum& header, const phase_evidence& evidence, dou
 } // namespace
 
 std::vector<carrier_course> follow_blindly(const pilot_sum& header, const phase_evidence& evidence,
-                                           double n0, std::optional<double> expected)
+                                           double n0, const carrier_hints& hints)
 {
     std::vector<carrier_course> courses;
     for (const motion& model : oscillators) {
         // The Cramer-Rao bound (Rife and Boorstyn, 1974), and what the walk adds.
-        const double variance = 6 * n0 / std::pow(header.count, 3) + 1.2 * model.walk / header.count;
+        const double variance =
+            6 * n0 / std::pow(header.count, 3) + 1.2 * model.walk / header.count;
         for (const frequency_guess guess :
-             search_frequency(evidence, model.walk, 1.2 * std::sqrt(variance) / turn, expected))
+             search_frequency(evidence, model.walk, 1.2 * std::sqrt(variance) / turn, n0, hints))
             courses.push_back(lead(header, evidence, n0, model, guess));
     }
     std::stable_sort(courses.begin(), courses.end(), [](const auto& a, const auto& b) {

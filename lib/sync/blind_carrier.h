@@ -1,6 +1,7 @@
 #pragma once
 
 #include "carrier_search.h"
+#include "header_phase.h"
 #include "phase_evidence.h"
 
 namespace gr::apskshape
@@ -13,10 +14,9 @@ namespace gr::apskshape
  * so a Kalman filter starts from the header's, and lets the data lead it from there. It does so for
  * a quiet oscillator and for noisier ones.
  *
- * \param n0        at unit gain
- * \param expected  the frequency that an earlier frame had
+ * \param n0  at unit gain
  */
 std::vector<carrier_course> follow_blindly(const pilot_sum& header, const phase_evidence& evidence,
-                                           double n0, std::optional<double> expected);
+                                           double n0, const carrier_hints& hints);
 
 } // namespace gr::apskshape

@@ -71,8 +71,8 @@ public:
 
         constexpr double header_error = turn * 2e-4; // rms, in radians per symbol
         for (int f = 0; f < frequencies; ++f)
-            d_forward[0][f].fill(static_cast<float>(
-                std::exp(-std::pow(slope_of(f) / header_error, 2) / 2) + 1e-4));
+            d_forward[0][f].fill(
+                static_cast<float>(std::exp(-std::pow(slope_of(f) / header_error, 2) / 2) + 1e-4));
         weigh(d_forward[0], 0);
         for (size_t i = 1; i < d_forward.size(); ++i) {
             move(d_forward[i - 1], i, 1, d_forward[i]);
@@ -145,7 +145,8 @@ private:
             const auto add = [&](symbol term, int order) {
                 term *= phasor(-order * std::remainder(ramp_at(i), turn));
                 for (int level = 0; level < phase_levels; ++level)
-                    logs[level] += (term * std::conj(circle()[order * level % phase_levels])).real();
+                    logs[level] +=
+                        (term * std::conj(circle()[order * level % phase_levels])).real();
             };
             add(evidence.intervals()[i].known, 1);
             for (size_t h = 0; h < evidence.orders.size(); ++h)
@@ -219,7 +220,8 @@ private:
         symbol mean = 0;
         for (int level = 0; level < phase_levels; ++level)
             mean += circle()[level] * (chances[level] / total);
-        return { mean, step_radians * std::accumulate(moments.begin(), moments.end(), 0.0) / total };
+        return { mean,
+                 step_radians * std::accumulate(moments.begin(), moments.end(), 0.0) / total };
     }
 
     double d_ramp;

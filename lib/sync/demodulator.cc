@@ -96,7 +96,7 @@ void demodulator::acquire(double n0)
     std::optional<double> expected = d_before.cycles_per_symbol;
     if (expected)
         *expected -= d_frame->header.carrier.cycles_per_symbol;
-    d_tracker->acquire(n0, expected);
+    d_tracker->acquire(n0, { expected, d_frame->turn });
 }
 
 //! Returns whether that seems to have been enough.

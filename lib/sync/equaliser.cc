@@ -49,7 +49,8 @@ double equaliser::design(const frame_spectra::spectrum& response, const std::vec
     std::array<float, bins> snrs; // NOLINT(*-member-init)
     for (size_t bin = 0; bin < bins; ++bin) {
         const float noise =
-            (n0 * (pulse[bin] + 1e-4F) + (d_interference.empty() ? 0 : d_interference[bin])) / variance;
+            (n0 * (pulse[bin] + 1e-4F) + (d_interference.empty() ? 0 : d_interference[bin])) /
+            variance;
         d_taps[bin] = std::conj(response[bin]) * (pulse[bin] / noise);
         snrs[bin] = std::norm(response[bin]) * (pulse[bin] * pulse[bin] / noise);
     }
@@ -67,7 +68,8 @@ double equaliser::design(const frame_spectra::spectrum& response, const std::vec
 }
 
 std::vector<double> equaliser::run(const frame_spectra& received, const channel_estimator& channel,
-                                   const std::vector<double>& n0s, symbol* out, const feedback* known)
+                                   const std::vector<double>& n0s, symbol* out,
+                                   const feedback* known)
 {
     frame_spectra::spectrum folded(symbols), block_out(symbols), guessed(symbols);
     std::vector<double> gains(received.blocks());
@@ -76,9 +78,10 @@ std::vector<double> equaliser::run(const frame_spectra& received, const channel_
         const double n0 = std::clamp(n0s[block], 1e-4, 10.0);
         const double variance = known ? known->variances[block] : 1;
         if (channel.varies() || known || std::abs(n0 - designed_for) > 0.1 * n0)
-            gains[block] = design(channel.response(block), channel.pulse(),
-                                  static_cast<float>(designed_for = n0), static_cast<float>(variance)) /
-                           n0;
+            gains[block] =
+                design(channel.response(block), channel.pulse(),
+                       static_cast<float>(designed_for = n0), static_cast<float>(variance)) /
+                n0;
         else
             gains[block] = gains[block - 1];
         const frame_spectra::spectrum& z = received[block];
@@ -86,7 +89,8 @@ std::vector<double> equaliser::run(const frame_spectra& received, const channel_
             folded[m] = d_taps[m] * z[m] + d_taps[m + symbols] * z[m + symbols];
         const size_t start = block * frame_spectra::hop;
         if (known) {
-            copy_window(known->symbols, static_cast<int64_t>(start) - int64_t{ frame_spectra::margin }, 0,
+            copy_window(known->symbols,
+                        static_cast<int64_t>(start) - int64_t{ frame_spectra::margin }, 0,
                         static_cast<int64_t>(received.frame_symbols()), 1, block_out);
             d_transform.forward(block_out.data(), guessed.data());
             for (size_t m = 0; m < symbols; ++m)

@@ -107,6 +107,20 @@ size_t frame_finder::follow_clock(const frame_header& header)
     return 0;
 }
 
+std::optional<carrier_turn> frame_finder::follow_phase(const frame_header& header)
+{
+    const std::optional<header_phase> last = std::exchange(d_now.last_phase, std::nullopt);
+    if (header.id.family != mode_family::dvbs2 || pls::has_pilots(header.id.number))
+        return std::nullopt;
+    const header_phase now = measure_phase(d_input, header);
+    d_now.last_phase = now;
+    if (!last || !(now.time > last->time))
+        return std::nullopt;
+    const double symbols = now.time - last->time;
+    const double cycles = now.cycles - last->cycles - header.carrier.cycles_per_symbol * symbols;
+    return std::isfinite(cycles) ? std::optional(carrier_turn{ symbols, cycles }) : std::nullopt;
+}
+
 mode_table::entry frame_finder::mode_of(const frame_header& header) const
 {
     return header.version == 0 ? d_modes->find(header.id) : nullptr;
@@ -143,6 +157,7 @@ std::optional<found_frame> frame_finder::cut(const frame_header& header, input_s
                                           d_input.end_sample(end));
     }
     frame.absent_before = follow_clock(header);
+    frame.turn = follow_phase(header);
     if (knows_period())
         frame.period = period();
     d_search.follow(header);

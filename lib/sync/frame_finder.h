@@ -1,6 +1,7 @@
 #pragma once
 
 #include "acquisition.h"
+#include "header_phase.h"
 #include <deque>
 
 namespace gr::apskshape
@@ -23,6 +24,8 @@ struct found_frame {
     mode_table::entry mode;
     //! The symbol period in nominal symbols, once the spacing of the headers has shown it.
     std::optional<double> period;
+    //! Since the last header, less this one's frequency. Only frames without pilots need it.
+    std::optional<carrier_turn> turn;
     //! Frames that were not found, if the time since the last one fits a whole number of them.
     size_t absent_before = 0;
     sample_buffer samples; //!< for data frames only
@@ -58,6 +61,7 @@ private:
         sample_buffer samples;
         std::optional<frame_header> header, last_header;
         double last_length = 0;
+        std::optional<header_phase> last_phase;
         std::deque<double> tentative_times; //!< of the latest such frames that were passed on
         //! Whether the next header is still to be sought where the last frame ends.
         bool expecting = false;
@@ -75,6 +79,7 @@ private:
     double length_of(const frame_header& header);
     std::optional<found_frame> cut(const frame_header& header, input_state input);
     size_t follow_clock(const frame_header& header);
+    std::optional<carrier_turn> follow_phase(const frame_header& header);
 
     front_end d_input;
     acquisition d_search;

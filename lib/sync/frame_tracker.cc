@@ -22,7 +22,8 @@ constexpr double sharp_n0 = 0.04, blurred_n0 = 0.1;
 void drop_hopeless(std::vector<carrier_course>& courses)
 {
     constexpr double hopeless = 20; // in nats
-    while (courses.size() > 1 && courses.back().log_likelihood < courses[0].log_likelihood - hopeless)
+    while (courses.size() > 1 &&
+           courses.back().log_likelihood < courses[0].log_likelihood - hopeless)
         courses.pop_back();
 }
 
@@ -88,11 +89,12 @@ void frame_tracker::confirm(const std::vector<pilot_sum>& groups)
         count += group.count;
         ++chances;
     }
-    d_confirmed = chances > 0 && explained >=
-                  std::min(0.6 * count, std::max(0.12 * count, chances + 6 * std::sqrt(chances)));
+    d_confirmed = chances > 0 &&
+                  explained >= std::min(0.6 * count,
+                                        std::max(0.12 * count, chances + 6 * std::sqrt(chances)));
 }
 
-void frame_tracker::acquire(double n0, std::optional<double> expected)
+void frame_tracker::acquire(double n0, const carrier_hints& hints)
 {
     constexpr size_t longest_plain_group = 8;
     d_pilots = sum_intervals(signal);
@@ -108,11 +110,12 @@ void frame_tracker::acquire(double n0, std::optional<double> expected)
     d_blind_noise = {};
     d_data_error.reset();
     if (!has_pilots() && !groups.empty()) {
-        acquire_blindly(groups[0], expected);
+        acquire_blindly(groups[0], hints);
         return;
     }
 
-    d_courses = search_carrier(d_pilots, groups, centre, d_level, expected, least_walk);
+    d_courses =
+        search_carrier(d_pilots, groups, centre, d_level, hints.cycles_per_symbol, least_walk);
     // A course less likely than the best by this many nats is not worth a look at the data.
     constexpr double hopeless = 12;
     if (d_courses.size() > 1 && d_courses[1].log_likelihood > -hopeless) {
@@ -131,13 +134,13 @@ void frame_tracker::acquire(double n0, std::optional<double> expected)
     correct();
 }
 
-void frame_tracker::acquire_blindly(const pilot_sum& header, std::optional<double> expected)
+void frame_tracker::acquire_blindly(const pilot_sum& header, const carrier_hints& hints)
 {
     d_blind_noise = share_from_moments(signal, d_level, d_kurtosis);
     blend_noise(d_blind_noise, header.count, d_level);
     const double least_n0 = 0.35 * d_highest_n0; // or four harmonics would not do
-    d_courses = follow_blindly(header, evidence(least_n0), std::max(d_level.mean_n0(), least_n0),
-                               expected);
+    d_courses =
+        follow_blindly(header, evidence(least_n0), std::max(d_level.mean_n0(), least_n0), hints);
     drop_hopeless(d_courses);
     take_course(d_courses[0]);
     follow(nullptr); // a filter lags, and this smooths
@@ -330,11 +333,14 @@ const std::vector<symbol>& frame_tracker::sent()
             0.95F, std::accumulate(&d_doubts[start], d_doubts.data() + end, 0.0F) / usable);
         const float scale = 1 / (1 - lean);
         // Symbols that were blanked, or whose phase is in doubt, are no guide at all.
-        const float weight = std::accumulate(&d_frame_weights[start], d_frame_weights.data() + end, 1e-6F);
+        const float weight =
+            std::accumulate(&d_frame_weights[start], d_frame_weights.data() + end, 1e-6F);
         const double unknown = 1 - usable / static_cast<double>(end - start);
         d_sent_variances.push_back(unknown + std::max(lean, 0.02F) * scale * usable / weight);
         for (size_t i = start; i < end; ++i) {
-            const symbol x = (d_sent[i] + (d_sent[i] - d_followed[i]) * (d_energies[i] > 0 ? lean * scale : 0)) * signal.usable[i];
+            const symbol x =
+                (d_sent[i] + (d_sent[i] - d_followed[i]) * (d_energies[i] > 0 ? lean * scale : 0)) *
+                signal.usable[i];
             d_sent[i] = (x + d_image * std::conj(x)) * std::conj(d_inverse[i]) *
                         (1 / std::norm(d_inverse[i]));
         }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "carrier_search.h"
+#include "header_phase.h"
 #include "phase_evidence.h"
 #include "phase_tracker.h"
 #include "soft_symbols.h"
@@ -32,12 +33,8 @@ public:
     //! The variance for each symbol by which the phase is known to walk at least.
     double least_walk = 0;
 
-    /*!
-     * Estimates from the known symbols alone.
-     * \param n0        a first guess
-     * \param expected  the frequency that an earlier frame had
-     */
-    void acquire(double n0, std::optional<double> expected);
+    //! Estimates from the known symbols alone. `n0` is a first guess.
+    void acquire(double n0, const carrier_hints& hints);
     //! The same after a small change to the signal, which keeps the phase.
     void retrack();
 
@@ -79,14 +76,14 @@ public:
 
 private:
     phase_evidence evidence(double least_n0);
-    void acquire_blindly(const pilot_sum& header, std::optional<double> expected);
+    void acquire_blindly(const pilot_sum& header, const carrier_hints& hints);
     std::vector<carrier_course> trace(double least_n0);
     void confirm(const std::vector<pilot_sum>& groups);
     void correct();
 
     constellation d_points;
     physical::frame_format d_format;
-    double d_highest_n0;               //!< at which any code of this rate could work
+    double d_highest_n0; //!< at which any code of this rate could work
     double d_kurtosis = 0;
     std::vector<uint32_t> d_positions; //!< of the data symbols in the frame
     std::vector<float> d_own_priors;

@@ -26,7 +26,8 @@ symbol mean_of(const symbol* samples, int64_t count)
 
 } // namespace
 
-front_end::front_end(double sps, double rolloff) : d_sps(checked_sps(sps)), d_filter(&filter_for(rolloff))
+front_end::front_end(double sps, double rolloff)
+    : d_sps(checked_sps(sps)), d_filter(&filter_for(rolloff))
 {
 }
 
@@ -53,6 +54,8 @@ void front_end::tune(double from, double to, carrier_guess carrier)
 
     const int64_t first = std::max(d_first_tuned, d_samples->first());
     const int64_t count = std::min(end_sample(to), d_samples->end()) - first;
+    d_frequency = carrier.cycles_per_symbol;
+    d_mixer_start = static_cast<double>(first) / d_sps;
     if (count < d_tuned_count)
         std::fill_n(d_tuned.begin(), d_tuned_count, 0);
     if (count <= 0)
@@ -77,7 +80,8 @@ void front_end::read_widely(double start, double step, size_t count, symbol* out
     read(filter_for(wide_rolloff), start, step, count, out);
 }
 
-void front_end::read(const pulse_filter& filter, double start, double step, size_t count, symbol* out) const
+void front_end::read(const pulse_filter& filter, double start, double step, size_t count,
+                     symbol* out) const
 {
     const double first = start * d_sps - static_cast<double>(d_first_tuned);
     const double last = first + static_cast<double>(count - 1) * step * d_sps;

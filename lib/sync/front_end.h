@@ -38,6 +38,9 @@ public:
     //! Takes a stretch, and removes its DC and the carrier. Samples that are not there read as 0.
     void tune(double from, double to, carrier_guess carrier);
 
+    //! The phase that tuning has taken out at this time.
+    double cycles_removed(double time) const { return d_frequency * (time - d_mixer_start); }
+
     //! Matched-filter outputs from the tuned stretch. Times outside it give zeros.
     void read(double start, double step, size_t count, symbol* out) const;
     //! The same through a filter of `wide_rolloff`, which passes the edges of any signal.
@@ -45,7 +48,8 @@ public:
 
 private:
     const pulse_filter& filter_for(double rolloff);
-    void read(const pulse_filter& filter, double start, double step, size_t count, symbol* out) const;
+    void read(const pulse_filter& filter, double start, double step, size_t count,
+              symbol* out) const;
 
     double d_sps;
     std::map<double, pulse_filter> d_filters;
@@ -53,6 +57,7 @@ private:
     const sample_buffer* d_samples = nullptr;
     std::vector<symbol> d_tuned;
     int64_t d_first_tuned = 0, d_tuned_count = 0;
+    double d_frequency = 0, d_mixer_start = 0;
 };
 
 } // namespace gr::apskshape

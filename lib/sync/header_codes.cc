@@ -57,7 +57,8 @@ decision decode_any_pls(const symbol* soft, symbol reference)
     }();
     std::array<symbol, physical::pls_symbols> turned;
     std::transform(between.begin(), between.end(), soft, turned.begin(), std::multiplies());
-    const decision old = decode_pls(soft, reference), extended = decode_pls(turned.data(), reference);
+    const decision old = decode_pls(soft, reference),
+                   extended = decode_pls(turned.data(), reference);
     return old.strength >= extended.strength
                ? old
                : decision{ pls::first_s2x + extended.value, extended.strength };

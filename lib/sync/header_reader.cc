@@ -66,7 +66,8 @@ public:
 
         const bool expected = like && like->id == header.id && like->version == header.version;
         const least_shares least = expected ? for_expected(*like, known.size())
-                                   : known.size() > header_symbols ? for_longer : for_standard;
+                                   : known.size() > header_symbols ? for_longer
+                                                                   : for_standard;
         header.tentative = whole.share() < least.sure;
         if (whole.share() < least.tentative || (!expected && !is_even(known, whole.gain)))
             return std::nullopt;

@@ -25,8 +25,8 @@ constexpr double header_reach = 164, header_lead = 3;
 std::optional<frame_header> read_header(front_end& input, const header_guess& guess);
 
 /*!
- * Reads a header that follows `last` or precedes it, on the strongest path within `reach` symbols of `time`.
- * Little is left to chance there, so it may be weaker if it is like the last.
+ * Reads a header that follows `last` or precedes it, on the strongest path within `reach` symbols
+ * of `time`. Little is left to chance there, so it may be weaker if it is like the last.
  */
 std::optional<frame_header> read_next_header(front_end& input, const frame_header& last,
                                              double time, double reach);

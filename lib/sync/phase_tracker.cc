@@ -54,7 +54,8 @@ phase_track track_phase(const std::vector<double>& course, const std::vector<pil
             weight += curvature_near(scores, i);
         }
         if (weight > 1e-6)
-            measured.points[i] = { course[i] - (trend.empty() ? 0 : trend[i]) + slope / weight, weight };
+            measured.points[i] = { course[i] - (trend.empty() ? 0 : trend[i]) + slope / weight,
+                                   weight };
     }
     motion least = least_motion;
     least.walk = std::max(least.walk, least_walk);

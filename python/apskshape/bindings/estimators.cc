@@ -118,7 +118,8 @@ void bind_tracking(py::module_& module)
             const symbol_clock clock = edges.find_clock(0.2, std::nullopt);
             return py::make_tuple(clock.start, clock.period, edges.find_rolloff(clock, 0.2));
         },
-        "The time of a frame's first symbol, the symbols' period and the roll-off, without pilots.");
+        "The time of a frame's first symbol, the symbols' period and the roll-off, without "
+        "pilots.");
 
     py::class_<frame_tracker>(module, "Tracker",
                               "Gain, phase and noise, from one sample per symbol.")
@@ -138,7 +139,7 @@ void bind_tracking(py::module_& module)
                  std::fill(self.signal.usable.begin(), self.signal.usable.end(), 1);
                  self.removes_image = true;
                  self.set_compression(0);
-                 self.acquire(n0, std::nullopt);
+                 self.acquire(n0, {});
              })
         .def("trace_if_needed", &frame_tracker::trace_if_needed)
         .def("other_courses",
