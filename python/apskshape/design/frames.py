@@ -42,7 +42,7 @@ SHAPING_CODES = (
 
 
 class Shape(NamedTuple):
-    """A kind of constellation, and the bit/symbol for which a search tries it unasked."""
+    """A kind of constellation, and the bits per symbol for which a search tries it unasked."""
 
     order: int
     phases: int  # 0 for DVB-S2's rings

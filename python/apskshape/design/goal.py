@@ -40,7 +40,9 @@ class Goal:
 
     def __post_init__(self) -> None:
         if not RATES[0] <= self.rate <= RATES[1]:
-            raise InputError(f"the rate is {self.rate}; use {RATES[0]} to {RATES[1]} bit/symbol")
+            raise InputError(
+                f"the rate is {self.rate}; use {RATES[0]} to {RATES[1]} bits per symbol"
+            )
         if not 20 * GROUP <= self.max_length <= LdpcCode.max_length:
             raise InputError(
                 f"the length is {self.max_length}; use {20 * GROUP} to {LdpcCode.max_length}"
@@ -113,7 +115,7 @@ class Goal:
         ]
         if not found:
             raise InputError(
-                f"no frame has {self.rate} bit/symbol to within {frames.RATE_TOLERANCE:.1%} under "
-                "these limits; loosen them, or move the rate a little"
+                f"no frame has {self.rate} bits per symbol to within {frames.RATE_TOLERANCE:.1%} "
+                "under these limits; loosen them, or move the rate a little"
             )
         return found

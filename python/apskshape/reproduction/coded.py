@@ -30,9 +30,9 @@ def _error_rates(report: Report) -> None:
         )
     columns = {
         "system": ("system", "s"),
-        "limit_db": ("printed limit", ".3f"),
+        "limit_db": ("published limit", ".3f"),
         "our_limit_db": ("ours", ".3f"),
-        "ebn0_db": ("printed at BER 1e-5", ".2f"),
+        "ebn0_db": ("published at BER 1e-5", ".2f"),
         "our_ebn0_db": ("ours", ".2f"),
     }
     report.table("Table II: Eb/N0 in dB at 3 bit/symbol", rows, columns)
@@ -49,14 +49,14 @@ def _error_rates(report: Report) -> None:
     report.table(
         "The gain over plain BICM, in dB",
         gains,
-        {"from": ("from", "s"), "printed_db": ("printed", ".2f"), "ours_db": ("ours", ".2f")},
+        {"from": ("from", "s"), "printed_db": ("published", ".2f"), "ours_db": ("ours", ".2f")},
     )
 
     figure, (axis,) = plotting.figure(width=9.5)
     error_plots.draw(axis, curves, "ber")
     for i, system in enumerate(printed.SYSTEMS):
         axis.plot(system.ebn0_db, 1e-5, f"C{i}x", markersize=9)
-    axis.set(ylim=(1e-7, 0.3), title="x: printed. A curve ends at its last point with errors.")
+    axis.set(ylim=(1e-7, 0.3), title="x: published. A curve ends at its last point with errors.")
     axis.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     report.figure("ber", "Figure 7: bit error rate", figure)
 
@@ -86,9 +86,9 @@ def _exit_chart(report: Report) -> None:
             systems[name] = detector, degrees
     columns = {
         "system": ("system", "s"),
-        "degrees": ("printed degrees", "d"),
+        "degrees": ("published degrees", "d"),
         "threshold_db": ("their threshold", ".3f"),
-        "chart_db": ("printed chart", ".2f"),
+        "chart_db": ("published chart", ".2f"),
         "found": ("our search finds", "d"),
         "found_db": ("its threshold", ".3f"),
     }
@@ -111,7 +111,7 @@ def _iterations(report: Report) -> None:
             rows.append(row)
     columns = {
         "system": ("system", "s"),
-        "printed": ("printed", ".1f"),
+        "printed": ("published", ".1f"),
         "flooding": ("ours, flooding", ".1f"),
         "layered": ("ours, layered", ".1f"),
     }
@@ -121,7 +121,7 @@ def _iterations(report: Report) -> None:
     error_plots.draw(axis, curves, "mean_iterations")
     for i, system in enumerate(printed.SYSTEMS):
         axis.plot(at, system.iterations or np.nan, f"C{i}x", markersize=9)
-    axis.set(ylim=(0, 70), title="x: printed")
+    axis.set(ylim=(0, 70), title="x: published")
     axis.legend(fontsize="x-small")
     report.figure("iterations", "Figure 9: iterations with flooding", figure)
 

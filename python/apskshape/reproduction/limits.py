@@ -56,14 +56,14 @@ def _table_1(report: Report) -> None:
         "order": ("M", "d"),
         "g": ("g", "d"),
         "rate": ("R", ".2f"),
-        "p0": ("printed p0", ".3f"),
-        "gamma": ("printed ratios", ".2f"),
+        "p0": ("published p0", ".3f"),
+        "gamma": ("published ratios", ".2f"),
     }
     decibels = {
-        "ebn0_db": "printed Eb/N0",
+        "ebn0_db": "published Eb/N0",
         "our_ebn0_db": "ours",
         "monte_carlo_db": "by Monte Carlo",
-        "gain_db": "printed gain",
+        "gain_db": "published gain",
         "our_gain_db": "ours",
     }
     report.table(
@@ -122,8 +122,10 @@ def _rate_figures(report: Report) -> None:
         biases.plot(row.ebn0_db + 10 * math.log10(row.rate), row.p0, f"C{i}x")
     rates.set(xlim=(7, 16), ylim=(2.4, 4.9), title="Information rate")
     rates.legend(fontsize="small")
-    gains.set(xlabel="bit/symbol", ylabel="dB", ylim=(0, 0.4), title="Shaping gain (x: printed)")
-    biases.set(xlabel="Es/N0 (dB)", ylabel="p0", title="Optimal p0 (x: printed)")
+    gains.set(
+        xlabel="Bits per symbol", ylabel="dB", ylim=(0, 0.4), title="Shaping gain (x: published)"
+    )
+    biases.set(xlabel="Es/N0 (dB)", ylabel="p0", title="Optimal p0 (x: published)")
     report.figure("rates", "Figures 3 to 5: information rate, shaping gain and optimal p0", figure)
 
 
@@ -153,7 +155,7 @@ def _papr(report: Report) -> None:
         "gamma": ("ratio", ".2f"),
         "g": ("g", "d"),
         "p0": ("p0", ".3f"),
-        "printed_db": ("printed", ".2f"),
+        "printed_db": ("published", ".2f"),
         "ours_db": ("ours", ".2f"),
     }
     report.table("PAPR of 16-APSK, in dB", rows, columns)
