@@ -33,6 +33,8 @@ OURS: tuple[str, ...] = (
     "shaped2-r5.0",
     "shaped2-r6.0",
     "shaped2-r1.0-short",
+    "shaped2-r2.0",
+    "shaped2-r3.0",
 )
 
 # Ours with a DVB-S2 code and the default interleavers. The others are stored as mode files.
