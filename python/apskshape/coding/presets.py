@@ -35,6 +35,13 @@ OURS: tuple[str, ...] = (
     "shaped2-r1.0-short",
     "shaped2-r2.0",
     "shaped2-r3.0",
+    "shaped2-r2.5",
+    "shaped2-r3.5",
+    "shaped2-r4.0",
+    "shaped2-r4.5",
+    "shaped2-r5.5",
+    "shaped2-r2.0-short",
+    "shaped2-r3.0-short",
 )
 
 # Ours with a DVB-S2 code and the default interleavers. The others are stored as mode files.
