@@ -42,6 +42,10 @@ OURS: tuple[str, ...] = (
     "shaped2-r5.5",
     "shaped2-r2.0-short",
     "shaped2-r3.0-short",
+    "shaped2-r4.0-short",
+    "peak-r2.0",
+    "peak-r3.0",
+    "peak-r4.0",
 )
 
 # Ours with a DVB-S2 code and the default interleavers. The others are stored as mode files.
