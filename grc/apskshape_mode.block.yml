@@ -14,7 +14,7 @@ parameters:
 -   id: preset
     label: Preset
     dtype: enum
-    default: shaped2-r5.0
+    default: shaped2-r3.0
     options: [shaped2-r0.5, shaped2-r1.0, shaped2-r1.5, shaped2-r5.0, shaped2-r6.0,
         shaped2-r1.0-short, shaped-r2.0, shaped-r2.5, shaped-r3.0, shaped-r3.5, shaped-r4.0,
         uniform32-3_5, shaped32-2_3, shaped32-2_3-short, shaped16-3_4, uniform32-3_5-opt,

@@ -39,9 +39,19 @@ FROM_SHANNON_DB = {
     "r0.5": 0.9,
     "r1.0": 0.75,
     "r1.5": 0.75,
+    "r2.0": 0.6,
+    "r2.5": 0.6,
+    "r3.0": 0.62,
+    "r3.5": 0.7,
+    "r4.0": 0.75,
+    "r4.5": 0.8,
     "r5.0": 0.85,
+    "r5.5": 0.9,
     "r6.0": 1.0,
     "r1.0-short": 1.1,
+    "r2.0-short": 1.0,
+    "r3.0-short": 1.02,
+    "r4.0-short": 1.15,
 }
 
 
@@ -89,6 +99,27 @@ def test_the_second_ladder_rebuilds_from_its_recipes_and_meets_its_targets(name)
     assert mode.rate == pytest.approx(float(name[9:12]), rel=0.005)
     bits, y, n0 = transmit(mode, 20, shannon_ebn0(mode.rate) + FROM_SHANNON_DB[name[8:]])
     np.testing.assert_array_equal(Codec(mode, threads=2).decode(y, n0).bits, bits)
+
+
+@pytest.mark.parametrize(
+    ("name", "rival", "peak_db"),
+    [
+        ("peak-r2.0", "dvbs2-8psk-2_3", 5.2),
+        ("peak-r3.0", "dvbs2-16apsk-3_4", 7.45),
+        ("peak-r4.0", "dvbs2-32apsk-4_5", 10.0),
+    ],
+)
+def test_the_peak_presets_work_at_saturation_where_the_standard_fails(name, rival, peak_db):
+    def bad_frames(mode):
+        trial = simulation.Trial(mode, channel=Channel("rapp", 0), learn_points=True)
+        ebn0_db = peak_db - trial.link().output_backoff_db
+        return simulation.run(trial, [ebn0_db], 20).curves[0].points[0].frame_errors
+
+    mode = preset(name)
+    assert design.Recipe.of(mode).build() == mode
+    assert mode.rate == pytest.approx(float(name[-3:]), rel=0.005)
+    assert bad_frames(mode) == 0
+    assert bad_frames(preset(rival)) >= 5
 
 
 @pytest.mark.parametrize("name", printed.DISTRIBUTIONS)
