@@ -85,5 +85,6 @@ def _fit(window: QtWidgets.QWidget) -> None:
     ):
         return
     wanted = area.widget().sizeHint().grownBy(window.layout().contentsMargins())
-    screen = window.screen().availableGeometry().size() * 0.95
+    whole = window.screen().availableGeometry()
+    screen = QtCore.QSize(round(0.95 * whole.width()), round(0.95 * whole.height()))
     window.resize(wanted.expandedTo(window.size()).boundedTo(screen))
