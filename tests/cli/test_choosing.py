@@ -33,13 +33,16 @@ def test_of_two_modes_about_as_fast_the_safer_comes_first(run):
 
 
 def test_the_throughput_is_what_the_transmitter_sends(run):
-    line = "modes dvbs2-8psk-3_5-short --esn0 9 --bandwidth 2.7M --rolloff 0.35"
-    (row,) = run(line.replace("-short", "") + " --json")
+    (row,) = run("modes dvbs2-8psk-3_5 --esn0 9 --bandwidth 2.7M --rolloff 0.35 --json")
     data = bytes(500_000)
     symbols = len(modem.modulate(data, Mode.preset(row["name"]), sps=2)) / 2
     assert row["symbol_rate"] == pytest.approx(2e6)
     assert row["bits_per_second"] == pytest.approx(8 * len(data) / (symbols / 2e6), rel=0.015)
-    assert "no threshold is stored" in run(line, status=2)
+
+
+def test_a_mode_of_ones_own_has_no_threshold_to_choose_by(run, tmp_path):
+    Mode.preset("shaped32-2_3-short").replace(outer=None, seed=5).save(tmp_path / "own.json")
+    assert "no threshold is stored" in run(f"modes {tmp_path / 'own.json'} --esn0 9", status=2)
 
 
 def test_the_advice_is_one_of_ours_and_it_decodes_there(run):
@@ -53,7 +56,7 @@ def test_the_advice_is_one_of_ours_and_it_decodes_there(run):
 @pytest.mark.parametrize(
     ("line", "status", "words"),
     [
-        ("modes dvbs2-qpsk --esn0 -5", 1, "dvbs2-qpsk-1_4 needs -2.35 dB"),
+        ("modes dvbs2-qpsk --esn0 -5", 1, "dvbs2-qpsk-1_4 needs -2.40 dB"),
         ("modes --margin 1", 2, "--esn0"),
         ("modes --rolloff 0.2", 2, "--bandwidth"),
         ("simulate --mode shaped32-2_3 --esn0 9 500", 2, "Es/N0 is 500 dB"),

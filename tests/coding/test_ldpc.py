@@ -73,15 +73,17 @@ def test_floating_point_decoder_is_sum_product(every_target, code, schedule):
     np.testing.assert_allclose(ours.llrs[0], expected.extrinsic(), atol=1e-3)
 
 
-def test_8_bit_decoder_is_sum_product_within_its_rounding(every_target):
+@pytest.mark.parametrize(("shortcuts", "most_error"), [(False, 2), (True, 3)])
+def test_8_bit_decoder_is_sum_product_within_its_rounding(every_target, shortcuts, most_error):
     code = LdpcCode.dvbs2("3/4", "short")  # it has circulants of weight two
     _, llrs = bpsk_llrs(code, mean=4)
     expected = reference.SumProduct(code, "layered")
     for _ in range(2):
         expected.iterate(llrs[0])
-    error = LdpcDecoder(code, 2).decode(llrs, soft=True).llrs[0] - expected.extrinsic()
+    decoder = LdpcDecoder(code, 2, shortcuts=shortcuts)
+    error = decoder.decode(llrs, soft=True).llrs[0] - expected.extrinsic()
     assert np.sqrt(np.mean(error**2)) < 0.3
-    assert np.abs(error).max() < 2
+    assert np.abs(error).max() < most_error
     assert abs(error[-1]) < 0.4  # the last parity bit has one check, not two
 
 

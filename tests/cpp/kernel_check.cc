@@ -262,7 +262,9 @@ void check_link(const ldpc_code& code, decoder_options options)
     const size_t before = allocations;
     both.decode(y.data(), 1, std::nullopt, 20, decoded.data(), reports.data());
     check("the allocations while decoding", static_cast<double>(allocations - before), 0);
-    check("the iterations skipped on noise", 20 - reports[0].iterations, 0);
+    const bool gives_up = !options.exact && options.schedule == schedule::layered;
+    const int expected = gives_up ? 8 : 20;
+    check("the error in the iterations on noise", std::abs(reports[0].iterations - expected), 0);
 }
 
 void* counted(void* memory)

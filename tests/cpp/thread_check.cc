@@ -77,13 +77,12 @@ try {
         // A live receiver holds 32 frames a thread, so with this many it drops none of these.
         const auto core =
             std::make_shared<receiver>(receiver_options{ 2, 0.2, 20, live ? 64 : 3, live }, modes);
-        whole &= loops_back({ make_transmitter_block(sender), make_receiver_input(core),
-                              make_receiver_output(core, nullptr) },
-                            [&] {
-                                sender->input().set_modes({ framed });
-                                core->queue().set_max_iterations(30);
-                                core->board()->read();
-                            });
+        const auto [input, output] = make_receiver_blocks(core, nullptr, 2, 0);
+        whole &= loops_back({ make_transmitter_block(sender, nullptr), input, output }, [&] {
+            sender->input().set_modes({ framed });
+            core->queue().set_max_iterations(30);
+            core->board()->read();
+        });
     }
     const auto verdict = [](bool good) { return good ? "good" : "BAD"; };
     std::printf("coded link: %s, stages: %s, modem: %s\n", verdict(coded), verdict(modem),

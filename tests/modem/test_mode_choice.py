@@ -95,7 +95,7 @@ def test_mistakes_are_explained():
 
 def test_the_link_rides_a_20_db_fade():
     """A frame at a time, with each choice two frames late. fade.py measures the flowgraph."""
-    symbols, pdu_bytes = 3e6, 1000
+    symbols, pdu_bytes = 4e6, 1000
     chooser, channel = ModeChooser(), Channel(21, 2, "cheap")
     sender = modem.Transmitter(preset(chooser.choice), payload="pdus", pilots="spread")
     receiver, choices = modem.Receiver(), collections.deque([chooser.choice] * 2)

@@ -15,6 +15,8 @@ from gnuradio import apskshape, blocks, gr
 from gnuradio.apskshape import cli
 
 HERE = Path(__file__).parent
+# The preset that a new Mode block starts with may change, as a saved flowgraph stores its own.
+FREE_DEFAULT = "apskshape_mode preset="
 PACKAGES = ["", ".theory", ".theory.exit", ".simulation", ".design", ".alist", ".modem"]
 
 
@@ -88,7 +90,7 @@ def block_ids():
             entries += [
                 f"{key} {side} {port.get('id', i)}" for i, port in enumerate(block.get(side, []))
             ]
-    return entries
+    return [entry for entry in entries if not entry.startswith(FREE_DEFAULT)]
 
 
 def flags():

@@ -56,6 +56,7 @@ _MARGIN_DB = 0.5
 # Framing makes modes of one rate differ by this much, which is not worth any margin.
 _SAME_RATE = 0.98
 _MOST_CHOICES = 8
+_LEAST_STANDARD_ESN0_DB = -2.4
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -113,7 +114,11 @@ def _row(mode: Mode, measured: Results) -> Row:
 
 
 def _needed_db(row: Row) -> float | None:
-    return row["ideal_esn0_db"] if row["esn0_db"] is None else row["esn0_db"]
+    """The lowest code rates of the standards decode where their headers cannot be found."""
+    needed_db = row["ideal_esn0_db"] if row["esn0_db"] is None else row["esn0_db"]
+    if needed_db is not None and row["name"] in standard.MODES:
+        return max(needed_db, _LEAST_STANDARD_ESN0_DB)
+    return needed_db
 
 
 def needed_esn0_db(name: str) -> float | None:

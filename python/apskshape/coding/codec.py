@@ -109,10 +109,12 @@ class LdpcDecoder:
         *,
         schedule: str = "layered",
         exact: bool = False,
+        shortcuts: bool = True,
     ) -> None:
         self.code = code
         self.max_iterations = checked_iterations(max_iterations)
-        self._core = _native.LdpcDecoder(code, decoder_options(schedule, exact))
+        options = decoder_options(schedule, exact, shortcuts=shortcuts)
+        self._core = _native.LdpcDecoder(code, options)
 
     def decode(self, llrs: ArrayLike, *, soft: bool = False) -> Decoded:
         """LLRs [frames, n] to bits. With `soft`, the result has the extrinsic LLRs."""
