@@ -47,7 +47,7 @@ parameters:
         dvbs2-16apsk-2_3-short (Es/N0 8.8 dB), dvbs2-16apsk-3_4-short (Es/N0 10.0 dB),
         dvbs2-16apsk-4_5-short (Es/N0 10.8 dB), dvbs2-16apsk-5_6-short (Es/N0 11.5 dB),
         dvbs2-16apsk-8_9-short (Es/N0 12.8 dB), dvbs2-32apsk-3_4-short (Es/N0 12.2 dB),
-        dvbs2-32apsk-4_5-short (Es/N0 13.1 dB), dvbs2-32apsk-5_6-short (Es/N0 13.8 dB),
+        dvbs2-32apsk-4_5-short (Es/N0 13.1 dB), dvbs2-32apsk-5_6-short (Es/N0 13.9 dB),
         dvbs2-32apsk-8_9-short (Es/N0 15.2 dB)]
     hide: ${ 'none' if source == 'preset' else 'all' }
 -   id: dvbs2
@@ -90,7 +90,7 @@ parameters:
         dvbs2-16apsk-2_3-short (Es/N0 8.8 dB), dvbs2-16apsk-3_4-short (Es/N0 10.0 dB),
         dvbs2-16apsk-4_5-short (Es/N0 10.8 dB), dvbs2-16apsk-5_6-short (Es/N0 11.5 dB),
         dvbs2-16apsk-8_9-short (Es/N0 12.8 dB), dvbs2-32apsk-3_4-short (Es/N0 12.2 dB),
-        dvbs2-32apsk-4_5-short (Es/N0 13.1 dB), dvbs2-32apsk-5_6-short (Es/N0 13.8 dB),
+        dvbs2-32apsk-4_5-short (Es/N0 13.1 dB), dvbs2-32apsk-5_6-short (Es/N0 13.9 dB),
         dvbs2-32apsk-8_9-short (Es/N0 15.2 dB)]
     hide: ${ 'none' if source == 'dvbs2' else 'all' }
 -   id: dvbs2x
@@ -122,15 +122,15 @@ parameters:
         dvbs2x-16apsk-28_45 (Es/N0 7.9 dB), dvbs2x-16apsk-23_36 (Es/N0 8.1 dB),
         dvbs2x-16apsk-2_3-l (Es/N0 8.2 dB), dvbs2x-16apsk-25_36 (Es/N0 9.0 dB),
         dvbs2x-16apsk-13_18 (Es/N0 9.6 dB), dvbs2x-16apsk-7_9 (Es/N0 10.5 dB),
-        dvbs2x-16apsk-77_90 (Es/N0 11.8 dB), dvbs2x-32apsk-2_3-l (Es/N0 10.7 dB),
+        dvbs2x-16apsk-77_90 (Es/N0 11.8 dB), dvbs2x-32apsk-2_3-l (Es/N0 10.8 dB),
         dvbs2x-32apsk-32_45 (Es/N0 11.6 dB), dvbs2x-32apsk-11_15 (Es/N0 11.9 dB),
         dvbs2x-32apsk-7_9 (Es/N0 12.9 dB), dvbs2x-64apsk-32_45-l (Es/N0 13.8 dB),
-        dvbs2x-64apsk-11_15 (Es/N0 14.5 dB), dvbs2x-64apsk-7_9 (Es/N0 15.0 dB),
+        dvbs2x-64apsk-11_15 (Es/N0 14.5 dB), dvbs2x-64apsk-7_9 (Es/N0 15.1 dB),
         dvbs2x-64apsk-4_5 (Es/N0 15.6 dB), dvbs2x-64apsk-5_6 (Es/N0 16.2 dB),
         dvbs2x-128apsk-3_4 (Es/N0 17.5 dB), dvbs2x-128apsk-7_9 (Es/N0 18.4 dB),
-        dvbs2x-256apsk-29_45-l (Es/N0 16.6 dB), dvbs2x-256apsk-2_3-l (Es/N0 17.0 dB),
+        dvbs2x-256apsk-29_45-l (Es/N0 16.6 dB), dvbs2x-256apsk-2_3-l (Es/N0 17.1 dB),
         dvbs2x-256apsk-31_45-l (Es/N0 17.9 dB), dvbs2x-256apsk-32_45 (Es/N0 18.4 dB),
-        dvbs2x-256apsk-11_15-l (Es/N0 18.6 dB), dvbs2x-256apsk-3_4 (Es/N0 19.3 dB),
+        dvbs2x-256apsk-11_15-l (Es/N0 18.7 dB), dvbs2x-256apsk-3_4 (Es/N0 19.3 dB),
         dvbs2x-qpsk-11_45-short (Es/N0 -2.4 dB), dvbs2x-qpsk-4_15-short (Es/N0 -2.4 dB),
         dvbs2x-qpsk-14_45-short (Es/N0 -1.8 dB), dvbs2x-qpsk-7_15-short (Es/N0 0.5 dB),
         dvbs2x-qpsk-8_15-short (Es/N0 1.3 dB), dvbs2x-qpsk-32_45-short (Es/N0 3.5 dB),
