@@ -97,6 +97,7 @@ void acquisition::scan_channel(double centre, std::optional<frame_header>& best)
         if (!header)
             continue;
         header->time = d_band.input_time(header->time);
+        header->phase.reset(); // it is the channel's, not the input's
         header->carrier.cycles_per_symbol += header->carrier.inverted ? -centre : centre;
         const bool wanted = !d_tune || std::abs(position_of(*header) - *d_tune) <= tuning_range;
         if (wanted && (!best || is_better(*header, *best)))

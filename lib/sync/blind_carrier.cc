@@ -20,19 +20,18 @@ struct frequency_guess {
     double prior; //!< in nats
 };
 
-//! In nats, for frequencies `spacing` apart. The hints may be stale, so each counts only so much.
-double support(const carrier_hints& hints, double frequency, double spacing, double walk, double n0)
+//! In nats, for frequencies `spacing` apart. The turn may mislead, so it counts only so much.
+double turn_misfit(const carrier_hints& hints, double frequency, double spacing, double walk,
+                   double n0)
 {
     constexpr double most = 6;
-    const auto& expected = hints.cycles_per_symbol;
-    const double recalled = expected && std::abs(frequency - *expected) < spacing ? most : 0;
     if (!hints.turn)
-        return recalled;
+        return 0;
     const double symbols = hints.turn->symbols;
     const double variance =
         (n0 / physical::header_symbols + walk * symbols) / std::pow(turn * symbols, 2) +
         spacing * spacing / 4;
-    return recalled - std::min(most, std::pow(hints.turn->misfit(frequency), 2) / (2 * variance));
+    return std::min(most, std::pow(hints.turn->misfit(frequency), 2) / (2 * variance));
 }
 
 //! The best two peaks of the periodogram. `error` is the rms error of frequency 0.
@@ -84,8 +83,8 @@ std::vector<frequency_guess> search_frequency(const phase_evidence& evidence, do
         }
     }
     const auto prior_of = [&](size_t k) {
-        return support(hints, frequency_of(k), spacing, walk, n0) -
-               std::pow(frequency_of(k) / error, 2) / 2;
+        return hints.support(frequency_of(k), error, spacing) -
+               turn_misfit(hints, frequency_of(k), spacing, walk, n0);
     };
     for (size_t k = 0; k < scores.size(); ++k)
         scores[k] += prior_of(k);
@@ -146,11 +145,8 @@ std::vector<carrier_course> follow_blindly(const pilot_sum& header, const phase_
 {
     std::vector<carrier_course> courses;
     for (const motion& model : oscillators) {
-        // The Cramer-Rao bound (Rife and Boorstyn, 1974), and what the walk adds.
-        const double variance =
-            6 * n0 / std::pow(header.count, 3) + 1.2 * model.walk / header.count;
-        for (const frequency_guess guess :
-             search_frequency(evidence, model.walk, 1.2 * std::sqrt(variance) / turn, n0, hints))
+        const double error = header_frequency_error(n0, model.walk);
+        for (const frequency_guess guess : search_frequency(evidence, model.walk, error, n0, hints))
             courses.push_back(lead(header, evidence, n0, model, guess));
     }
     std::stable_sort(courses.begin(), courses.end(), [](const auto& a, const auto& b) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "carrier_search.h"
-#include "header_phase.h"
+#include "carrier_hints.h"
 #include "phase_evidence.h"
 
 namespace gr::apskshape

@@ -93,10 +93,10 @@ void demodulator::mark_present()
 
 void demodulator::acquire(double n0)
 {
-    std::optional<double> expected = d_before.cycles_per_symbol;
-    if (expected)
-        *expected -= d_frame->header.carrier.cycles_per_symbol;
-    d_tracker->acquire(n0, { expected, d_frame->turn });
+    carrier_hints hints = d_frame->hints;
+    if (const auto& earlier = d_before.cycles_per_symbol)
+        hints.cycles_per_symbol = *earlier - d_frame->header.carrier.cycles_per_symbol;
+    d_tracker->acquire(n0, hints);
 }
 
 //! Returns whether that seems to have been enough.

@@ -9,6 +9,12 @@ namespace
 {
 //! The strongest path may lie this many symbols from the last frame's.
 constexpr double longest_echo = 13;
+
+bool lacks_pilots(const frame_header& header)
+{
+    return header.id.family == mode_family::dvbs2 && !pls::has_pilots(header.id.number);
+}
+
 } // namespace
 
 frame_finder::frame_finder(double sps, double rolloff, mode_table::sptr modes,
@@ -33,23 +39,36 @@ double frame_finder::period() const
     return d_now.spacings.empty() ? 1 : total.elapsed / total.symbols;
 }
 
-void frame_finder::find_header(input_state input)
+void frame_finder::read_expected_header(input_state input)
 {
     const auto& last = d_now.last_header;
-    if (d_now.expecting && last) {
-        const double time = last->time + d_now.last_length * period();
-        const double reach =
-            longest_echo + (knows_period() ? 0 : d_now.last_length * symbol_clock::max_error);
-        if (input != input_state::ended && !covers(time + reach + header_reach + 2))
-            return;
-        d_now.header = read_next_header(d_input, *last, time, reach);
-        d_now.expecting = false;
-    }
-    if (d_now.header)
+    if (!d_now.expecting || !last)
         return;
+    const double time = last->time + d_now.last_length * period();
+    const double reach =
+        longest_echo + (knows_period() ? 0 : d_now.last_length * symbol_clock::max_error);
+    if (input != input_state::ended && !covers(time + reach + header_reach + 2))
+        return;
+    d_now.header = read_next_header(d_input, *last, time, reach);
+    d_now.expecting = false;
+}
+
+void frame_finder::find_header(input_state input)
+{
+    read_expected_header(input);
+    if (d_now.header || d_now.expecting)
+        return;
+    const auto& last = d_now.last_header;
     const double until = d_now.heard && last ? last->time + acquisition::longest_frame : INFINITY;
-    if (const auto found = d_search.next(d_now.samples, input, until))
-        d_now.header = go_back(*found);
+    const auto found = d_search.next(d_now.samples, input, until);
+    if (!found)
+        return;
+    frame_header& header = d_now.header.emplace(go_back(*found));
+    if (header.phase || !lacks_pilots(header))
+        return;
+    if (const auto again = read_next_header(d_input, header, header.time, 0);
+        again && again->id == header.id)
+        header.phase = again->phase;
 }
 
 /*!
@@ -107,20 +126,6 @@ size_t frame_finder::follow_clock(const frame_header& header)
     return 0;
 }
 
-std::optional<carrier_turn> frame_finder::follow_phase(const frame_header& header)
-{
-    const std::optional<header_phase> last = std::exchange(d_now.last_phase, std::nullopt);
-    if (header.id.family != mode_family::dvbs2 || pls::has_pilots(header.id.number))
-        return std::nullopt;
-    const header_phase now = measure_phase(d_input, header);
-    d_now.last_phase = now;
-    if (!last || !(now.time > last->time))
-        return std::nullopt;
-    const double symbols = now.time - last->time;
-    const double cycles = now.cycles - last->cycles - header.carrier.cycles_per_symbol * symbols;
-    return std::isfinite(cycles) ? std::optional(carrier_turn{ symbols, cycles }) : std::nullopt;
-}
-
 mode_table::entry frame_finder::mode_of(const frame_header& header) const
 {
     return header.version == 0 ? d_modes->find(header.id) : nullptr;
@@ -157,7 +162,7 @@ std::optional<found_frame> frame_finder::cut(const frame_header& header, input_s
                                           d_input.end_sample(end));
     }
     frame.absent_before = follow_clock(header);
-    frame.turn = follow_phase(header);
+    d_now.log.add(header);
     if (knows_period())
         frame.period = period();
     d_search.follow(header);
@@ -174,10 +179,25 @@ std::optional<found_frame> frame_finder::cut(const frame_header& header, input_s
     return frame;
 }
 
+std::optional<found_frame> frame_finder::release(input_state input)
+{
+    read_expected_header(input);
+    if (!d_now.held || (d_now.expecting && input == input_state::flowing))
+        return std::nullopt;
+    d_now.held->hints = d_now.log.hints(d_now.header);
+    return std::exchange(d_now.held, std::nullopt);
+}
+
 std::optional<found_frame> frame_finder::next(input_state input)
 {
+    if (d_now.held)
+        return release(input);
     for (find_header(input); d_now.header; find_header(input)) {
         auto frame = cut(frame_header(*d_now.header), input);
+        if (frame && frame->mode && lacks_pilots(frame->header)) {
+            d_now.held = std::move(frame);
+            return release(input);
+        }
         // In an unknown mode there are no pilots to bear a tentative header out.
         if (!frame || frame->mode || !frame->header.tentative)
             return frame;

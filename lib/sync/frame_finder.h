@@ -1,7 +1,7 @@
 #pragma once
 
 #include "acquisition.h"
-#include "header_phase.h"
+#include "carrier_hints.h"
 #include <deque>
 
 namespace gr::apskshape
@@ -24,8 +24,8 @@ struct found_frame {
     mode_table::entry mode;
     //! The symbol period in nominal symbols, once the spacing of the headers has shown it.
     std::optional<double> period;
-    //! Since the last header, less this one's frequency. Only frames without pilots need it.
-    std::optional<carrier_turn> turn;
+    //! From the headers around it. Only frames without pilots have any.
+    carrier_hints hints;
     //! Frames that were not found, if the time since the last one fits a whole number of them.
     size_t absent_before = 0;
     sample_buffer samples; //!< for data frames only
@@ -61,7 +61,9 @@ private:
         sample_buffer samples;
         std::optional<frame_header> header, last_header;
         double last_length = 0;
-        std::optional<header_phase> last_phase;
+        header_log log;
+        //! A frame without pilots, which waits for the header after it.
+        std::optional<found_frame> held;
         std::deque<double> tentative_times; //!< of the latest such frames that were passed on
         //! Whether the next header is still to be sought where the last frame ends.
         bool expecting = false;
@@ -73,13 +75,14 @@ private:
     bool covers(double time) const { return d_input.end_sample(time) <= d_now.samples.end(); }
     double period() const;
     bool knows_period() const { return d_now.spacings.size() >= 2; }
+    void read_expected_header(input_state input);
     void find_header(input_state input);
     frame_header go_back(frame_header header);
     mode_table::entry mode_of(const frame_header& header) const;
     double length_of(const frame_header& header);
     std::optional<found_frame> cut(const frame_header& header, input_state input);
     size_t follow_clock(const frame_header& header);
-    std::optional<carrier_turn> follow_phase(const frame_header& header);
+    std::optional<found_frame> release(input_state input);
 
     front_end d_input;
     acquisition d_search;

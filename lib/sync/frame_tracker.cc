@@ -1,5 +1,6 @@
 #include "frame_tracker.h"
 #include "blind_carrier.h"
+#include "carrier_bridge.h"
 #include "carrier_trellis.h"
 #include "coding/require.h"
 #include "compression.h"
@@ -17,6 +18,8 @@ namespace
 // The least N0 at which the data's evidence is taken. Below the first, four harmonics could not
 // follow the likelihood. The second blurs the outer rings, which only mislead a rough course.
 constexpr double sharp_n0 = 0.04, blurred_n0 = 0.1;
+//! The same for frames without pilots, as a share of the highest N0 that their rate allows.
+constexpr double least_blind_share = 0.35;
 
 //! The likeliest comes first.
 void drop_hopeless(std::vector<carrier_course>& courses)
@@ -138,7 +141,8 @@ void frame_tracker::acquire_blindly(const pilot_sum& header, const carrier_hints
 {
     d_blind_noise = share_from_moments(signal, d_level, d_kurtosis);
     blend_noise(d_blind_noise, header.count, d_level);
-    const double least_n0 = 0.35 * d_highest_n0; // or four harmonics would not do
+    d_hints = hints;
+    const double least_n0 = least_blind_share * d_highest_n0;
     d_courses =
         follow_blindly(header, evidence(least_n0), std::max(d_level.mean_n0(), least_n0), hints);
     drop_hopeless(d_courses);
@@ -226,6 +230,19 @@ std::vector<carrier_course> frame_tracker::trace(double least_n0)
     return trace_carrier(groups, evidence(least_n0), 2 * least_walk);
 }
 
+std::vector<carrier_course> frame_tracker::bridge()
+{
+    constexpr size_t most_courses = 4; // the decoder's tries must reach a filter's course too
+    const auto groups = sum_groups(d_pilots, d_format.pilots(), 1, 0);
+    if (groups.empty())
+        return {};
+    std::vector<carrier_course> courses = bridge_headers(
+        groups[0], evidence(least_blind_share * d_highest_n0), d_level.mean_n0(), d_hints);
+    drop_hopeless(courses);
+    courses.resize(std::min(courses.size(), most_courses));
+    return courses;
+}
+
 void frame_tracker::trace_if_needed()
 {
     constexpr double most_n0 = 0.06, least_variance = 0.012;
@@ -250,6 +267,10 @@ std::vector<carrier_course> frame_tracker::other_courses()
     if (d_confirmed && d_level.mean_n0() < (d_traced ? 0.7 * blurred_n0 : 0.75 * d_highest_n0)) {
         const std::vector<carrier_course> traced = trace(d_traced ? blurred_n0 : sharp_n0);
         d_courses.insert(d_courses.begin() + 1, traced.begin(), traced.end());
+    }
+    if (!has_pilots() && d_level.mean_n0() < d_highest_n0) {
+        const std::vector<carrier_course> bridged = bridge();
+        d_courses.insert(d_courses.begin() + 1, bridged.begin(), bridged.end());
     }
     return { d_courses.begin() + 1, d_courses.end() };
 }

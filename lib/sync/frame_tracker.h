@@ -1,7 +1,7 @@
 #pragma once
 
 #include "carrier_search.h"
-#include "header_phase.h"
+#include "carrier_hints.h"
 #include "phase_evidence.h"
 #include "phase_tracker.h"
 #include "soft_symbols.h"
@@ -78,6 +78,7 @@ private:
     phase_evidence evidence(double least_n0);
     void acquire_blindly(const pilot_sum& header, const carrier_hints& hints);
     std::vector<carrier_course> trace(double least_n0);
+    std::vector<carrier_course> bridge();
     void confirm(const std::vector<pilot_sum>& groups);
     void correct();
 
@@ -96,6 +97,7 @@ private:
     std::vector<double> d_pilot_variances; //!< of the phase, from the pilots alone
     std::vector<double> d_trend;           //!< as in carrier_course
     std::vector<carrier_course> d_courses; //!< that were plausible
+    carrier_hints d_hints;
     bool d_traced = false;
     noise_share d_blind_noise;
     double d_misfit = 0, d_sureness = 0;

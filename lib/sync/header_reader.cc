@@ -63,6 +63,7 @@ public:
         static_cast<header_guess&>(header) = d_guess;
         const known_fit whole = fit_known(d_y.data(), known.data(), known.size());
         header.n0 = whole.n0();
+        header.phase = phase_of(whole.gain, known.size());
 
         const bool expected = like && like->id == header.id && like->version == header.version;
         const least_shares least = expected ? for_expected(*like, known.size())
@@ -89,6 +90,13 @@ private:
                does_its_share(tail, known.size());
     }
 
+    header_phase phase_of(symbol gain, size_t symbols) const
+    {
+        const double half = static_cast<double>(symbols - 1) / 2, middle = d_guess.time + half;
+        return { middle,
+                 std::arg(gain) / (2 * M_PI) + d_turned * half + d_input.cycles_removed(middle) };
+    }
+
     readings read_at(double time) const
     {
         readings y;
@@ -102,6 +110,7 @@ private:
     {
         d_input.tune(d_guess.time - header_lead, d_guess.time + header_reach, d_guess.carrier);
         d_y = read_at(d_guess.time);
+        d_turned = 0;
     }
 
     //! The readings with the known symbols and a further carrier taken out.
@@ -123,6 +132,7 @@ private:
     void turn(double cycles_per_symbol)
     {
         d_guess.carrier.cycles_per_symbol += cycles_per_symbol;
+        d_turned += cycles_per_symbol;
         rotate(d_y.data(), d_y.size(), -cycles_per_symbol);
     }
 
@@ -218,6 +228,7 @@ private:
     header_guess d_guess;
     std::array<float, physical::longest_header> d_weights{};
     readings d_y;
+    double d_turned = 0; //!< the frequency taken out of them since the input was tuned
 };
 
 //! The time within `reach` at which these symbols correlate best.

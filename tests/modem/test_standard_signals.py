@@ -8,8 +8,8 @@ from gnuradio.apskshape import cheap_channel
 from helpers import STANDARD_SAMPLE, preset, through
 
 from apskshape.coding import standard
-from apskshape.modem import Receiver, Transmitter, air
-from apskshape.modem.channel import Channel
+from apskshape.modem import air
+from apskshape.reproduction.standard import frames_received
 
 
 @pytest.mark.parametrize("pilots", ["blocks", "off"])
@@ -28,23 +28,17 @@ def test_signals_from_dtv_decode_from_first_frame_to_last(name, pilots):
     np.testing.assert_array_equal(out, packets[: frames * field // 188 * 188])
 
 
-@pytest.mark.parametrize("name", ["dvbs2x-16apsk-26_45-short", "dvbs2x-16apsk-3_5-short"])
-def test_without_pilots_the_headers_give_the_frequency_that_the_data_hides(name):
-    """At these rates the noise all but drowns the harmonics of the points."""
-    mode, frames = preset(name), 40
-    data = np.random.default_rng(1).bytes(frames * air.air_mode(mode).payload_bytes)
-    arrived = 0
-    for seed in (2, 3, 5):
-        sender, receiver = Transmitter(mode, pilots="off", container=1), Receiver()
-        channel = Channel(
-            standard.reference_esn0_db(name) + 1,
-            profile="cheap",
-            amplitude=sender.amplitude,
-            seed=seed,
-            phase_walk_rad_per_symbol=0.001,
-        )
-        for heard in channel.stream([*sender.send(data), *sender.finish()]):
-            receiver.push(heard)
-        receiver.finish()
-        arrived += receiver.status()["good_frames"]
-    assert arrived >= 0.9 * 3 * frames
+@pytest.mark.parametrize(
+    ("name", "margin_db"),
+    [
+        ("dvbs2x-8psk-7_15-short", 0.5),
+        ("dvbs2x-16apsk-7_15-short", 1),
+        ("dvbs2x-16apsk-26_45-short", 1),
+        ("dvbs2x-64apsk-11_15", 2),
+    ],
+)
+def test_without_pilots_the_headers_give_the_carrier_from_the_first_frame(name, margin_db):
+    """In these modes the noise all but drowns the harmonics of the points."""
+    esn0_db = standard.reference_esn0_db(name) + margin_db
+    arrived = [frames_received(name, "off", esn0_db, 6, seed) for seed in range(100, 110)]
+    assert sum(arrived) >= 59

@@ -9,6 +9,7 @@ from typing import Any
 from ..coding import presets, standard
 from ..coding.mode import Mode
 from ..modem.air import ROLLOFF, net_rate, standard_mode
+from ..modem.thresholds import STANDARD_HEADER_ESN0_DB
 from ..simulation import Results, Trial
 from ..simulation.results import MEASUREMENTS
 from ..support import tables
@@ -56,7 +57,6 @@ _MARGIN_DB = 0.5
 # Framing makes modes of one rate differ by this much, which is not worth any margin.
 _SAME_RATE = 0.98
 _MOST_CHOICES = 8
-_LEAST_STANDARD_ESN0_DB = -2.4
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -117,7 +117,7 @@ def _needed_db(row: Row) -> float | None:
     """The lowest code rates of the standards decode where their headers cannot be found."""
     needed_db = row["ideal_esn0_db"] if row["esn0_db"] is None else row["esn0_db"]
     if needed_db is not None and row["name"] in standard.MODES:
-        return max(needed_db, _LEAST_STANDARD_ESN0_DB)
+        return max(needed_db, STANDARD_HEADER_ESN0_DB)
     return needed_db
 
 

@@ -7,6 +7,8 @@ from ..coding import presets
 from ..support import files
 
 STORED = Path(__file__).parents[1] / "data" / "thresholds.json"
+# The least at which the receiver finds the standards' headers.
+STANDARD_HEADER_ESN0_DB = -2.4
 
 
 @functools.cache

@@ -20,7 +20,6 @@ from ..support.cores import local_cores
 from ..support.errors import InputError
 from .report import Report
 
-_SEED = 1
 _LEAST_SHARE = 0.99
 # Rad rms a symbol, with pilots and without.
 _PHASE_WALKS = {"blocks": 0.002, "off": 0.001}
@@ -39,16 +38,16 @@ def target_db(name: str, pilots: str) -> float | None:
     return 0.5 if hard else 0.3
 
 
-def frames_received(name: str, pilots: str, esn0_db: float, frames: int) -> int:
+def frames_received(name: str, pilots: str, esn0_db: float, frames: int, seed: int = 1) -> int:
     """How many frames arrive with the bytes that were sent."""
     mode = Mode.preset(name)
-    data = np.random.default_rng(_SEED).bytes(frames * air_mode(mode).payload_bytes)
+    data = np.random.default_rng(seed).bytes(frames * air_mode(mode).payload_bytes)
     sender = Transmitter(mode, pilots=pilots, container=1)
     channel = Channel(
         esn0_db,
         profile="cheap",
         amplitude=sender.amplitude,
-        seed=_SEED,
+        seed=seed,
         phase_walk_rad_per_symbol=_PHASE_WALKS[pilots],
     )
     receiver, segments = Receiver(threads=min(local_cores(), 4)), []
