@@ -58,6 +58,7 @@ public:
           // The floating-point decoders are the reference, and take none.
           d_shortcuts(options.shortcuts && std::is_integral_v<llr>),
           d_feedback(options.feedback && (!d_shortcuts || gains_from_feedback(mode))),
+          d_may_demap_more(options.demap_interval == 0),
           d_code_rate(static_cast<double>(mode.k()) / mode.n()),
           d_demap_interval(demap_interval(options)), d_positions(mode.ldpc().grouped_positions()),
           d_noise(mode.points()), d_detector(mode), d_ldpc(std::move(ldpc)),
@@ -125,7 +126,7 @@ private:
     frame_report run(int max_iterations, bool may_give_up)
     {
         stall_watch watch(d_code_rate);
-        for (bool fresh = true;; fresh = d_feedback && d_iterations % d_demap_interval == 0) {
+        for (bool fresh = true;; fresh = d_feedback && demaps_now()) {
             if (fresh) {
                 feed_back();
                 detect();
@@ -139,6 +140,15 @@ private:
                 watch.is_hopeless(d_iterations, confidence()))
                 return { false, d_iterations };
         }
+    }
+
+    // Beside an iteration in floating point, the detector is cheap.
+    bool demaps_now() const
+    {
+        if constexpr (std::is_integral_v<llr>)
+            if (d_may_demap_more && d_ldpc.is_fine())
+                return true;
+        return d_iterations % d_demap_interval == 0;
     }
 
     void detect()
@@ -166,7 +176,7 @@ private:
     using llr = typename Ldpc::llr;
 
     size_t d_symbols;
-    bool d_shortcuts, d_feedback;
+    bool d_shortcuts, d_feedback, d_may_demap_more;
     double d_code_rate;
     int d_demap_interval, d_iterations = 0;
     bool d_fed_back = true;

@@ -101,6 +101,11 @@ layered_decoder::layered_decoder(const ldpc_code& code, bool shortcuts)
         beliefs = { &d_rows[belief_row_span * row++], 0 };
     for (int8_t*& spare : d_spare_rows)
         spare = &d_rows[belief_row_span * row++];
+    if (!shortcuts)
+        return;
+    d_fine = fine_layers(d_layers, d_beliefs.size());
+    if (circulants >= least_mean_degree_for_quick * d_layers.size())
+        d_quick_iterations = quick_iterations;
 }
 
 rotated_row layered_decoder::view(int group, int start) const
@@ -117,10 +122,8 @@ void layered_decoder::adopt(int group, int start, int8_t*& spare)
 
 void layered_decoder::reset()
 {
-    const size_t edges = d_messages.size() / row_span;
-    d_quick_left = d_shortcuts && edges >= least_mean_degree_for_quick * d_layers.size()
-                       ? quick_iterations
-                       : 0;
+    d_iterations = 0;
+    d_is_fine = false;
     d_failing_layer = 0;
     std::fill(d_messages.begin(), d_messages.end(), 0);
     std::fill(d_channel.begin(), d_channel.end(), 0);
@@ -132,9 +135,13 @@ void layered_decoder::set_channel(const llr* channel)
     const layered_kernels& kernels = layered_kernels::get();
     int8_t* stored = d_channel.data();
     for (int group = 0; group < static_cast<int>(d_beliefs.size()); ++group) {
-        kernels.replace_message(view(group, 0), channel, max_fixed_channel, stored,
-                                d_spare_rows[0]);
-        adopt(group, 0, d_spare_rows[0]);
+        if (d_is_fine) {
+            d_fine.set_channel(group, channel, stored);
+        } else {
+            kernels.replace_message(view(group, 0), channel, max_fixed_channel, stored,
+                                    d_spare_rows[0]);
+            adopt(group, 0, d_spare_rows[0]);
+        }
         channel += row_lanes;
         stored += row_span;
     }
@@ -159,7 +166,7 @@ void layered_decoder::update(const layer& edges, int8_t* messages, const layered
         }
         d_views[e] = read.view(edge.start);
     }
-    (d_quick_left > 0 ? kernels.update_checks_quickly : kernels.update_checks)(
+    (d_iterations < d_quick_iterations ? kernels.update_checks_quickly : kernels.update_checks)(
         static_cast<int>(degree), d_views.data(), messages, d_updated.data());
     for (size_t e = 0; any_repeated && e < degree; ++e) {
         const circulant& edge = edges[e];
@@ -181,9 +188,51 @@ bool layered_decoder::holds(const layer& edges, const layered_kernels& kernels) 
     return kernels.checks_hold(static_cast<int>(edges.size()), views.data());
 }
 
+// Floating point takes eight times as long, so spare it a frame that will soon be done. The later
+// it is, the surer the checks must be for that.
+bool layered_decoder::is_slow(const layered_kernels& kernels) const
+{
+    constexpr double least_nats = 4, iterations_a_nat = 3;
+    if (d_iterations < coarse_iterations || d_iterations % 4 != 0)
+        return false;
+    std::array<int8_t, row_span> from_checks{};
+    double sum = 0;
+    for (size_t group = 0; group < d_beliefs.size(); ++group) {
+        kernels.subtract(view(static_cast<int>(group), 0), &d_channel[group * row_span],
+                         from_checks.data());
+        sum += kernels.sum_sizes(from_checks.data(), row_lanes);
+    }
+    return sum * nats_per_step / static_cast<double>(d_beliefs.size() * row_lanes) <
+           least_nats + (d_iterations - coarse_iterations) / iterations_a_nat;
+}
+
 bool layered_decoder::iterate()
 {
     const layered_kernels& kernels = layered_kernels::get();
+    const bool converged = d_is_fine ? iterate_finely(kernels) : iterate_coarsely(kernels);
+    ++d_iterations;
+    if (d_shortcuts && !converged && !d_is_fine && is_slow(kernels)) {
+        d_fine.start(d_layers, d_messages.data(), d_channel.data());
+        d_is_fine = true;
+    }
+    if (converged)
+        for (const light_codeword& word : d_light_codewords)
+            try_neighbours(word, kernels);
+    return converged;
+}
+
+bool layered_decoder::iterate_finely(const layered_kernels& kernels)
+{
+    d_fine.iterate(d_layers);
+    for (size_t group = 0; group < d_beliefs.size(); ++group) {
+        d_fine.round(group, d_beliefs[group].lanes);
+        d_beliefs[group].first_bit = 0;
+    }
+    return all_hold(kernels);
+}
+
+bool layered_decoder::iterate_coarsely(const layered_kernels& kernels)
+{
     const layer& first = d_layers.front();
     int8_t* messages = d_messages.data() + first.size() * row_span;
     {
@@ -199,10 +248,6 @@ bool layered_decoder::iterate()
             update(d_layers[next], messages, kernels);
         converged = all_hold(kernels);
     }
-    d_quick_left = std::max(0, d_quick_left - 1);
-    if (converged)
-        for (const light_codeword& word : d_light_codewords)
-            try_neighbours(word, kernels);
     return converged;
 }
 

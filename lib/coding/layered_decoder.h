@@ -1,6 +1,7 @@
 #pragma once
 
 #include "aligned_vector.h"
+#include "fine_layers.h"
 #include "kernels/layered_kernels.h"
 #include <gnuradio/apskshape/light_codewords.h>
 #include <array>
@@ -13,6 +14,8 @@ namespace gr::apskshape
  *
  * A group's beliefs stay in the rotation of the layer that wrote them last. Each layer reads them
  * rotated and writes them straight to a spare row, so there is no gather and no copy.
+ *
+ * With shortcuts, a slow frame goes on in `fine_layers`.
  *
  * LLRs are in grouped order, and their arrays need `slack` items after the n-th.
  */
@@ -40,18 +43,14 @@ public:
     //! One iteration, or less if every check holds before its end. Returns whether they do.
     bool iterate();
 
+    //! Whether this frame has gone on in floating point.
+    bool is_fine() const { return d_is_fine; }
+
     void extrinsic(llr* out) const;
     void posterior(llr* out) const;
     void decide(uint8_t* information) const;
 
 private:
-    //! Check j of the layer joins bit (j + start) mod 360 of the group.
-    struct circulant {
-        int group, start;
-        bool repeated; // an earlier circulant of this layer has the same group
-    };
-    using layer = std::vector<circulant>;
-
     //! Lane j holds the belief of bit (j + first_bit) mod 360.
     struct belief_row {
         int8_t read(int bit) const;
@@ -67,18 +66,22 @@ private:
     rotated_row view(int group, int start) const;
     void adopt(int group, int start, int8_t*& spare);
     void update(const layer& edges, int8_t* messages, const layered_kernels& kernels);
+    bool is_slow(const layered_kernels& kernels) const;
+    bool iterate_coarsely(const layered_kernels& kernels);
+    bool iterate_finely(const layered_kernels& kernels);
     bool holds(const layer& edges, const layered_kernels& kernels) const;
     bool all_hold(const layered_kernels& kernels);
     void try_neighbours(const light_codeword& word, const layered_kernels& kernels);
 
     int d_information_groups;
-    bool d_shortcuts;
-    int d_quick_left = 0; //!< iterations of this frame that may still use the cheaper check rule
+    bool d_shortcuts, d_is_fine = false;
+    int d_quick_iterations = 0, d_iterations = 0;
     size_t d_failing_layer = 0; //!< where the last search for one ended
     std::vector<light_codeword> d_light_codewords;
     std::vector<layer> d_layers;
     aligned_vector<int8_t> d_rows, d_messages, d_channel, d_saved_messages;
     std::vector<belief_row> d_beliefs;
+    fine_layers d_fine;
     std::array<int8_t*, ldpc_code::max_degree> d_spare_rows{};
     // What the layer being updated reads and writes.
     std::array<rotated_row, ldpc_code::max_degree> d_views{};

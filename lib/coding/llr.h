@@ -19,6 +19,9 @@ constexpr int max_fixed_message = 63;
 //! One less, so that a single check can overrule the channel.
 constexpr int max_fixed_channel = 62;
 
+//! The 8-bit decoder gives a frame this many iterations before it may go on in floating point.
+constexpr int coarse_iterations = 32;
+
 template <class Llr>
 Llr llr_from_nats(float nats)
 {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "llr.h"
+
 namespace gr::apskshape
 {
 
@@ -8,8 +10,8 @@ namespace gr::apskshape
  *
  * Well below the threshold, the confidence settles within a few iterations, close to where it
  * began. A frame that will succeed may crawl for dozens of iterations, but only after a clear first
- * rise. So only the start is judged. The least such rise that was measured, from iteration 4 to 8,
- * is 10%.
+ * rise. The least such rise that was measured, from iteration 4 to 8, is 10%. After the start,
+ * only a standstill in floating point counts.
  */
 class stall_watch
 {
@@ -24,12 +26,15 @@ public:
 
     static bool looks_after(int iterations)
     {
-        return iterations == 4 || iterations == 8 || iterations == 16;
+        return iterations == 4 || iterations == 8 || iterations == 16 ||
+               (iterations >= coarse_iterations && iterations % 4 == 0);
     }
 
     //! Call it after each of those iterations.
     bool is_hopeless(int iterations, double confidence)
     {
+        if (iterations >= coarse_iterations)
+            return stands_still(iterations, confidence);
         if (iterations == 4) {
             d_after_4 = confidence;
             return false;
@@ -42,9 +47,23 @@ public:
         return settled && confidence < weak_confidence;
     }
 
+    //! Call it every few iterations.
+    bool stands_still(int iterations, double confidence)
+    {
+        // The confidence takes a few iterations to settle in floating point.
+        constexpr int settled = coarse_iterations + 8, patience = 20;
+        constexpr double progress = 1.002, nearly_decoded = 5;
+        if (iterations <= settled || confidence > progress * d_mark) {
+            d_marked_at = iterations;
+            d_mark = confidence;
+        }
+        return iterations >= d_marked_at + patience && confidence < nearly_decoded;
+    }
+
 private:
     bool d_low_rate;
-    double d_after_4 = 0, d_after_8 = 0;
+    double d_after_4 = 0, d_after_8 = 0, d_mark = 0;
+    int d_marked_at = 0;
 };
 
 } // namespace gr::apskshape

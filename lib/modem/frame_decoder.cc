@@ -89,6 +89,7 @@ decoded_frame frame_decoder::decode(const mode_table::entry& mode, demodulator& 
     bool may_change_course = max_iterations > 4 * round_iterations;
     frame_report report = first_round(loop, source, max_iterations);
     int fruitless_rounds = 0, slow_rounds = 0;
+    stall_watch watch(static_cast<double>(mode->coding()->k()) / mode->coding()->n());
     for (double best = 0, first = 0; !report.converged && report.iterations < max_iterations;) {
         const double confidence = loop.confidence(), growth = confidence / (best + 1e-9);
         const bool starts_weakly = best == 0 && confidence < 3;
@@ -107,7 +108,9 @@ decoded_frame frame_decoder::decode(const mode_table::entry& mode, demodulator& 
                 continue;
             }
         }
-        if (hopeless && max_iterations <= stall_watch::usual_iterations && !measure)
+        const bool stuck = watch.stands_still(report.iterations, confidence) &&
+                           fruitless_rounds > most_fruitless_rounds;
+        if ((hopeless || stuck) && max_iterations <= stall_watch::usual_iterations && !measure)
             break;
         // Near its ceiling, the confidence grows slowly in any case.
         const bool nearly_done = confidence > 13 && fruitless_rounds == 0;

@@ -126,16 +126,17 @@ private:
     row d_start, d_end;
 };
 
-//! The likeliest frequencies that fit the turn, each with its support.
-std::vector<std::pair<double, double>> fitting_frequencies(const carrier_hints& hints, double n0)
+//! The likeliest frequencies that fit the turn, each after its support.
+std::vector<std::pair<double, double>> fitting_frequencies(const carrier_turn& seen,
+                                                           const carrier_hints& hints, double n0)
 {
     constexpr size_t most = 8;
     constexpr int farthest = 64;
     constexpr double hopeless = 10; // in nats
-    const double alias = 1 / hints.turn->symbols, error = header_frequency_error(n0, walks[0]);
+    const double alias = 1 / seen.symbols, error = header_frequency_error(n0, walks[0]);
     std::vector<std::pair<double, double>> found;
     for (int whole = -farthest; whole <= farthest; ++whole) {
-        const double frequency = (hints.turn->cycles + whole) * alias;
+        const double frequency = (seen.cycles + whole) * alias;
         found.emplace_back(hints.support(frequency, error, alias / 4), frequency);
     }
     std::sort(found.rbegin(), found.rend());
@@ -152,7 +153,7 @@ std::vector<carrier_course> bridge_headers(const pilot_sum& header, const phase_
 {
     if (!hints.turn)
         return {};
-    const auto frequencies = fitting_frequencies(hints, n0);
+    const auto frequencies = fitting_frequencies(*hints.turn, hints, n0);
     const bool closes = hints.turn->closes;
     std::vector<carrier_course> courses(frequencies.size(), { -HUGE_VAL });
     for (const double walk : walks) {

@@ -214,6 +214,11 @@ def test_mer_is_shown_only_where_it_differs():
     assert "Es/N0 20.0 dB (MER 14.0 dB)" in describe(STATUS | {"mer_db": 14.0})
 
 
+def test_one_iteration_and_no_offset_read_as_such():
+    words = describe(STATUS | {"iterations": 1, "cfo_cycles_per_symbol": -1e-8})
+    assert {"1 iteration", "offset +0.00%"} <= set(words)
+
+
 def test_a_status_from_an_older_release_is_still_described():
     counts = dict.fromkeys(["hurried_frames", "dropped_frames", "foreign_frames", "lost_frames"], 0)
     old = {"locked": True, "mode": "m", "snr_db": 9.0, "cfo_cycles_per_symbol": 0.01}

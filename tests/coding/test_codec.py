@@ -1,3 +1,4 @@
+import dataclasses
 import pickle
 import threading
 
@@ -9,6 +10,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from apskshape import Codec, LdpcCode, Mode, TableInterleaver
+from apskshape.simulation.trial import Simulator, Trial
 
 SHORT = "shaped32-2_3-short"
 
@@ -197,3 +199,23 @@ def test_shortcuts_drop_hopeless_frames_early_and_keep_those_on_the_waterfall(na
     weak = noisy(x[:2], 1.2 * n0)
     assert quick.decode(weak, 1.2 * n0).iterations.max() <= 16
     assert plain.decode(weak, 1.2 * n0).iterations.min() == 100
+
+
+def test_floating_point_finishes_the_frames_that_stall_in_8_bits():
+    trial = Trial(preset("shaped2-r2.0"), seed=77)
+    lost = {}
+    for shortcuts in (False, True):
+        simulator = Simulator(dataclasses.replace(trial, shortcuts=shortcuts), trial.link())
+        outcomes = simulator.run(2.17, range(30), typical=True)
+        lost[shortcuts] = np.count_nonzero(outcomes["bit_errors"] > 2000)
+    assert lost[False] >= 5
+    assert lost[True] <= lost[False] / 2
+
+
+def test_a_frame_that_stands_still_is_given_up():
+    mode = preset("dvbs2-qpsk-1_2")
+    _, y, n0 = transmit(mode, 8, 0.58)
+    decoded = Codec(mode).decode(y, n0)
+    assert not decoded.converged.any()
+    assert 32 < np.median(decoded.iterations) < 80
+    assert Codec(mode, 101).decode(y[:1], n0).iterations[0] == 101

@@ -87,6 +87,22 @@ def test_8_bit_decoder_is_sum_product_within_its_rounding(every_target, shortcut
     assert abs(error[-1]) < 0.4  # the last parity bit has one check, not two
 
 
+@pytest.mark.parametrize(("rate", "mean"), [("3/4", 4), ("1/3", 1.1)])
+def test_a_slow_frame_settles_where_sum_product_does(every_target, rate, mean):
+    code, step = LdpcCode.dvbs2(rate, "short"), np.log(2) / 4
+    llrs = step * np.clip(np.rint(bpsk_llrs(code, mean)[1] / step), -62, 62)
+    expected = reference.SumProduct(code, "layered")
+    for _ in range(20):
+        expected.iterate(llrs[0])
+    fine, coarse = (
+        LdpcDecoder(code, 101, shortcuts=shortcuts).decode(llrs, soft=True).llrs[0]
+        - expected.extrinsic()
+        for shortcuts in (True, False)
+    )
+    unsaturated = np.abs(llrs[0] + expected.extrinsic()) < 120 * step
+    assert np.abs(fine[unsaturated]).max() < 0.6 * step < np.abs(coarse[unsaturated]).max() / 3
+
+
 @pytest.mark.parametrize("rate", ["1/2", "5/6"])  # more and fewer than 16 parity groups
 @pytest.mark.parametrize("mean", [7, 30])  # at 30, beliefs saturate
 def test_8_bit_decoder_is_the_same_on_every_instruction_set(rate, mean):

@@ -219,18 +219,26 @@ ldpc_code small_code()
     return { 6480, table };
 }
 
-void check_ldpc_decoders(const ldpc_code& code)
+//! The rms distance of the default decoder's LLRs from floating point's, for a channel of this
+//! mean.
+double ldpc_distance(const ldpc_code& code, float mean, int iterations)
 {
-    const auto llrs = gaussian(code.n(), 3, std::sqrt(6.0F));
+    const auto llrs = gaussian(code.n(), mean, std::sqrt(2 * mean));
     std::vector<uint8_t> bits(code.k());
     std::vector<float> fixed(code.n()), exact(code.n());
-    ldpc_decoder_core::make(code, {})->decode(llrs.data(), 2, bits.data(), fixed.data());
+    ldpc_decoder_core::make(code, {})->decode(llrs.data(), iterations, bits.data(), fixed.data());
     ldpc_decoder_core::make(code, { schedule::layered, true })
-        ->decode(llrs.data(), 2, bits.data(), exact.data());
+        ->decode(llrs.data(), iterations, bits.data(), exact.data());
     double squares = 0;
     for (int i = 0; i < code.n(); ++i)
         squares += std::pow(fixed[i] - exact[i], 2);
-    check("8-bit LDPC's rms distance from floating point", std::sqrt(squares / code.n()), 0.3);
+    return std::sqrt(squares / code.n());
+}
+
+void check_ldpc_decoders(const ldpc_code& code)
+{
+    check("8-bit LDPC's rms distance from floating point", ldpc_distance(code, 3, 2), 0.3);
+    check("the same for a slow frame", ldpc_distance(code, 2.5, 45), 0.08);
 }
 
 std::vector<uint32_t> shuffled(size_t length)

@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <numeric>
+#include <random>
 
 using namespace gr::apskshape;
 
@@ -29,20 +30,23 @@ mode_table::entry small_mode(int id)
 struct fixture {
     fixture()
     {
-        framer frames({ mode }, {});
-        frames.add(sent.data(), sent.size());
-        if (const auto only = frames.next(input_state::ended)) {
-            frame_builder(0).build(mode, only->bytes, frame);
-            frame_builder(0, pilot_layout::spread).build(mode, only->bytes, spread_frame);
+        for (const auto& [id, pilots] : { std::pair(200, pilot_layout::blocks),
+                                          { 200, pilot_layout::spread },
+                                          { 77, pilot_layout::blocks },
+                                          { 76, pilot_layout::blocks } }) {
+            const mode_table::entry mode = modes->find(air_id::from_tag(id).value_or(air_id()));
+            framer baseband({ mode }, {});
+            baseband.add(sent.data(), sent.size());
+            if (const auto only = baseband.next(input_state::ended))
+                frame_builder(0, pilots).build(mode, only->bytes, frames.emplace_back());
         }
     }
 
-    mode_table::entry mode = small_mode(200);
-    // 77 is numbered like a standard mode, so its frames end without pilots.
+    // 77 and 76 are numbered like standard modes, with pilots and without.
     mode_table::sptr modes = std::make_shared<mode_table>(
-        [](int id) { return id == 200 || id == 77 ? small_mode(id) : nullptr; });
+        [](int id) { return id == 200 || id == 77 || id == 76 ? small_mode(id) : nullptr; });
     std::vector<uint8_t> sent = { 3, 1, 4, 1, 5, 9, 2, 6 };
-    std::vector<symbol> frame, spread_frame;
+    std::vector<std::vector<symbol>> frames;
 };
 
 void append_pulses(std::vector<symbol> symbols, double sps, std::vector<symbol>& samples)
@@ -63,9 +67,9 @@ void apply(const uint8_t* step, const fixture& link, double sps, std::vector<sym
     const auto first = samples.begin() + static_cast<ptrdiff_t>(from);
     float value = 0;
     std::memcpy(&value, step + 3, sizeof value);
-    switch (step[0] % 9) {
+    switch (step[0] % 10) {
     case 0:
-        return append_pulses(step[2] % 2 == 0 ? link.frame : link.spread_frame,
+        return append_pulses(link.frames[step[2] % link.frames.size()],
                              sps * (1 + (step[1] - 128) * 1e-5), samples);
     case 1:
         return append_pulses(physical::header(air_id::from_tag(step[1]).value_or(air_id())), sps,
@@ -88,6 +92,13 @@ void apply(const uint8_t* step, const fixture& link, double sps, std::vector<sym
         for (size_t i = samples.size(); i-- > step[2] % 32U;)
             samples[i] += samples[i - step[2] % 32U] * (static_cast<float>(step[1]) / 200);
         return;
+    case 8: { // noise, strong enough to make frames slow or to lose them
+        std::minstd_rand generator(step[3] + 1);
+        std::normal_distribution<float> noise(0, (static_cast<float>(step[2]) + 1) / 400);
+        for (size_t i = from; i < samples.size(); ++i)
+            samples[i] += symbol{ noise(generator), noise(generator) };
+        return;
+    }
     default:
         rotate(samples.data() + from, samples.size() - from, (step[2] - 128) / 1024.0);
     }
@@ -106,7 +117,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     for (size_t i = 2; i + step_bytes <= size && i < most_steps * step_bytes; i += step_bytes)
         apply(data + i, link, sps, samples);
 
-    receiver modem({ sps, 0.2, 20 }, link.modes);
+    receiver modem({ sps, 0.2, data[0] % 2 == 0 ? 20 : 64 }, link.modes);
     const auto check = [&] {
         while (!modem.queue().empty())
             if (const auto next = modem.pull(std::chrono::seconds(1)))

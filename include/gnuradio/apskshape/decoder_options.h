@@ -14,9 +14,9 @@ struct decoder_options {
     bool exact = false;
     //! Feed the LDPC decoder's beliefs back to the demapper (BICM-ID).
     bool feedback = true;
-    //! LDPC iterations for each demapping. 0 chooses: 2 when layered, 1 when flooding.
+    //! LDPC iterations for each demapping. 0 chooses: 2 when layered, and 1 when flooding or slow.
     int demap_interval = 0;
-    //! In 8 bits: start with a cheaper check rule, stop inside an iteration, and give up early.
+    //! In 8 bits: a cheaper rule at first, early stops, and floating point for slow frames.
     bool shortcuts = true;
 };
 

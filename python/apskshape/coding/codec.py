@@ -66,7 +66,8 @@ class Codec:
     `schedule="flooding"` is the paper's receiver, in floating point. `exact=True` runs the layered
     schedule in floating point too. `demap_interval` is the number of LDPC iterations for each
     demapping; 0 chooses 2 when layered and 1 when flooding. With `shortcuts=False`, the 8-bit
-    decoder uses the exact check rule throughout, and gives every frame all its iterations.
+    decoder uses one check rule throughout, gives every frame all its iterations, and never goes on
+    in floating point.
     """
 
     def __init__(

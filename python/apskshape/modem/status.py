@@ -59,7 +59,7 @@ def levels(status: Mapping[str, Any]) -> str:
 
 def offset(status: Mapping[str, Any], symbol_rate: float | None) -> str:
     cfo = status["cfo_cycles_per_symbol"]
-    return f"offset {cfo * symbol_rate:+,.0f} Hz" if symbol_rate else f"offset {cfo:+.2%}"
+    return f"offset {cfo * symbol_rate:+z,.0f} Hz" if symbol_rate else f"offset {cfo:+z.2%}"
 
 
 def has_wrong_pilots(status: Mapping[str, Any]) -> bool:
@@ -100,7 +100,7 @@ def describe(status: Mapping[str, Any], symbol_rate: float | None = None) -> lis
             levels(status),
             offset(status, symbol_rate),
             *(["inverted"] if status["inverted"] else []),
-            f"{status['iterations']} iterations",
+            f"{status['iterations']} iteration{'' if status['iterations'] == 1 else 's'}",
         ]
     phrases.append(f"{status['good_frames']} frames good, {status['lost_frames']} lost")
     if status["hurried_frames"] or status["dropped_frames"]:

@@ -18,7 +18,7 @@ from .channels import Channel, Link, complex_noise
 
 # Counts of two versions are never added together. Raise it with any change to what a frame's seed
 # and number lead to: its bits and noise, the channel, or the decoder's bits or iterations.
-DECODER_VERSION = 2
+DECODER_VERSION = 3
 # This version is still there, as the decoder without shortcuts, so its stored counts can go on.
 PLAIN_DECODER_VERSION = 1
 
