@@ -172,6 +172,15 @@ def test_ctrl_c_gets_past_a_stuck_driver(use, at, monkeypatch, kills_soon):
     assert time.monotonic() - start < PROMPT_SECONDS
 
 
+def test_a_killed_driver_is_waited_for(monkeypatch):
+    monkeypatch.setattr(driver_process, "_CLOSING_SECONDS", 0)
+    before = children()
+    for _ in range(10):
+        with soapy("block", "close").transmitting():
+            pass
+        assert children() == before
+
+
 def test_a_transmitter_is_shut_down_when_its_program_is_killed():
     program = (
         "import os, numpy; from apskshape.radios.devices import Radio\n"

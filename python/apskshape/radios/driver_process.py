@@ -28,6 +28,8 @@ TICK_SECONDS = 0.1
 # How long a driver has to shut the radio down before it is killed.
 _CLOSING_SECONDS = 2.0
 _CLOSING_AFTER_FAILURE_SECONDS = 0.5
+# On a busy machine, even a killed process takes a while to go.
+_DYING_SECONDS = 3.0
 
 
 class Driver:
@@ -127,7 +129,7 @@ class Driver:
                 patience = _CLOSING_AFTER_FAILURE_SECONDS if self._failed else _CLOSING_SECONDS
                 if not self._reap(patience):
                     os.kill(self._pid, signal.SIGKILL)
-                    self._reap(patience)  # even this may fail, for a call stuck in the kernel
+                    self._reap(_DYING_SECONDS)  # even this may fail, for a call stuck in the kernel
 
     def _read_message(self) -> None:
         try:
