@@ -52,6 +52,8 @@ public:
             } else {
                 idle();
             }
+            if (d_queue.empty())
+                made_nothing();
         }
         return d_queue.give(*this, 0, room, outputs[0]);
     }
@@ -71,6 +73,8 @@ protected:
     //! Whether there is work to do without input, which `idle` then does.
     virtual bool busy() const { return false; }
     virtual void idle() {}
+    //! Called when a call would end with no output.
+    virtual void made_nothing() {}
 
     output_queue<Out>& output() { return d_queue; }
 

@@ -46,6 +46,18 @@ private:
         return taken;
     }
 
+    // After a call with no output, GNU Radio waits until the reader is outside its own call. The
+    // reader waits for frames in there, which would hold this block up for seconds. So pass it a
+    // byte that means nothing, unless it has stalled and the buffer is filling.
+    void made_nothing() override
+    {
+        constexpr int least_space = 16;
+        const auto link = detail()->output(0);
+        const gr::thread::scoped_lock lock(*link->mutex());
+        if (link->space_available() > least_space)
+            emit(1);
+    }
+
     bool has_no_reader() const
     {
         const auto link = detail()->output(0);
@@ -80,9 +92,10 @@ public:
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override { required[0] = 0; }
 
-    int general_work(int room, gr_vector_int& /*available*/, gr_vector_const_void_star& /*inputs*/,
+    int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& /*inputs*/,
                      gr_vector_void_star& outputs) override
     {
+        consume_each(available[0]);
         if (d_bytes.empty() && d_symbols.empty()) {
             if (std::exchange(d_failed, false) || (has_ended(*this) && d_core->queue().empty()))
                 return WORK_DONE;
