@@ -1,6 +1,7 @@
 #include "frame_block.h"
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
+#include <algorithm>
 #include <cstring>
 
 namespace gr::apskshape

@@ -3,6 +3,7 @@
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
+#include <algorithm>
 
 namespace gr::apskshape
 {

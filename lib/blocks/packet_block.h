@@ -3,6 +3,7 @@
 #include "framing/transport_reader.h"
 #include "queue_block.h"
 #include "sync/demodulator.h"
+#include <algorithm>
 #include <optional>
 
 namespace gr::apskshape

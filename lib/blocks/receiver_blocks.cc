@@ -4,6 +4,7 @@
 #include "sample_block.h"
 #include "sample_times.h"
 #include "status_port.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {

@@ -4,6 +4,7 @@
 #include "shaped_mode.h"
 #include <gnuradio/apskshape/coding_blocks.h>
 #include <gnuradio/apskshape/soft_stages.h>
+#include <algorithm>
 
 namespace gr::apskshape
 {

@@ -4,6 +4,7 @@
 #include "sample_block.h"
 #include "status_port.h"
 #include <gnuradio/apskshape/modem_blocks.h>
+#include <algorithm>
 
 namespace gr::apskshape
 {

@@ -1,5 +1,6 @@
 #include "bicm_encoder.h"
 #include "checks.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {

@@ -5,6 +5,7 @@
 #include "require.h"
 #include "stall_watch.h"
 #include <gnuradio/apskshape/stage_times.h>
+#include <algorithm>
 #include <chrono>
 #include <utility>
 

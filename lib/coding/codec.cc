@@ -2,6 +2,7 @@
 #include "bicm_id_loop.h"
 #include "bicm_encoder.h"
 #include <gnuradio/apskshape/codec.h>
+#include <algorithm>
 #include <atomic>
 #include <future>
 #include <mutex>

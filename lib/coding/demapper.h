@@ -4,6 +4,7 @@
 #include "llr.h"
 #include "observation.h"
 #include "wiring.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "demapper.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {

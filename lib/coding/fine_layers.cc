@@ -2,6 +2,7 @@
 #include "kernels/fine_kernels.h"
 #include "kernels/layered_kernels.h"
 #include "llr.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {

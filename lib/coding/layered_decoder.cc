@@ -1,5 +1,6 @@
 #include "layered_decoder.h"
 #include "llr.h"
+#include <algorithm>
 #include <type_traits>
 
 namespace gr::apskshape

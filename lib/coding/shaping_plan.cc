@@ -1,4 +1,5 @@
 #include "shaping_plan.h"
+#include <algorithm>
 #include <map>
 
 namespace gr::apskshape

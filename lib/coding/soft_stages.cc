@@ -3,6 +3,7 @@
 #include "demapper.h"
 #include "noise_estimator.h"
 #include <gnuradio/apskshape/soft_stages.h>
+#include <algorithm>
 
 namespace gr::apskshape
 {

@@ -1,5 +1,6 @@
 #include "frame_decoder.h"
 #include "coding/stall_watch.h"
+#include <algorithm>
 #include <utility>
 
 namespace gr::apskshape

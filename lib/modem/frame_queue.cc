@@ -1,5 +1,6 @@
 #include "frame_queue.h"
 #include "coding/checks.h"
+#include <algorithm>
 #include <utility>
 
 namespace gr::apskshape

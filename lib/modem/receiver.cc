@@ -1,4 +1,5 @@
 #include "receiver.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {

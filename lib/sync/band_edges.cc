@@ -2,6 +2,7 @@
 #include "kernels.h"
 #include "known_symbols.h"
 #include "statistics.h"
+#include <algorithm>
 #include <numeric>
 
 namespace gr::apskshape

@@ -2,6 +2,7 @@
 #include "kalman_filter.h"
 #include "kernels.h"
 #include "statistics.h"
+#include <algorithm>
 #include <utility>
 
 namespace gr::apskshape

@@ -1,5 +1,6 @@
 #include "carrier_hints.h"
 #include "framing/physical_layer.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {

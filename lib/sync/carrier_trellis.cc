@@ -1,5 +1,6 @@
 #include "carrier_trellis.h"
 #include "statistics.h"
+#include <algorithm>
 #include <numeric>
 
 namespace gr::apskshape

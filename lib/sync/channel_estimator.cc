@@ -2,6 +2,7 @@
 #include "kernels.h"
 #include "pulse_filter.h"
 #include "statistics.h"
+#include <algorithm>
 #include <numeric>
 
 namespace gr::apskshape

@@ -3,6 +3,7 @@
 #include "impulses.h"
 #include "iq_imbalance.h"
 #include "statistics.h"
+#include <algorithm>
 #include <numeric>
 #include <utility>
 

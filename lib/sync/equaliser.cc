@@ -1,5 +1,6 @@
 #include "equaliser.h"
 #include "statistics.h"
+#include <algorithm>
 #include <array>
 
 namespace gr::apskshape

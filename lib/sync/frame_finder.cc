@@ -1,6 +1,7 @@
 #include "frame_finder.h"
 #include "coding/require.h"
 #include "symbol_clock.h"
+#include <algorithm>
 #include <utility>
 
 namespace gr::apskshape

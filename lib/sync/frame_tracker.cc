@@ -8,6 +8,7 @@
 #include "iq_imbalance.h"
 #include "statistics.h"
 #include "symbol_priors.h"
+#include <algorithm>
 #include <numeric>
 
 namespace gr::apskshape

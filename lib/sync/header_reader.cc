@@ -3,6 +3,7 @@
 #include "header_codes.h"
 #include "known_symbols.h"
 #include "statistics.h"
+#include <algorithm>
 #include <numeric>
 
 namespace gr::apskshape

@@ -1,5 +1,6 @@
 #include "impulses.h"
 #include "statistics.h"
+#include <algorithm>
 #include <array>
 
 namespace gr::apskshape

@@ -1,6 +1,7 @@
 #include "iq_imbalance.h"
 #include "fft.h"
 #include "statistics.h"
+#include <algorithm>
 #include <array>
 
 namespace gr::apskshape

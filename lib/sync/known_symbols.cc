@@ -1,5 +1,6 @@
 #include "known_symbols.h"
 #include "statistics.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {

@@ -1,6 +1,7 @@
 #include "level_tracker.h"
 #include "smoother.h"
 #include "statistics.h"
+#include <algorithm>
 #include <array>
 #include <numeric>
 #include <utility>

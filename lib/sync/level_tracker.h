@@ -1,6 +1,7 @@
 #pragma once
 
 #include "pilot_sums.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {

@@ -1,5 +1,6 @@
 #include "phase_evidence.h"
 #include "statistics.h"
+#include <algorithm>
 #include <numeric>
 
 namespace gr::apskshape

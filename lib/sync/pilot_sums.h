@@ -1,6 +1,7 @@
 #pragma once
 
 #include "framing/physical_layer.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {

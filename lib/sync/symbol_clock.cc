@@ -2,6 +2,7 @@
 #include "known_symbols.h"
 #include "pilot_sums.h"
 #include "statistics.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {

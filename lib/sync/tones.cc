@@ -2,6 +2,7 @@
 #include "kernels.h"
 #include "smoother.h"
 #include "statistics.h"
+#include <algorithm>
 #include <array>
 #include <numeric>
 

@@ -5,6 +5,7 @@
 #include "modem/frame_builder.h"
 #include "modem/receiver.h"
 #include "sync/kernels.h"
+#include <algorithm>
 #include <cstdlib>
 #include <cstring>
 #include <numeric>

@@ -1,4 +1,5 @@
 #include "detector_kernels.h"
+#include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "coding/kernels/detector_kernels.cc"

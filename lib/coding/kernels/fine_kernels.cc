@@ -2,6 +2,7 @@
 #include "coding/llr.h"
 #include "layered_kernels.h"
 #include <gnuradio/apskshape/ldpc_code.h>
+#include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "coding/kernels/fine_kernels.cc"

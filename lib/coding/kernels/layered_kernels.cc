@@ -1,6 +1,7 @@
 #include "layered_kernels.h"
 #include "coding/llr.h"
 #include <gnuradio/apskshape/ldpc_code.h>
+#include <algorithm>
 #include <array>
 
 #undef HWY_TARGET_INCLUDE

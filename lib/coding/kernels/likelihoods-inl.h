@@ -9,6 +9,7 @@
 
 #include "coding/aligned_vector.h"
 #include "metrics-inl.h"
+#include <algorithm>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::apskshape::HWY_NAMESPACE

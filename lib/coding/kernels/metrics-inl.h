@@ -8,6 +8,7 @@
 #endif
 
 #include "arithmetic-inl.h"
+#include <algorithm>
 #include <array>
 
 HWY_BEFORE_NAMESPACE();

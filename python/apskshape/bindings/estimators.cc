@@ -2,6 +2,7 @@
 #include "sync/demodulator.h"
 #include "sync/impulses.h"
 #include "sync/iq_imbalance.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {
