@@ -26,9 +26,9 @@ private:
         bool counted = false;
         d_core.skip(frame.gap(d_keys));
         const link_status status = d_status.update([&](link_status& counts) {
-            const uint64_t before = counts.missed_frames + counts.foreign_frames;
-            part = d_core.parse(frame.items.data(), frame.items.size(), counts);
-            counted = counts.missed_frames + counts.foreign_frames != before;
+            const uint64_t before = deframer::own_counts(counts);
+            part = d_core.parse(frame.items.data(), frame.items.size(), counts).second;
+            counted = deframer::own_counts(counts) != before;
         });
         if (const std::string warning = d_core.streams().new_warning(); !warning.empty())
             d_logger->warn("{}", warning);
@@ -40,7 +40,7 @@ private:
 
     bool finish() override
     {
-        d_core.restart();
+        d_status.update([&](link_status& counts) { d_core.restart(counts); });
         d_payload.restart();
         return true;
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "framing/transport_reader.h"
+#include "framing/frame_gap.h"
 #include "queue_block.h"
 #include "sync/demodulator.h"
 #include <algorithm>
@@ -20,6 +20,8 @@ struct packet_keys {
     pmt::pmt_t frames_lost = pmt::mp("frames_lost");
     //! Frames since the last one that were in an unknown mode, and that time shows to be absent.
     pmt::pmt_t frames_unread = pmt::mp("frames_unread"), frames_absent = pmt::mp("frames_absent");
+    //! Since the last frame: signal that no frame explains, and headers that came too early.
+    pmt::pmt_t stray_symbols = pmt::mp("stray_symbols"), overlaps = pmt::mp("overlaps");
 
     template <class Item>
     void add_frame(output_queue<Item>& out, const std::vector<Item>& items,
@@ -43,10 +45,14 @@ struct packet_keys {
     void tag_gap(output_queue<Item>& out, frame_gap gap) const
     {
         out.tag(frames_lost, pmt::from_long(static_cast<long>(gap.lost)));
-        if (gap.unread > 0)
-            out.tag(frames_unread, pmt::from_long(static_cast<long>(gap.unread)));
-        if (gap.absent > 0)
-            out.tag(frames_absent, pmt::from_long(static_cast<long>(gap.absent)));
+        const auto tag_any = [&](const pmt::pmt_t& key, size_t count) {
+            if (count > 0)
+                out.tag(key, pmt::from_long(static_cast<long>(count)));
+        };
+        tag_any(frames_unread, gap.unread);
+        tag_any(frames_absent, gap.absent);
+        tag_any(stray_symbols, gap.stray_symbols);
+        tag_any(overlaps, gap.overlaps);
     }
 };
 
@@ -82,7 +88,8 @@ struct packet {
     frame_gap gap(const packet_keys& keys) const
     {
         return { count(keys.frames_lost, UINT32_MAX), count(keys.frames_unread, UINT32_MAX),
-                 count(keys.frames_absent, UINT32_MAX) };
+                 count(keys.frames_absent, UINT32_MAX), count(keys.stray_symbols, UINT32_MAX),
+                 count(keys.overlaps, UINT32_MAX) };
     }
 
     mode_table::entry mode(const packet_keys& keys, mode_table& modes) const

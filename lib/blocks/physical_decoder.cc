@@ -57,6 +57,7 @@ private:
             return d_status.publish(d_status.update([](link_status& s) { ++s.foreign_frames; }));
         }
         start.symbols = symbols_of(frame, start.mode);
+        start.cut_short = start.symbols.erased > 0;
         const auto decode = [this](frame_outcome& outcome, size_t worker, int limit) {
             outcome.decoded = d_decoders[worker].decode(outcome.symbols, limit);
         };
@@ -97,7 +98,7 @@ private:
             if (const auto& bytes = outcome->decoded.bytes) {
                 d_keys.tag_gap(output(), std::exchange(d_gap, {}));
                 d_keys.add_frame(output(), *bytes, *outcome->mode);
-            } else {
+            } else if (!outcome->cut_short) {
                 ++d_gap.lost;
             }
         }

@@ -52,8 +52,10 @@ private:
             if (std::exchange(d_locked, status.locked) != status.locked || !found->mode)
                 d_status.publish(status);
         }
-        if (input == input_state::ended)
+        if (input == input_state::ended) {
             d_states = {};
+            d_finder.last_gap(); // there is no frame to tag with it
+        }
         return true;
     }
 

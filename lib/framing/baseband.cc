@@ -18,6 +18,8 @@ constexpr uint8_t format_bits = 0xec;
 constexpr uint8_t first_sync = 0xc1;
 //! In version 2, the flag for the last frame is the top bit of the offset's field.
 constexpr uint64_t last_flag = uint64_t{ 1 } << 47;
+//! High-efficiency mode is marked in the header's CRC. Only GSE and transport streams have it.
+constexpr uint8_t high_efficiency_mode = 1, may_be_efficient = 0x80;
 constexpr size_t no_start = 0xffff;
 
 //! Of the nearest roll-off that has any. DVB-S2X gives the same three values to 0.15, 0.1 and 0.05,
@@ -129,13 +131,17 @@ void write_header(const header& fields, const signalling& signal, uint8_t* frame
 
 std::optional<header> read_header(const uint8_t* frame, size_t size)
 {
-    if (size < header_bytes || crc8(frame, 9) != frame[9])
+    if (size < header_bytes)
+        return std::nullopt;
+    const uint8_t mode = crc8(frame, 9) ^ frame[9];
+    const bool efficient = mode == high_efficiency_mode && (frame[0] & may_be_efficient) != 0;
+    if (mode != 0 && !efficient)
         return std::nullopt;
     const size_t data_bits = get_number(frame + 4, 2), start_bits = get_number(frame + 7, 2);
     header fields = { kind_of(frame), (data_bits + 7) / 8, std::nullopt };
     if (data_bits > 8 * (size - header_bytes))
         return std::nullopt;
-    if (data_bits % 8 != 0 || (start_bits != no_start && start_bits % 8 != 0))
+    if (efficient || data_bits % 8 != 0 || (start_bits != no_start && start_bits % 8 != 0))
         fields.kind = std::nullopt;
     fields.content = content_of(fields.kind, frame[0]);
     if ((frame[0] & single_stream) == 0)
@@ -190,20 +196,12 @@ container read_container(int version, const uint8_t* data_field)
 bool is_intact(const uint8_t* frame, size_t size)
 {
     const auto fields = read_header(frame, size);
-    if (!fields || !fields->kind || fields->data_bytes == 0)
+    if (!fields || !fields->kind || fields->kind == payload::transport_stream ||
+        fields->data_bytes == 0)
         return fields.has_value();
     const uint8_t* const data = frame + header_bytes;
     const size_t count = fields->data_bytes;
-    if (fields->kind != payload::transport_stream)
-        return crc32(data, count - 4) == get_number(data + count - 4, 4);
-
-    // Each packet's CRC stands in place of the next packet's sync byte.
-    const size_t packet = fields->packet_bytes;
-    for (size_t start = fields->first_start.value_or(count); start + packet < count;
-         start += packet)
-        if (crc8(data + start + 1, packet - 1) != data[start + packet])
-            return false;
-    return true;
+    return crc32(data, count - 4) == get_number(data + count - 4, 4);
 }
 
 } // namespace gr::apskshape::baseband

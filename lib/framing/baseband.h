@@ -61,7 +61,7 @@ struct container {
 void write_container(const container& fields, size_t payload_bytes, uint8_t* data_field);
 container read_container(int version, const uint8_t* data_field);
 
-//! Whether the header and every CRC that lies wholly in the frame hold.
+//! Whether the header's CRC holds, and a container's. Transport packets are checked one by one.
 bool is_intact(const uint8_t* frame, size_t size);
 
 uint8_t crc8(const uint8_t* bytes, size_t count);

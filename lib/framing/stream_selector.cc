@@ -19,6 +19,7 @@ bool stream_selector::takes(const baseband::header& header)
     heard_stream& stream = d_heard[number];
     stream.number = number;
     stream.content = header.content;
+    stream.readable = header.kind.has_value();
     ++stream.frames;
     stream.taken = d_wanted ? number == d_wanted : d_all || !number || number == d_guessed;
     return stream.taken;

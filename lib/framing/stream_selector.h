@@ -11,6 +11,7 @@ namespace gr::apskshape
 struct heard_stream {
     std::optional<int> number; //!< none for a signal with a single stream
     std::string content;       //!< such as "transport stream"
+    bool readable = false;     //!< whether the content is of a kind that is unpacked
     uint64_t frames = 0;
     bool taken = false;
     uint64_t breaks = 0; //!< places at which a stream that was taken lost packets

@@ -1,24 +1,15 @@
 #pragma once
 
 #include "baseband.h"
+#include "frame_gap.h"
+#include "packet_layout.h"
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
 
 namespace gr::apskshape
 {
-
-//! What the earlier stages know of the frames between the last good one and this.
-struct frame_gap {
-    size_t lost = 0;   //!< found and counted, but they failed or were dropped
-    size_t unread = 0; //!< in an unknown mode, or with an unknown payload
-    size_t absent = 0; //!< not found, though the time that passed fits this many
-
-    frame_gap& operator+=(const frame_gap& other)
-    {
-        lost += other.lost;
-        unread += other.unread;
-        absent += other.absent;
-        return *this;
-    }
-};
 
 /*!
  * Takes transport packets out of baseband frames (ETSI EN 302 307-1, 5.1.4).
@@ -27,22 +18,47 @@ struct frame_gap {
  * CRC that this packet carries of the one before it. Among several streams a gap may be another's,
  * so only the last two count there.
  *
- * Time stamps are dropped, and deleted null packets are put back (annex D).
+ * A packet that fails its CRC is left out. Time stamps are dropped, and deleted null packets are
+ * put back (annex D).
  */
 class transport_reader
 {
 public:
+    //! A frame's header and data field, and the layout that `layout_of` has found in them.
+    struct field {
+        const baseband::header& header;
+        const uint8_t* data;
+        packet_layout layout;
+
+        size_t start() const { return header.first_start.value_or(header.data_bytes); }
+    };
+
+    field examine(const baseband::header& header, const uint8_t* data) const;
+    //! Whether the frame has content of its own, and does not go on from the last.
+    bool is_out_of_turn(const field& frame, const frame_gap& gap) const;
+
     //! Returns how many missing frames the gap's `lost` does not cover.
-    size_t read(const baseband::header& header, const uint8_t* data, frame_gap gap, segment& out);
+    size_t read(const field& frame, const frame_gap& gap, segment& out);
 
 private:
-    bool follows(size_t start, const uint8_t* data, size_t count) const;
-    bool starts_afresh(size_t start, const uint8_t* data) const;
-    size_t count_missing(size_t start, const uint8_t* data, size_t count, frame_gap gap,
-                         segment& out);
-    void deliver(segment& out);
+    //! How a frame fits to the last one.
+    enum class join : uint8_t {
+        none,      //!< its first packet starts elsewhere, or the CRC between them fails
+        bad_crc,   //!< the lengths fit, but the packet that spans the two fails its CRC
+        unchecked, //!< there is no CRC to test
+        likely,    //!< a CRC holds that might do so after a loss too
+        certain    //!< the two parts of a packet with content fit in length and in their CRC
+    };
+
+    bool is_alike(const field& frame) const;
+    join join_of(const field& frame) const;
+    bool starts_afresh(const field& frame) const;
+    size_t count_missing(const field& frame, const frame_gap& gap, segment& out);
+    void deliver(const uint8_t* body, bool has_crc, segment& out) const;
+    void deliver_partial(segment& out);
 
     baseband::header d_last; //!< its stream and its packets' layout
+    packet_layout d_layout = packet_layout::unknown;
     //! Whether d_partial starts on a packet and runs up to the next frame's data.
     bool d_aligned = false;
     std::vector<uint8_t> d_partial;

@@ -5,12 +5,11 @@ namespace gr::apskshape
 namespace
 {
 
-std::string describe_unknown(const frame_header& header)
+std::string describe_unknown(frame_fate fate, air_id id)
 {
-    const air_id id = header.id;
-    if (header.version != 0)
+    if (fate == frame_fate::newer_format)
         return "a newer frame format";
-    if (id.family == mode_family::own)
+    if (fate == frame_fate::unknown_mode)
         return "unknown mode " + std::to_string(id.tag());
     return "unsupported " + pls::name(id.number);
 }
@@ -18,20 +17,41 @@ std::string describe_unknown(const frame_header& header)
 } // namespace
 
 frame_outcome::frame_outcome(const found_frame& found)
-    : what(found.what), header(found.header), mode(found.mode)
+    : what(found.what), header(found.header), mode(found.mode), cut_short(found.cut_short),
+      gap(found.gap)
 {
     estimates.n0 = estimates.error = found.header.n0;
     estimates.carrier = found.header.carrier;
-    gap.absent = found.absent_before;
-    gap.unread = what == found_frame::kind::unknown_mode ? 1 : 0;
+    gap.unread = what == found_frame::kind::unknown_mode && !cut_short ? 1 : 0;
+}
+
+frame_fate frame_outcome::fate() const
+{
+    using kind = found_frame::kind;
+    if (ends_input || what == kind::silence || is_false_alarm())
+        return frame_fate::no_frame;
+    if (decoded.bytes)
+        return frame_fate::delivered;
+    if (what == kind::dummy)
+        return frame_fate::dummy;
+    if (cut_short)
+        return frame_fate::cut_short;
+    if (what == kind::data)
+        return estimates.wrong_pilots ? frame_fate::wrong_pilots : frame_fate::failed;
+    if (header.version != 0)
+        return frame_fate::newer_format;
+    return header.id.family == mode_family::own ? frame_fate::unknown_mode
+                                                : frame_fate::unsupported_mode;
 }
 
 void report_signal(const frame_outcome& outcome, link_status& status)
 {
     using kind = found_frame::kind;
     const frame_estimates& estimates = outcome.estimates;
+    if (outcome.fate() == frame_fate::cut_short)
+        return; // its estimates are of samples that are not there
     status.locked = outcome.what != kind::silence && (estimates.confirmed || outcome.decoded.bytes);
-    status.wrong_pilot_frames += estimates.wrong_pilots && !status.locked ? 1 : 0;
+    status.wrong_pilot_frames += outcome.fate() == frame_fate::wrong_pilots ? 1 : 0;
     if (!status.locked)
         return;
     status.snr_db = -10 * std::log10(estimates.n0);
@@ -46,13 +66,17 @@ void report_signal(const frame_outcome& outcome, link_status& status)
         status.impulse_share = estimates.impulse_share;
         status.findings = estimates.findings.value_or(status.findings);
     } else if (outcome.what == kind::unknown_mode) {
-        status.mode = describe_unknown(outcome.header);
+        status.mode = describe_unknown(outcome.fate(), outcome.header.id);
         ++status.foreign_frames;
     }
 }
 
 void report_decoding(const frame_outcome& outcome, link_status& status)
 {
+    if (outcome.fate() == frame_fate::cut_short) {
+        ++status.cut_frames;
+        return;
+    }
     status.iterations = outcome.decoded.iterations;
     status.hurried_frames += outcome.hurried ? 1 : 0;
     ++(outcome.decoded.bytes ? status.good_frames : status.failed_frames);

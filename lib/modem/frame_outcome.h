@@ -1,6 +1,6 @@
 #pragma once
 
-#include "framing/transport_reader.h"
+#include "framing/frame_gap.h"
 #include "sync/demodulator.h"
 #include <gnuradio/apskshape/link_status.h>
 
@@ -28,6 +28,7 @@ struct frame_outcome {
     std::vector<echo_path> paths; //!< kept with the symbols
     decoded_frame decoded;
     bool hurried = false;    //!< given fewer iterations than the limit
+    bool cut_short = false;  //!< the input ends inside it
     frame_gap gap;           //!< before this frame
     bool ends_input = false; //!< this is no frame, but the mark after the last
 
@@ -36,6 +37,8 @@ struct frame_outcome {
     {
         return header.tentative && !estimates.confirmed && !decoded.bytes;
     }
+    //! As far as the physical layer knows it. The deframer has the last word on a good frame.
+    frame_fate fate() const;
 };
 
 //! Each enters its part of the outcome in the status.

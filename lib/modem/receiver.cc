@@ -1,4 +1,5 @@
 #include "receiver.h"
+#include <tuple>
 #include <algorithm>
 
 namespace gr::apskshape
@@ -34,6 +35,7 @@ bool receiver::flush(input_state input, milliseconds patience)
             d_states = {};
             frame_outcome mark;
             mark.ends_input = true;
+            mark.gap = d_finder.last_gap();
             d_queue.put(std::move(mark), nullptr, 0);
         }
         return true;
@@ -80,13 +82,13 @@ std::optional<reception> receiver::pull(milliseconds patience)
     if (!outcome)
         return std::nullopt;
     reception result = { {}, std::nullopt, std::move(outcome->symbols), outcome->ends_input };
+    result.fate = outcome->fate();
+    result.gap = outcome->gap;
     result.status = d_status->update([&](link_status& status) {
-        if (outcome->ends_input) {
-            d_deframer.restart();
-            return;
-        }
         d_deframer.skip(outcome->gap);
-        if (outcome->is_false_alarm())
+        if (outcome->ends_input)
+            d_deframer.restart(status);
+        if (outcome->ends_input || outcome->is_false_alarm())
             return;
         report_signal(*outcome, status);
         if (outcome->mode || outcome->what == found_frame::kind::unknown_mode)
@@ -98,8 +100,9 @@ std::optional<reception> receiver::pull(milliseconds patience)
         if (d_keep_symbols && result.frame && outcome->decoded.bytes)
             result.frame->bytes = *outcome->decoded.bytes;
         if (const auto& bytes = outcome->decoded.bytes)
-            result.payload = d_deframer.parse(bytes->data(), bytes->size(), status);
-        else
+            std::tie(result.fate, result.payload) =
+                d_deframer.parse(bytes->data(), bytes->size(), status);
+        else if (!outcome->cut_short)
             d_deframer.skip({ 1 });
         result.warning = d_deframer.streams().new_warning();
     });

@@ -37,6 +37,8 @@ struct reception {
     bool ends_input = false;  //!< this is no frame, but the mark after the last
     std::string warning = {}; //!< for the user, if not empty
     std::optional<heard_frame> frame = std::nullopt;
+    frame_fate fate = frame_fate::no_frame;
+    frame_gap gap = {}; //!< since the last reception
 };
 
 /*!

@@ -28,7 +28,9 @@ frame_finder::frame_finder(double sps, double rolloff, mode_table::sptr modes,
 
 void frame_finder::append(const symbol* samples, size_t count)
 {
-    d_now.samples.forget_before(d_input.first_sample(d_search.oldest_needed() - frame_margin));
+    const double needed = d_search.oldest_needed() - frame_margin;
+    d_gaps.advance(needed);
+    d_now.samples.forget_before(d_input.first_sample(needed - gap_meter::look_back));
     d_now.samples.append(samples, count);
 }
 
@@ -162,7 +164,15 @@ std::optional<found_frame> frame_finder::cut(const frame_header& header, input_s
         frame.samples = d_now.samples.cut(d_input.first_sample(header.time - frame_margin),
                                           d_input.end_sample(end));
     }
-    frame.absent_before = follow_clock(header);
+    const double least_length = frame.mode ? length * period() - 2 : header_reach;
+    frame.cut_short =
+        input == input_state::ended && header.time + least_length > d_input.end_time();
+    if (length > 0 || !header.tentative)
+        d_gaps.add_frame(header, length * period(),
+                         knows_period() ? 0 : length * symbol_clock::max_error);
+    if (frame.mode || !header.tentative)
+        frame.gap = d_gaps.take();
+    frame.gap.absent = follow_clock(header);
     d_now.log.add(header);
     if (knows_period())
         frame.period = period();
@@ -209,6 +219,7 @@ std::optional<found_frame> frame_finder::next(input_state input)
         return found_frame();
     }
     if (input == input_state::ended) {
+        d_gaps.end_input(d_input.end_time());
         d_now = {};
         d_search.reset();
     }

@@ -2,6 +2,7 @@
 
 #include "acquisition.h"
 #include "carrier_hints.h"
+#include "gap_meter.h"
 #include <deque>
 
 namespace gr::apskshape
@@ -26,9 +27,9 @@ struct found_frame {
     std::optional<double> period;
     //! From the headers around it. Only frames without pilots have any.
     carrier_hints hints;
-    //! Frames that were not found, if the time since the last one fits a whole number of them.
-    size_t absent_before = 0;
-    sample_buffer samples; //!< for data frames only
+    frame_gap gap;          //!< since the last frame that was found
+    bool cut_short = false; //!< the input ends inside it
+    sample_buffer samples;  //!< for data frames only
 };
 
 //! Finds the frames in the input. This is the only part of the receiver that must run in order.
@@ -50,6 +51,8 @@ public:
      * alone, with no margin. At the end, silence stands in for the rest, and then it starts afresh.
      */
     std::optional<found_frame> next(input_state input);
+    //! Once `next` has ended the input, what came after the last frame.
+    frame_gap last_gap() { return d_gaps.take(); }
 
 private:
     //! The time from one header to the next, and the symbols in it.
@@ -89,6 +92,7 @@ private:
     mode_table::sptr d_modes;
     std::map<std::pair<air_id, pilot_layout>, size_t> d_lengths;
     progress d_now;
+    gap_meter d_gaps{ d_input, d_now.samples };
 };
 
 } // namespace gr::apskshape

@@ -13,7 +13,7 @@ from gnuradio import apskshape, dtv
 from helpers import command, preset, through
 from scipy.signal import resample_poly
 
-from apskshape import modem
+from apskshape import cli, modem
 from apskshape.modem.channel import impair
 
 NAME = "dvbs2-16apsk-3_4-short"
@@ -91,6 +91,17 @@ def test_a_generic_stream_is_named_and_comes_out_as_frames():
     assert Path("got").read_bytes() == b"".join(GSE)
 
 
+def test_gse_in_high_efficiency_mode_is_sent_and_received_as_frames():
+    frames = [bytearray(adaptation.frame(each[10:], kind=2)) for each in GSE]
+    for each in frames:
+        each[9] ^= 1
+    Path("sent").write_bytes(b"".join(frames))
+    assert cli.main(["tx", "--bbframes", "--mode", NAME, "--in", "sent", "--out", "air.cf32"]) == 0
+    assert "GSE-HEM stream, which rx does not unpack" in rx(status=1).stderr
+    rx("--bbframes")
+    assert Path("got").read_bytes() == b"".join(frames)
+
+
 def test_dtvs_padded_frames_are_sent():
     packets = np.frombuffer(b"".join(PACKETS), np.uint8)
     frames = np.packbits(through(packets, dtv_symbols("dvbs2-qpsk-1_2-short")[0]).data)
@@ -114,10 +125,10 @@ def test_a_capture_holds_a_udp_datagram_for_each_frame():
     assert at == len(data)
 
 
-def damaged_packet():
-    frame = bytearray(transport_frames(PACKETS, 1000)[0])
-    frame[100] ^= 1
-    return frame
+def damaged_container():
+    receiver = modem.Receiver(bbframes=True)
+    (part,) = receiver.push(modem.modulate(bytes(200), preset(NAME))) + receiver.finish()
+    return part.data[:100] + b"x" + part.data[101:]
 
 
 @pytest.mark.parametrize(
@@ -128,7 +139,7 @@ def damaged_packet():
         (GSE[0] + b"junk" + GSE[1], "no baseband header at byte 310"),
         (GSE[0] + GSE[1][:-1], "ends inside the baseband frame at byte 310"),
         (GSE[0] + adaptation.frame(bytes(2000)), "frame 2 has 2010 bytes"),
-        (damaged_packet(), "fails a CRC"),
+        (damaged_container(), "fails a CRC"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from air import baseband_signal, crc8, packets_with_headers
+from adaptation import TRANSPORT, frame, transport_frames
+from air import baseband_signal, crc8, packets_with_headers, random_bytes
 from helpers import preset
 from hypothesis import given
 from hypothesis import strategies as st
@@ -79,12 +80,65 @@ def whole_packet_frames(packets, per_frame=7):
     return frames
 
 
-@pytest.mark.parametrize("kept", [range(8), [0, 1, 2, 6, 7], [0, 2, 3], [0, 1, 1, 2], [0, 1, 0, 1]])
+@pytest.mark.parametrize("kept", [range(8), [0, 1, 2, 6, 7], [0, 2, 3], [1, 2, 0]])
 def test_a_break_between_frames_of_whole_packets_is_noticed(kept):
     frames = whole_packet_frames(packets_with_headers(56))
     got, status = receive(baseband_signal([frames[i] for i in kept], MODE))
     assert len(got) == 7 * len(kept)
     assert status["lost_frames"] == (kept != range(8))
+
+
+@pytest.mark.parametrize("heard", [[0, 1, 1, 2], [0, 1, 0, 1, 2], [0, 1, 2, 1]])
+def test_frames_that_are_heard_twice_come_out_once(heard):
+    frames = whole_packet_frames(packets := packets_with_headers(21))
+    got, status = receive(baseband_signal([frames[i] for i in heard], MODE))
+    assert got == listed(packets)
+    assert (status["lost_frames"], status["repeated_frames"]) == (0, len(heard) - 3)
+
+
+def test_a_stream_that_goes_round_in_a_loop_has_no_frames_heard_twice():
+    frames = whole_packet_frames(np.tile(packets_with_headers(21), (3, 1)))
+    got, status = receive(baseband_signal(frames[:7] + frames[8:], MODE))
+    assert (len(got), status["lost_frames"], status["repeated_frames"]) == (56, 1, 0)
+
+
+def frames_with_crc_after(packets, per_frame, field_bytes):
+    bodies = [packet[1:].tobytes() + bytes([crc8(packet[1:])]) for packet in packets]
+    fields = [b"".join(bodies[i : i + per_frame]) for i in range(0, len(bodies), per_frame)]
+    return [frame(each.ljust(field_bytes, b"\0"), TRANSPORT, packet_bytes=188) for each in fields]
+
+
+@given(st.integers(1, 7), st.integers(4, 130), st.sampled_from([0, 1, 0x41]), st.integers(0, 999))
+def test_packets_with_their_crc_after_them_are_read(per_frame, zeros, pid_high, seed):
+    packets = packets_with_headers(15, seed)
+    packets[:, 1:3] = pid_high, 0x31
+    field_bytes = 188 * per_frame + (0 if per_frame > 1 and seed % 2 else zeros)
+    signal = baseband_signal(frames_with_crc_after(packets, per_frame, field_bytes), MODE)
+    got, status = receive(signal)
+    assert (got, status["lost_frames"], status["bad_packets"]) == (listed(packets), 0, 0)
+
+
+@given(st.integers(0, 29), st.integers(0, 186), st.booleans())
+def test_a_packet_that_fails_its_crc_is_the_only_one_lost(index, byte, crc_after):
+    packets, field = packets_with_headers(31), 188 * 7 + (0 if crc_after else 50)
+    if crc_after:
+        frames, at = frames_with_crc_after(packets, 7, field), 188 * index + byte
+    else:
+        frames, at = transport_frames(listed(packets), field), 188 * index + byte + 1
+    frames[at // field] = damaged = bytearray(frames[at // field])
+    damaged[10 + at % field] ^= 4
+    got, status = receive(baseband_signal(frames, MODE))
+    assert got == listed(np.delete(packets, index, 0))
+    assert (status["lost_frames"], status["bad_packets"]) == (0, 1)
+
+
+def test_packets_with_no_crc_in_any_known_place_come_only_as_whole_frames():
+    frames = [
+        frame(random_bytes(1316, seed).tobytes(), TRANSPORT, packet_bytes=188) for seed in (1, 2)
+    ]
+    got, status = receive(signal := baseband_signal(frames, MODE))
+    assert (got, status["foreign_frames"]) == ([], 2)
+    assert b"".join(receive(signal, bbframes=True)[0]) == b"".join(frames)
 
 
 def test_frames_of_equal_packets_are_missed_by_the_time_that_passed():

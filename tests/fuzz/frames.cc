@@ -60,15 +60,16 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
         if (flags & 2)
             check_bch(frame);
         baseband::is_intact(frame.data(), frame.size());
-        reader.skip({ flags >> 2 & 1U, flags >> 3 & 1U, flags >> 4 & 1U });
-        const auto part = reader.parse(frame.data(), frame.size(), counts);
+        reader.skip({ flags >> 2 & 1U, flags >> 3 & 1U, flags >> 4 & 1U, flags >> 7 & 1U });
+        const auto part = reader.parse(frame.data(), frame.size(), counts).second;
         if (part && part->kind == payload::transport_stream &&
             part->data.size() % transport_packet_bytes != 0)
             std::abort();
         of_one_stream.parse(frame.data(), frame.size(), counts);
-        const auto whole = of_whole_frames.parse(frame.data(), frame.size(), counts);
+        const auto whole = of_whole_frames.parse(frame.data(), frame.size(), counts).second;
         if (whole && !std::equal(whole->data.begin(), whole->data.end(), frame.begin()))
             std::abort();
     }
+    reader.restart(counts);
     return 0;
 }

@@ -20,6 +20,22 @@ struct channel_findings {
     double clipped_share = 0;  //!< of the I and Q values
 };
 
+//! What became of a frame that was found.
+enum class frame_fate : uint8_t {
+    no_frame,         //!< noise had passed for a header, or the signal or the input has ended
+    dummy,            //!< it carries nothing
+    delivered,        //!< its payload has gone on
+    other_stream,     //!< good, but of an input stream that was not chosen
+    repeated,         //!< good, but heard before
+    unknown_payload,  //!< good, but its payload is of a kind that is not unpacked
+    failed,           //!< its checks
+    wrong_pilots,     //!< failed, with a clean header and then other pilots than expected
+    cut_short,        //!< the input ends inside it
+    unknown_mode,     //!< in someone's own mode
+    unsupported_mode, //!< in a mode of the standard that this receiver lacks
+    newer_format      //!< than this release reads
+};
+
 //! The estimates are the latest frame's. The counts run from the start.
 struct link_status {
     bool locked = false;
@@ -38,11 +54,15 @@ struct link_status {
     uint64_t good_frames = 0;
     uint64_t failed_frames = 0;  //!< found, but they failed their checks
     uint64_t dropped_frames = 0; //!< not decoded, because the CPU fell behind
-    uint64_t missed_frames = 0;  //!< never found; known from gaps between good frames
+    uint64_t missed_frames = 0;  //!< never found; known from gaps, or from stray signal
     uint64_t hurried_frames = 0; //!< given fewer iterations, because the CPU fell behind
     uint64_t foreign_frames = 0; //!< in a mode or with a payload that this receiver does not know
     //! Of the failed ones: a clean header, and then other pilots, as under another Gold code.
     uint64_t wrong_pilot_frames = 0;
+    uint64_t cut_frames = 0;      //!< the input ended inside them; they do not count as lost
+    uint64_t repeated_frames = 0; //!< of the good ones: heard twice
+    uint64_t bad_packets = 0;     //!< transport packets that failed their CRC in a good frame
+    uint64_t partial_pdus = 0;    //!< PDUs of which only a part came
 
     uint64_t lost_frames() const { return failed_frames + dropped_frames + missed_frames; }
 
@@ -75,6 +95,10 @@ struct link_status {
         visit("hurried_frames", hurried_frames);
         visit("foreign_frames", foreign_frames);
         visit("wrong_pilot_frames", wrong_pilot_frames);
+        visit("cut_frames", cut_frames);
+        visit("repeated_frames", repeated_frames);
+        visit("bad_packets", bad_packets);
+        visit("partial_pdus", partial_pdus);
         visit("lost_frames", lost_frames());
     }
 };

@@ -31,6 +31,11 @@ struct segment {
 
     //! Frames of this stream that are known to be missing just before this one.
     uint32_t frames_missing = 0;
+    //! Whether numbers or a CRC show that it goes straight on from its stream's last segment.
+    bool follows = false;
+    //! Of a byte stream: the same frame has come before, and no new pass has begun since.
+    bool repeated = false;
+    uint32_t bad_packets = 0; //!< transport packets that failed their CRC, and were left out
 
     // Only for bytes and PDUs:
     uint64_t stream = 0; //!< tells one transmission from another

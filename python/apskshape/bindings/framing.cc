@@ -95,6 +95,9 @@ void bind_framing(py::module_& module)
         .def_readonly("stream", &segment::stream)
         .def_readonly("offset", &segment::offset)
         .def_readonly("last", &segment::last)
+        .def_readonly("frames_missing", &segment::frames_missing)
+        .def_readonly("follows", &segment::follows)
+        .def_readonly("repeated", &segment::repeated)
         .def_readonly("container", &segment::container)
         .def_property_readonly("digest",
                                [](const segment& self) {

@@ -52,21 +52,33 @@ void bind_transmitter(py::module_& module)
 }
 
 //! The fields of `modem.Frame`.
-py::dict describe(const heard_frame& frame, reception& heard)
+py::dict describe(const heard_frame& frame, const reception& heard, const py::object& segment)
 {
     py::dict status;
     heard.status.for_each([&](const char* name, const auto& value) { status[name] = value; });
     py::list paths;
     for (const echo_path& path : frame.paths)
         paths.append(py::make_tuple(path.delay, path.gain));
-    return py::dict(
-        "time_symbols"_a = frame.header.time,
-        "length_symbols"_a = frame.mode ? frame.mode->frame_symbols(frame.header.pilots) : 0,
-        "mode_id"_a = frame.header.id.tag(),
-        "mode"_a = frame.mode ? frame.mode->name() : heard.status.mode, "good"_a = frame.good,
-        "surveyed"_a = frame.surveyed, "status"_a = status, "segment"_a = std::move(heard.payload),
-        "symbols"_a = to_array(heard.symbols.items), "paths"_a = paths,
-        "baseband"_a = to_bytes(frame.bytes));
+    return py::dict("time_symbols"_a = frame.header.time,
+                    "length_symbols"_a =
+                        frame.mode ? frame.mode->frame_symbols(frame.header.pilots) : 0,
+                    "mode_id"_a = frame.header.id.tag(),
+                    "mode"_a = frame.mode ? frame.mode->name() : heard.status.mode,
+                    "good"_a = frame.good, "surveyed"_a = frame.surveyed, "status"_a = status,
+                    "segment"_a = segment, "symbols"_a = to_array(heard.symbols.items),
+                    "paths"_a = paths, "baseband"_a = to_bytes(frame.bytes));
+}
+
+//! The fields of `modem.outcomes.Outcome`, and with `in_full` those of the frame.
+py::tuple describe(reception& heard, bool in_full)
+{
+    const frame_gap& gap = heard.gap;
+    const py::object segment = py::cast(std::move(heard.payload));
+    const auto& frame = heard.frame;
+    return py::make_tuple(
+        heard.fate, segment, frame ? frame->header.id.tag() : -1,
+        py::make_tuple(gap.lost, gap.absent, gap.stray_symbols, gap.overlaps), heard.ends_input,
+        frame && in_full ? py::object(describe(*frame, heard, segment)) : py::none());
 }
 
 void bind_receiver(py::module_& module)
@@ -96,24 +108,13 @@ void bind_receiver(py::module_& module)
                  return without_gil([&] { return self.flush(input); });
              })
         .def("pull",
-             [](receiver& self, int patience_ms) {
-                 std::vector<segment> segments;
-                 const py::gil_scoped_release release;
-                 milliseconds patience(patience_ms);
-                 while (auto next = self.pull(std::exchange(patience, {})))
-                     if (next->payload)
-                         segments.push_back(std::move(*next->payload));
-                 return segments;
-             })
-        .def("pull_frames",
-             [](receiver& self, int patience_ms) {
-                 py::list frames;
+             [](receiver& self, int patience_ms, bool in_full) {
+                 py::list outcomes;
                  milliseconds patience(patience_ms);
                  while (auto next =
                             without_gil([&] { return self.pull(std::exchange(patience, {})); }))
-                     if (next->frame)
-                         frames.append(describe(*next->frame, *next));
-                 return frames;
+                     outcomes.append(describe(*next, in_full));
+                 return outcomes;
              })
         .def("streams",
              [](receiver& self) {
@@ -121,7 +122,8 @@ void bind_receiver(py::module_& module)
                  for (const heard_stream& each : self.streams())
                      streams.append(py::dict("number"_a = each.number, "content"_a = each.content,
                                              "frames"_a = each.frames, "taken"_a = each.taken,
-                                             "breaks"_a = each.breaks));
+                                             "breaks"_a = each.breaks,
+                                             "readable"_a = each.readable));
                  return streams;
              })
         .def("is_idle", [](receiver& self) { return self.queue().empty(); })
@@ -139,6 +141,19 @@ void bind_modem(py::module_& module)
         .value("flowing", input_state::flowing)
         .value("paused", input_state::paused)
         .value("ended", input_state::ended);
+    py::enum_<frame_fate>(module, "Fate", "What became of a frame that was found.")
+        .value("no_frame", frame_fate::no_frame)
+        .value("dummy", frame_fate::dummy)
+        .value("delivered", frame_fate::delivered)
+        .value("other_stream", frame_fate::other_stream)
+        .value("repeated", frame_fate::repeated)
+        .value("unknown_payload", frame_fate::unknown_payload)
+        .value("failed", frame_fate::failed)
+        .value("wrong_pilots", frame_fate::wrong_pilots)
+        .value("cut_short", frame_fate::cut_short)
+        .value("unknown_mode", frame_fate::unknown_mode)
+        .value("unsupported_mode", frame_fate::unsupported_mode)
+        .value("newer_format", frame_fate::newer_format);
     module.def("information_bits", [](const air_mode& mode, const std::string& frame) {
         if (frame.size() != mode.baseband_bytes())
             throw py::value_error("that is no baseband frame of this mode");

@@ -20,6 +20,11 @@ def _leading_zeros(data: bytearray) -> int:
     return found.start() if found else len(data)
 
 
+def _is_header(header: bytes) -> bool:
+    """GSE and transport streams mark high-efficiency mode by a 1 that is added to the CRC."""
+    return _native.crc8(header[:-1]) ^ header[-1] in (0, header[0] >> 7)
+
+
 class Splitter:
     """Cuts a stream into frames, each a header and its data field. Zeros may pad them."""
 
@@ -43,7 +48,7 @@ class Splitter:
             header = bytes(self._bytes[zeros - own : zeros - own + HEADER_BYTES])
             if len(header) < HEADER_BYTES:
                 return None
-            if _native.crc8(header) == 0:
+            if _is_header(header):
                 self._last_zeros = own
                 return zeros - own
         raise InputError(

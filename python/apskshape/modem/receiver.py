@@ -9,6 +9,7 @@ from .. import _native
 from ..coding.codec import checked_iterations
 from ..support.arrays import Symbols, sample_array, whole
 from .air import ROLLOFF, Modes, mode_table
+from .outcomes import Gap, Outcome
 
 # Short enough that Ctrl-C is felt at once.
 _PATIENCE_MS = 50
@@ -36,6 +37,8 @@ class Frame(NamedTuple):
     """The delay in symbols and the gain of each path. Empty if the channel is plain."""
     baseband: bytes
     """The whole baseband frame, if it is good."""
+    fate: Any = None
+    """What became of it, as an `outcomes.Fate`."""
 
 
 class Receiver:
@@ -54,7 +57,8 @@ class Receiver:
     transport stream that it hears. With `bbframes`, each segment is of that kind, and its `data` is
     a baseband frame without padding, of `stream` or else of any.
 
-    `on_frame` is called with each `Frame`, good or not, in order, in the caller's thread.
+    `on_frame` is called with each `Frame`, good or not, in order, in the caller's thread. So is
+    `on_outcome`, with each `outcomes.Outcome`, which costs far less.
     """
 
     def __init__(
@@ -71,19 +75,26 @@ class Receiver:
         stream: int | None = None,
         bbframes: bool = False,
         on_frame: Callable[[Frame], object] | None = None,
+        on_outcome: Callable[[Outcome], object] | None = None,
     ) -> None:
         self._on_frame, keep = on_frame, on_frame is not None
+        self._on_outcome = on_outcome
         self._core = new_core(
             sps, rolloff, modes, max_iterations, threads, live, keep, tune, gold, stream, bbframes
         )
 
     def _pull(self, patience_ms: int) -> list[Any]:
-        if not self._on_frame:
-            return self._core.pull(patience_ms)
-        frames = [Frame(**fields) for fields in self._core.pull_frames(patience_ms)]
-        for frame in frames:
-            self._on_frame(frame)
-        return [frame.segment for frame in frames if frame.segment]
+        segments = []
+        for fate, segment, mode_id, gap, ends, frame in self._core.pull(
+            patience_ms, self._on_frame is not None
+        ):
+            if self._on_outcome:
+                self._on_outcome(Outcome(fate, segment, mode_id, Gap(*gap), ends))
+            if frame and self._on_frame:
+                self._on_frame(Frame(**frame, fate=fate))
+            if segment:
+                segments.append(segment)
+        return segments
 
     def push(self, samples: ArrayLike) -> list[Any]:
         """The segments that are ready, which may be of earlier samples."""
@@ -118,7 +129,7 @@ class Receiver:
         """The input streams heard so far.
 
         Each has its `number` (None if the signal has only one), its `content` in words, a count of
-        `frames`, whether it is `taken`, and at how many `breaks` it lost data.
+        `frames`, whether it is `readable` and `taken`, and at how many `breaks` it lost data.
         """
         return self._core.streams()
 
