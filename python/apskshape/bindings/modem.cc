@@ -1,7 +1,11 @@
 #include "bindings.h"
 #include "framing/outer_code.h"
+#include "framing/pls.h"
 #include "modem/receiver.h"
 #include "modem/transmitter.h"
+#include <algorithm>
+#include <cmath>
+#include <tuple>
 #include <utility>
 
 namespace gr::apskshape
@@ -79,6 +83,36 @@ py::tuple describe(reception& heard, bool in_full)
         heard.fate, segment, frame ? frame->header.id.tag() : -1,
         py::make_tuple(gap.lost, gap.absent, gap.stray_symbols, gap.overlaps), heard.ends_input,
         frame && in_full ? py::object(describe(*frame, heard, segment)) : py::none());
+}
+
+//! The fields of `modem.receiver.Sighting`.
+using sighting = std::tuple<double, size_t, double, bool>;
+
+std::vector<sighting> sight_frames(const array<symbol>& samples, double sps, double rolloff,
+                                   const mode_table::sptr& modes, std::optional<double> tune)
+{
+    const symbol* const data = samples.data();
+    const auto size = static_cast<size_t>(samples.size());
+    const py::gil_scoped_release release;
+    frame_finder finder(sps, rolloff, modes, tune);
+    std::vector<sighting> frames;
+    for (size_t at = 0; at < size; at += frame_finder::samples_at_a_time) {
+        const size_t count = std::min(size - at, frame_finder::samples_at_a_time);
+        finder.append(data + at, count);
+        const input_state input = at + count < size ? input_state::flowing : input_state::ended;
+        while (const auto found = finder.next(input)) {
+            const frame_header& header = found->header;
+            if (found->what == found_frame::kind::silence || header.tentative)
+                continue;
+            const bool is_standard = header.id.family == mode_family::dvbs2;
+            const size_t length = found->mode   ? found->mode->frame_symbols(header.pilots)
+                                  : is_standard ? pls::frame_symbols(header.id.number)
+                                                : 0;
+            frames.emplace_back(header.time, length, -10 * std::log10(header.n0),
+                                header.carrier.inverted);
+        }
+    }
+    return frames;
 }
 
 void bind_receiver(py::module_& module)
@@ -161,6 +195,7 @@ void bind_modem(py::module_& module)
         outer_code(mode).encode(reinterpret_cast<const uint8_t*>(frame.data()), bits.data());
         return to_array(bits);
     });
+    module.def("sight_frames", &sight_frames);
     bind_transmitter(module);
     bind_receiver(module);
 }

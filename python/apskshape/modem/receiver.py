@@ -9,7 +9,7 @@ from .. import _native
 from ..coding.codec import checked_iterations
 from ..support.arrays import Symbols, sample_array, whole
 from .air import ROLLOFF, Modes, mode_table
-from .outcomes import Gap, Outcome
+from .outcomes import Fate, Gap, Outcome
 
 # Short enough that Ctrl-C is felt at once.
 _PATIENCE_MS = 50
@@ -37,8 +37,8 @@ class Frame(NamedTuple):
     """The delay in symbols and the gain of each path. Empty if the channel is plain."""
     baseband: bytes
     """The whole baseband frame, if it is good."""
-    fate: Any = None
-    """What became of it, as an `outcomes.Fate`."""
+    outcome: Outcome = Outcome(Fate.no_frame)
+    """What became of it, and what lay before it."""
 
 
 class Receiver:
@@ -88,10 +88,11 @@ class Receiver:
         for fate, segment, mode_id, gap, ends, frame in self._core.pull(
             patience_ms, self._on_frame is not None
         ):
+            outcome = Outcome(fate, segment, mode_id, Gap(*gap), ends)
             if self._on_outcome:
-                self._on_outcome(Outcome(fate, segment, mode_id, Gap(*gap), ends))
+                self._on_outcome(outcome)
             if frame and self._on_frame:
-                self._on_frame(Frame(**frame, fate=fate))
+                self._on_frame(Frame(**frame, outcome=outcome))
             if segment:
                 segments.append(segment)
         return segments
@@ -179,6 +180,28 @@ def check_not_a_mode(sps: Any) -> None:
             "a receiver's first argument is sps, the samples per symbol. It reads the mode from "
             "the signal and knows every preset; give a mode of your own as modes=[mode]"
         )
+
+
+class Sighting(NamedTuple):
+    """A frame, as its header alone shows it."""
+
+    time_symbols: float
+    length_symbols: int
+    """0 if the mode is unknown."""
+    snr_db: float
+    inverted: bool
+
+
+class Scout:
+    """Finds frames far faster than a Receiver decodes them. It takes the same arguments."""
+
+    def __init__(
+        self, sps: float, rolloff: float = ROLLOFF, modes: Modes = (), tune: float | None = None
+    ) -> None:
+        self.sps, self._settings = sps, (sps, rolloff, mode_table(modes), tune)
+
+    def look(self, samples: Symbols) -> list[Sighting]:
+        return [Sighting(*each) for each in _native.sight_frames(samples, *self._settings)]
 
 
 def find_headers(samples: ArrayLike, sps: float = 2, rolloff: float = ROLLOFF) -> list[Any]:
