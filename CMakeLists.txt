@@ -15,18 +15,25 @@ add_compile_options(-Wall -Wextra -Wno-psabi)
 option(APSKSHAPE_CORE_ONLY "Build only the parts that need no GNU Radio, and their checks" OFF)
 
 find_package(Threads REQUIRED)
+include(cmake/system.cmake)
 include(cmake/libraries.cmake)
 if(NOT APSKSHAPE_CORE_ONLY)
     # GRC and Python look in GNU Radio's own prefix with nothing set.
-    if(CMAKE_INSTALL_PREFIX_INITIALIZED_TO_DEFAULT)
-        execute_process(COMMAND gnuradio-config-info --prefix
-            OUTPUT_VARIABLE prefix OUTPUT_STRIP_TRAILING_WHITESPACE)
-        if(prefix)
-            set(CMAKE_INSTALL_PREFIX ${prefix} CACHE PATH "Install prefix" FORCE)
-        endif()
+    if(CMAKE_INSTALL_PREFIX_INITIALIZED_TO_DEFAULT AND gnuradio_prefix)
+        set(CMAKE_INSTALL_PREFIX ${gnuradio_prefix} CACHE PATH "Install prefix" FORCE)
     endif()
     # This also chooses the Python that GNU Radio was built for.
-    find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks)
+    find_package(Gnuradio 3.10 QUIET COMPONENTS blocks)
+    if(NOT Gnuradio_FOUND)
+        foreach(version ${Gnuradio_CONSIDERED_VERSIONS})
+            require_version("GNU Radio" ${version} 3.10)
+        endforeach()
+        refuse_missing("GNU Radio 3.10 with its headers. ${Gnuradio_NOT_FOUND_MESSAGE}"
+            gnuradio-dev "gnuradio libboost-devel")
+    endif()
+    execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import platform; print(platform.python_version())"
+        OUTPUT_VARIABLE version OUTPUT_STRIP_TRAILING_WHITESPACE)
+    require_version(Python "${version}" 3.11)
     include(cmake/python_dir.cmake)
 endif()
 include(GNUInstallDirs)

@@ -1,6 +1,5 @@
 # Finds Highway and FFTW, and gives the core's needs as the target apskshape-libraries.
 add_library(apskshape-libraries INTERFACE)
-set(advice "On Debian and Ubuntu: apt-get install libhwy-dev libfftw3-dev")
 
 if(CMAKE_CROSSCOMPILING)
     # The kernels' check needs headers alone, for one instruction set chosen at compile time.
@@ -12,13 +11,22 @@ endif()
 
 find_package(hwy 1.0 QUIET)
 if(NOT hwy_FOUND)
-    message(FATAL_ERROR "Building needs Highway 1.0 or later. ${advice}")
+    # Before 1.0 it may have no CMake package, but its headers give the version.
+    find_path(old_highway hwy/highway.h)
+    if(old_highway)
+        file(STRINGS ${old_highway}/hwy/highway.h lines REGEX "^#define HWY_(MAJOR|MINOR|PATCH) ")
+        string(REGEX MATCHALL "[0-9]+" version "${lines}")
+        list(JOIN version . version)
+        require_version(Highway "${version}" 1.0)
+    endif()
+    unset(old_highway CACHE)
+    refuse_missing("Highway 1.0 or later, with its CMake package." libhwy-dev libhwy)
 endif()
 target_link_libraries(apskshape-libraries INTERFACE hwy::hwy)
 
 find_path(FFTW_HEADERS fftw3.h)
 if(NOT FFTW_HEADERS)
-    message(FATAL_ERROR "Building needs FFTW 3 in single precision. ${advice}")
+    refuse_missing("FFTW 3 in single precision." libfftw3-dev fftw)
 endif()
 target_include_directories(apskshape-libraries SYSTEM INTERFACE ${FFTW_HEADERS})
 

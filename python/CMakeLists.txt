@@ -6,15 +6,24 @@ else()
     get_filename_component(gnuradio_libraries ${Gnuradio_DIR}/../.. ABSOLUTE)
     find_package(pybind11 CONFIG QUIET NO_DEFAULT_PATH
         PATHS ${gnuradio_libraries}/.. ${gnuradio_libraries}/../..)
+    # Extensions know each other's types only if pybind11 gives them the same ABI tag. Some builds of
+    # GNU Radio, such as conda's, change the tag, and their GrPybind.cmake has the definitions.
+    file(STRINGS ${Gnuradio_DIR}/GrPybind.cmake lines REGEX "^[^#]*PYBIND11_[A-Z_]+=")
+    string(REGEX MATCHALL "PYBIND11_[A-Z_]+=\"[^\"]*\"" abi_definitions "${lines}")
+    list(REMOVE_DUPLICATES abi_definitions)
 endif()
-find_package(pybind11 CONFIG REQUIRED)
+find_package(pybind11 CONFIG QUIET)
+if(NOT pybind11_FOUND)
+    refuse_missing("the pybind11 that GNU Radio was built with." pybind11-dev pybind11)
+endif()
 
 function(add_extension name library pattern)
     file(GLOB sources CONFIGURE_DEPENDS ${pattern})
     pybind11_add_module(${name} NO_EXTRAS ${sources})
     target_link_libraries(${name} PRIVATE ${library})
     target_compile_options(${name} PRIVATE -O1) # glue code, slow to optimise
-    target_compile_definitions(${name} PRIVATE APSKSHAPE_VERSION="${PROJECT_VERSION}")
+    target_compile_definitions(${name} PRIVATE APSKSHAPE_VERSION="${PROJECT_VERSION}"
+        ${abi_definitions})
 endfunction()
 
 add_extension(_native apskshape-core apskshape/bindings/*.cc)

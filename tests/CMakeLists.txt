@@ -1,8 +1,15 @@
-add_executable(kernel_check cpp/kernel_check.cc)
+# Nothing here is built by default, so that a test's helper cannot stop an install. ctest builds them.
+add_custom_target(test_helpers)
+add_test(NAME helpers COMMAND ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target test_helpers)
+set_tests_properties(helpers PROPERTIES FIXTURES_SETUP helpers)
+
+add_executable(kernel_check EXCLUDE_FROM_ALL cpp/kernel_check.cc)
+add_dependencies(test_helpers kernel_check)
 target_link_libraries(kernel_check PRIVATE apskshape-core)
 # GCC takes the check's own operator delete, once inlined, for a stray free().
 target_compile_options(kernel_check PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-mismatched-new-delete>)
 add_test(NAME kernels COMMAND kernel_check)
+set_tests_properties(kernels PROPERTIES FIXTURES_REQUIRED helpers)
 
 if(APSKSHAPE_CORE_ONLY)
     return()
@@ -19,7 +26,8 @@ target_link_libraries(thread_check PRIVATE gnuradio-apskshape gnuradio::gnuradio
 
 find_package(SoapySDR CONFIG QUIET)
 if(SoapySDR_FOUND)
-    add_library(soapy_test_driver MODULE cpp/soapy_test_driver.cc)
+    add_library(soapy_test_driver MODULE EXCLUDE_FROM_ALL cpp/soapy_test_driver.cc)
+    add_dependencies(test_helpers soapy_test_driver)
     target_link_libraries(soapy_test_driver PRIVATE SoapySDR)
     set_target_properties(soapy_test_driver PROPERTIES LIBRARY_OUTPUT_DIRECTORY soapy)
 endif()
@@ -30,6 +38,6 @@ if(missing)
     message(STATUS "ctest leaves out the Python tests: they need pytest, hypothesis, scipy, matplotlib and tqdm")
 else()
     add_test(NAME python COMMAND ${PYTHON_EXECUTABLE} -m pytest WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-    set_tests_properties(python PROPERTIES TIMEOUT 1800 ENVIRONMENT
+    set_tests_properties(python PROPERTIES TIMEOUT 1800 FIXTURES_REQUIRED helpers ENVIRONMENT
         "PYTHONPATH=${PROJECT_BINARY_DIR}/python;GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc")
 endif()

@@ -12,8 +12,10 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from gnuradio import blocks, gr, uhd
+from gnuradio import blocks, gr
 from helpers import BUILD
+
+uhd = pytest.importorskip("gnuradio.uhd")
 
 SOAPY_DRIVERS = BUILD / "tests" / "soapy"
 
@@ -28,7 +30,8 @@ for path in call(ctypes.byref(count))[: count.value]:
 
 def soapy_environment(folder):
     """An environment in which SoapySDR loads the test driver, and not the system's."""
-    if not SOAPY_DRIVERS.is_dir():
+    pytest.importorskip("gnuradio.soapy")
+    if not any(SOAPY_DRIVERS.glob("*.so")):
         pytest.skip("the SoapySDR test driver needs libsoapysdr-dev")
     return os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(SOAPY_DRIVERS), "SOAPY_SDR_ROOT": str(folder)}
 

@@ -57,6 +57,7 @@ def test_recordings_with_spread_pilots_and_container_2_decode_and_verify(name):
 
 
 def test_a_stored_flowgraph_compiles(tmp_path):
+    pytest.importorskip("gnuradio.grc")
     subprocess.run(
         ["grcc", "-o", tmp_path, STORED / "flowgraph-v1.grc"], check=True, capture_output=True
     )

@@ -9,11 +9,13 @@ import pytest
 from air import random_bytes
 from gnuradio import apskshape, blocks
 from helpers import messages, noisy, preset, random_bits, source, wait_until
-from PyQt5 import QtWidgets
 
-from apskshape.blocks.monitor import MonitorWindow
 from apskshape.blocks.monitor_data import Density, History, Spectrum
 from apskshape.modem import thresholds
+
+QtWidgets = pytest.importorskip("PyQt5.QtWidgets")
+pytest.importorskip("pyqtgraph")
+from apskshape.blocks.monitor import MonitorWindow  # noqa: E402
 
 SHORT = preset("shaped32-2_3-short")
 STATUS = apskshape.StatusBoard().read() | {"locked": True, "mode": "shaped2-r1.0", "snr_db": 7.0}

@@ -10,10 +10,11 @@ import yaml
 from air import modulate, random_bytes
 from fake_radios import soapy_environment
 from gnuradio import apskshape, gr
-from gnuradio.grc.core.platform import Platform
 from helpers import PRESET_SAMPLE, ROOT, preset
 
 from apskshape.modem import thresholds
+
+Platform = pytest.importorskip("gnuradio.grc.core.platform").Platform
 
 # What shows that each example works.
 EXAMPLES = {

@@ -10,6 +10,9 @@ from helpers import command, preset, wait_until
 from apskshape import cli, modem
 from apskshape.cli.window import Window
 
+pytest.importorskip("PyQt5")
+pytest.importorskip("pyqtgraph")
+
 DATA = random_bytes(5000).tobytes()
 RX = ["rx", "--in", "a.cf32", "--out", "got", "--gui"]
 

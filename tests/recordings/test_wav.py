@@ -113,7 +113,7 @@ def test_python_writes_24_bits(tmp_path):
     with wave.open(str(tmp_path / "a.wav"), "wb") as file:
         file.setparams((2, 3, 96000, 0, "NONE", ""))
         file.writeframes(
-            b"".join(int(x * 256).to_bytes(3, "little", signed=True) for x in PARTS.flat)
+            b"".join((int(x) * 256).to_bytes(3, "little", signed=True) for x in PARTS.flat)
         )
     np.testing.assert_allclose(parts_of(tmp_path / "a.wav"), PARTS / 2**15, atol=1e-6)
 

@@ -2,9 +2,10 @@
 
 import dataclasses
 import json
+import re
 
 import pytest
-from helpers import ROOT, preset
+from helpers import BUILD, ROOT, preset
 
 import apskshape
 from apskshape import Mode, simulation
@@ -14,9 +15,13 @@ from apskshape.simulation.results import MEASUREMENTS
 
 TRIAL = Trial(preset("shaped32-2_3-short"), seed=3)
 
-# The measurements were made with fused multiply-add. Without it the demapper rounds differently,
-# and a frame on the edge may go the other way. NEON has it too, but has not been compared.
-EXACT_ON = ("AVX2", "AVX3")
+# A frame on the edge goes one way or the other with the demapper's rounding, which depends on where
+# a multiplication and an addition are fused. The measurements are from GCC, which fuses them from
+# -O2 on, if the instruction set can. NEON can too, but has not been compared.
+ROUNDS_AS_MEASURED = apskshape.simd_target().startswith(("AVX2", "AVX3")) and all(
+    re.search(setting, (BUILD / "CMakeCache.txt").read_text(), re.M)
+    for setting in (r"^CMAKE_CXX_FLAGS_RELEASE:\w+=-O3", "_BUILD_TYPE:STRING=Release", "=.*gcc-ar")
+)
 CHANGED = (
     "The decoder no longer gives the counts in data/results.json. If that is meant, raise "
     "DECODER_VERSION in simulation/trial.py, so that nobody's stored counts are mixed with new "
@@ -37,7 +42,7 @@ def test_the_stored_measurements_replay(name):
     # On the waterfall some frames converge and some do not, which shows the least change.
     stored = min(points, key=lambda point: abs(point.frames - 12))
     (point,) = simulation.run(replayed, [stored.ebn0_db], stored.frames).curves[0].points
-    if apskshape.simd_target().startswith(EXACT_ON):
+    if ROUNDS_AS_MEASURED:
         assert point == stored, CHANGED
     else:
         assert point.iterations == pytest.approx(stored.iterations, rel=0.1), CHANGED

@@ -1,6 +1,8 @@
 """The doctor, and what a copy from pip says and does. tools/check-wheel tries real wheels."""
 
+import importlib.util
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -41,7 +43,9 @@ def run_doctor(**environment):
 
 
 def test_the_doctor_finds_nothing_wrong_here():
-    assert "GRC finds the blocks" in command("doctor").stdout
+    text = command("doctor").stdout
+    assert "the blocks load" in text
+    assert ("GRC finds the blocks" in text) == bool(importlib.util.find_spec("gnuradio.grc"))
 
 
 def test_the_doctor_names_a_broken_python(tmp_path):
@@ -65,7 +69,7 @@ def test_the_doctor_names_a_module_that_is_off_the_path(tmp_path):
 def test_a_copy_from_pip_is_healthy_and_is_told_how_to_get_the_blocks(as_from_pip):
     text = command("doctor", **as_from_pip).stdout
     assert "PROBLEM" not in text
-    assert "For the blocks, install gnuradio" in text
+    assert re.search("For the blocks, install (conda-forge's )?gnuradio", text)
     assert "For radios, install gnuradio" in text
 
 
@@ -118,7 +122,7 @@ def test_a_copy_from_pip_runs_the_demo_the_bench_and_the_channel(as_from_pip, tm
     [
         (
             'ImportError: generic_type: type "x" referenced unknown base type "gr::block"',
-            "pybind11 mismatch: this module has v",
+            "mismatch: this module has v",
         ),
         ("ImportError: cannot import name '_native' from 'apskshape'", "module is _native."),
         ("ImportError: this copy of gr-apskshape has no GNU Radio blocks", "module is _blocks."),
@@ -130,3 +134,24 @@ def test_a_copy_from_pip_runs_the_demo_the_bench_and_the_channel(as_from_pip, tm
 )
 def test_the_doctor_explains_import_errors(error, cause):
     assert cause in doctor.explain_import_error(error)
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "cause"),
+    [
+        ("v11_system_libstdcpp_gxx_abi_1xxx_use_cxx11_abi_1", "v11", "compiler mismatch"),
+        ("v4_clang_libstdcpp_cxxabi1002", "v4_gcc_libstdcpp_cxxabi1017", "compiler mismatch"),
+        ("v5_gcc_libstdcpp_cxxabi1017", "v4_gcc_libstdcpp_cxxabi1017", "pybind11 mismatch"),
+    ],
+)
+def test_another_compiler_is_told_from_another_pybind11(ours, theirs, cause):
+    assert doctor.explain_abi_mismatch(ours, theirs).startswith(cause)
+
+
+def test_under_conda_the_doctor_names_condas_packages(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "base_prefix", str(tmp_path))
+    monkeypatch.setattr(doctor, "_python", lambda *_: (False, ""))
+    assert "Install python3-scipy" in str(list(doctor.findings()))
+    (tmp_path / "conda-meta").mkdir()
+    text = str(list(doctor.findings()))
+    assert ("Install conda-forge's scipy" in text, "python3-" in text) == (True, False)

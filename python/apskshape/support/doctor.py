@@ -20,6 +20,20 @@ _PACKAGE = Path(os.path.abspath(__file__)).parents[1]
 # The compiled extensions: the one that needs no GNU Radio, and the blocks.
 _EXTENSIONS = {"_native": _PACKAGE, "_blocks": _PACKAGE / "blocks"}
 
+# Where conda-forge names a package otherwise than Debian does.
+_CONDA_NAMES = {
+    "python3-numpy": "numpy",
+    "python3-scipy": "scipy",
+    "python3-tqdm": "tqdm",
+    "python3-matplotlib": "matplotlib-base",
+    "python3-distributed, or distributed with pip": "distributed",
+    "gnuradio with gr-uhd": "gnuradio-uhd",
+    "gnuradio with gr-soapy": "gnuradio-soapy",
+    "gnuradio and gnuradio-dev": "gnuradio",
+    "pybind11-dev": "pybind11",
+    "uhd-host": "uhd",
+}
+
 # A module, what supplies it, and what needs it.
 _ESSENTIAL = "the command line"
 _LIBRARIES = (
@@ -68,6 +82,13 @@ def _python(code: str, python: str = sys.executable) -> tuple[bool, str]:
     return (True, done.stdout.strip()) if done.returncode == 0 else (False, errors[-1])
 
 
+def _package(debian_name: str) -> str:
+    """What to install on this system."""
+    if Path(sys.base_prefix, "conda-meta").is_dir():
+        return f"conda-forge's {_CONDA_NAMES.get(debian_name, debian_name)}"
+    return debian_name
+
+
 def _built(extension: str) -> list[Path]:
     return sorted(_EXTENSIONS[extension].glob(f"{extension}*.so"))
 
@@ -77,6 +98,20 @@ def _pybind11_abi(libraries: Iterable[Path]) -> str:
         if match := re.search(rb"__pybind11_internals_(\w+?)__", library.read_bytes()):
             return match[1].decode()
     return "unknown"
+
+
+def explain_abi_mismatch(ours: str, theirs: str) -> str:
+    """A pybind11 ABI tag is the version of its internals, and then what it says of the compiler."""
+    tags = f"this module has {ours} and GNU Radio {theirs}"
+    if ours.partition("_")[0] != theirs.partition("_")[0]:
+        return (
+            f"pybind11 mismatch: {tags}. Remove any pybind11 from pip, install "
+            f"{_package('pybind11-dev')}, and build afresh"
+        )
+    return (
+        f"compiler mismatch: {tags}, from the same pybind11. Build afresh, in a new build folder, "
+        "with the compiler that came with GNU Radio (in conda: cxx-compiler) and CXX unset"
+    )
 
 
 def _gnuradio() -> Finding:
@@ -119,10 +154,8 @@ def explain_import_error(error: str) -> str:
         return error.removeprefix("ImportError: ")
     if "unknown base type" in error:
         runtime = Path(_python("from gnuradio import gr; print(gr.__path__[0])")[1])
-        return (
-            f"pybind11 mismatch: this module has {_pybind11_abi(_built('_blocks'))} and GNU Radio "
-            f"{_pybind11_abi(runtime.glob('gr_python*.so'))}. Remove any pybind11 from pip, "
-            "install pybind11-dev, and build afresh"
+        return explain_abi_mismatch(
+            _pybind11_abi(_built("_blocks")), _pybind11_abi(runtime.glob("gr_python*.so"))
         )
     missing = "_blocks" if "no GNU Radio blocks" in error else "_native"
     if (missing == "_blocks" or "name '_native'" in error) and (built := _built(missing)):
@@ -172,7 +205,9 @@ def _libraries(needs: Iterable[tuple[str, str, str]]) -> Iterator[Finding]:
     for module, package, use in needs:
         if not _python(f"import {module}")[0]:
             level = "PROBLEM" if use == _ESSENTIAL else "note"
-            yield Finding(level, f"{module} is missing, which {use} needs. Install {package}")
+            yield Finding(
+                level, f"{module} is missing, which {use} needs. Install {_package(package)}"
+            )
 
 
 def _drivers() -> Iterator[Finding]:
@@ -192,14 +227,15 @@ def _drivers() -> Iterator[Finding]:
     else:
         yield Finding(
             "note",
-            "missing radio driver: SoapySDR has none for a HackRF. Install soapysdr-module-hackrf",
+            "missing radio driver: SoapySDR has none for a HackRF. Install "
+            + _package("soapysdr-module-hackrf"),
         )
     if shutil.which("uhd_images_downloader"):
         yield Finding("ok", "UHD's tools are installed")
     else:
         yield Finding(
             "note",
-            "missing radio driver: a USRP needs uhd-host. Install it, then run "
+            f"missing radio driver: a USRP needs {_package('uhd-host')}. Install it, then run "
             "uhd_images_downloader",
         )
 
@@ -217,7 +253,7 @@ def _without_blocks(gnuradio: Finding) -> Iterator[Finding]:
         yield Finding(
             "note",
             "this copy has no GNU Radio blocks, as is usual from pip. For the blocks, install "
-            "gnuradio and gnuradio-dev, then this module with CMake or as a Debian package",
+            f"{_package('gnuradio and gnuradio-dev')}, then this module with CMake or as a package",
         )
     if gnuradio.level == "ok":
         yield from (gnuradio, *_radios())

@@ -1,0 +1,19 @@
+# Everything that building and running need, from conda-forge. See docs/install.md.
+name: apskshape
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - gnuradio>=3.10
+  - pybind11
+  - libboost-devel
+  - libhwy>=1.0
+  - fftw
+  - scipy
+  - matplotlib-base
+  - tqdm
+  - cxx-compiler
+  - cmake
+  - make
+  - pkg-config
