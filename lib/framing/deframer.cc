@@ -30,7 +30,6 @@ deframer::deframer(const deframer_options& options)
 
 void deframer::restart(link_status& counts)
 {
-    counts.missed_frames += d_started && d_gap.stray_symbols > 0 ? d_gap.unseen() : 0;
     for (const stream& each : d_streams)
         counts.partial_pdus += each.partial.empty() ? 0 : 1;
     deframer fresh({ std::nullopt, d_whole_frames });

@@ -3,6 +3,7 @@
 #include "framing/frame_gap.h"
 #include "sync/demodulator.h"
 #include <gnuradio/apskshape/link_status.h>
+#include <cmath>
 
 namespace gr::apskshape
 {
@@ -39,6 +40,20 @@ struct frame_outcome {
     }
     //! As far as the physical layer knows it. The deframer has the last word on a good frame.
     frame_fate fate() const;
+};
+
+/*!
+ * The search takes a tentative header to explain a frame's length of signal. If that was a false
+ * alarm, and yet it fills the time between two frames, it was a frame whose header was damaged.
+ */
+class false_alarm_watch
+{
+public:
+    //! Takes each outcome in order, and adds such a stretch to the gap of the frame after it.
+    void review(frame_outcome& outcome);
+
+private:
+    double d_frame_end = NAN, d_alarm_end = NAN; //!< in symbols
 };
 
 //! Each enters its part of the outcome in the status.

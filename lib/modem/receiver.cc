@@ -82,6 +82,7 @@ std::optional<reception> receiver::pull(milliseconds patience)
     if (!outcome)
         return std::nullopt;
     reception result = { {}, std::nullopt, std::move(outcome->symbols), outcome->ends_input };
+    d_false_alarms.review(*outcome);
     result.fate = outcome->fate();
     result.gap = outcome->gap;
     result.status = d_status->update([&](link_status& status) {

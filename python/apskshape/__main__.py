@@ -5,6 +5,7 @@ import sys
 from typing import NoReturn
 
 from .cli import INTERRUPTED, main
+from .support.signals import STOPS
 
 
 def run() -> NoReturn:
@@ -15,8 +16,8 @@ def run() -> NoReturn:
         status = INTERRUPTED
     while True:
         try:
-            signal.signal(signal.SIGINT, signal.SIG_IGN)
-            signal.signal(signal.SIGTERM, signal.SIG_IGN)
+            for number in STOPS:
+                signal.signal(number, signal.SIG_IGN)
         except KeyboardInterrupt:
             continue
         sys.exit(status)

@@ -12,9 +12,11 @@ from air import packets_with_headers, random_bytes, split_frames
 from helpers import noisy, preset
 
 from apskshape import cli, modem
-from apskshape.cli import losses
 from apskshape.modem import air
+from apskshape.modem.account import Totals
 from apskshape.modem.channel import impair
+from apskshape.modem.diagnosis import Survey, why_nothing
+from apskshape.modem.outcomes import Fate
 from apskshape.modem.status import describe
 from apskshape.recordings import formats, source
 
@@ -239,9 +241,16 @@ def test_a_status_from_an_older_release_is_still_described():
             "needs an MER of 9.[0-9] dB; the cause is not known",
         ),
         ({}, "should do; the cause is not known"),
-        ({"mode": "a newer frame format", "foreign_frames": 1}, "upgrade"),
     ],
 )
-def test_a_failure_is_judged_by_mer_and_blamed_on_a_finding_of_its_size(folder, changes, verdict):
-    with (folder / "got").open("w+b") as out:
-        assert re.search(verdict, losses.why_nothing(modem.Reassembler(out), STATUS | changes, ""))
+def test_a_failure_is_judged_by_mer_and_blamed_on_a_finding_of_its_size(changes, verdict):
+    assert re.search(verdict, why_nothing(Totals(), STATUS | changes, Survey()).text)
+
+
+@pytest.mark.parametrize(
+    ("fate", "advice"),
+    [(Fate.newer_format, "upgrade"), (Fate.unknown_mode, "--mode"), (Fate.unknown_payload, "--bb")],
+)
+def test_the_reason_for_unreadable_frames_is_their_fate_and_not_the_modes_name(fate, advice):
+    status = STATUS | {"mode": "DVB-S2 mine", "failed_frames": 0, "foreign_frames": 1}
+    assert advice in why_nothing(Totals(last_unreadable=fate), status, Survey()).text

@@ -211,7 +211,8 @@ def test_a_full_disk_ends_cleanly_and_keeps_the_earlier_file(folder, words):
         "too large" in command(*words, "--out", "old", status=1, preexec_fn=limit_file_size).stderr
     )
     assert (folder / "old").read_bytes() == b"earlier"
-    assert len(list(folder.iterdir())) == 3
+    kept = [path.read_bytes() for path in folder.glob("*old.*")]
+    assert kept == [DATA[:3000]] * (words[0] == "rx")
     assert "No space left" in command(*words, "--out", "/dev/full", status=1).stderr
 
 
@@ -234,7 +235,7 @@ def test_ctrl_c_while_waiting_on_a_pipe_keeps_the_earlier_file(folder, name):
     with start(name, "--in", "-", "--out", "old") as process:
         process.stdin.write(samples()[: 4 * SAMPLES].tobytes())
         process.stdin.flush()
-        wait_until(lambda: any(path.stat().st_size for path in folder.glob(".old*")))
+        wait_until(lambda: any(path.stat().st_size for path in folder.glob("*old.*")))
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == 130
     assert (folder / "old").read_bytes() == b"earlier"

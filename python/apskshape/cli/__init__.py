@@ -3,17 +3,17 @@
 import argparse
 import importlib
 import io
-import os
 import re
-import signal
 import sys
 import textwrap
 import traceback
 from collections.abc import Sequence
+from typing import NoReturn
 
 from .. import __version__
-from ..support import tables
+from ..support import signals, tables
 from ..support.errors import Failure, InputError
+from . import console
 
 COMMANDS = {
     "demo": "send a file through a noisy loopback, shaped and uniform",
@@ -48,6 +48,9 @@ def _fitted(line: str) -> str:
 class _Parser(argparse.ArgumentParser):
     """argparse never breaks a list of choices or of alternatives, however wide it is."""
 
+    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
+        super().exit(status, message and f"{console.wrapped(message.rstrip())}\n")
+
     def format_usage(self) -> str:
         return "\n".join(map(_fitted, super().format_usage().split("\n")))
 
@@ -76,13 +79,17 @@ def build_parser(wanted: Sequence[str] = tuple(COMMANDS)) -> argparse.ArgumentPa
 
 
 def _complain(message: str, status: int) -> int:
-    print(f"gr-apskshape: {message}", file=sys.stderr)
+    console.say(message)
     return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signals.interrupt_on_stops()
+    with console.forgiving_log():
+        return _run(list(sys.argv[1:] if argv is None else argv))
+
+
+def _run(words: list[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -92,7 +99,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _complain("interrupted", INTERRUPTED)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+        console.discard(sys.stdout)  # for the flush at exit
         return _complain("the program reading the output has closed it", PIPE_CLOSED)
     except InputError as error:
         return _complain(str(error), BAD_INPUT)

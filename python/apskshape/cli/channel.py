@@ -5,7 +5,6 @@ import contextlib
 import functools
 import itertools
 import math
-import sys
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,7 +16,7 @@ from ..recordings.samples import RAW, Recording
 from ..support import files
 from ..support.arrays import Symbols
 from ..support.errors import InputError
-from . import arguments, channel_options, radio_options, signal_options
+from . import arguments, channel_options, console, radio_options, signal_options
 
 _BLOCK_SAMPLES = 1 << 16
 # This many symbols give a shaped signal's power to about 0.05 dB rms.
@@ -152,20 +151,18 @@ def run(args: argparse.Namespace) -> int:
             )
 
         channel, count = build(amplitude=amplitude), 0
-        is_float = np.dtype(out.encoding.dtype).kind == "f"
-        fit = None if is_float else _Fitter(channel.likely_peak())
+        fit = None if out.encoding.is_float else _Fitter(channel.likely_peak())
         for samples in channel.stream(blocks):
             _write(out, fit(samples) if fit else samples)
             count += len(samples)
         if next(sources, None):
             raise InputError(f"{args.source} holds several recordings; unpack it, and give one")
     if note := recordings.naming_note(args.out, out_format):
-        signal_options.say(note.replace("give --format", "give --out-format"))
+        console.say(note.replace("give --format", "give --out-format"))
     if not args.quiet:
         noise = "no noise" if args.esn0 is None else f"Es/N0 {args.esn0:g} dB"
-        print(
+        console.StatusLine(quiet=False).finish(
             f"wrote {count:,} samples at {sps:g} per symbol: input rms {amplitude:.4g}, "
-            f"{noise}{fit.remark() if fit else ''}",
-            file=sys.stderr,
+            f"{noise}{fit.remark() if fit else ''}"
         )
     return 0

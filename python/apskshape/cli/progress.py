@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import Any, TextIO
 
 from ..modem import status as status_words
-from . import signal_options
+from . import console
 
 Status = Mapping[str, Any]
 
@@ -34,9 +34,10 @@ def _words(status: Status, size: int, symbol_rate: float | None) -> str:
 class Progress:
     def __init__(self, args: argparse.Namespace) -> None:
         self._json = json_stream(args) if args.status_json else None
+        self._is_all_there_is = not (args.out or args.report or args.gui)
         # The two would garble each other.
         clashes = self._json is not None and (self._json is sys.stderr or self._json.isatty())
-        self._line = signal_options.StatusLine(args.quiet or clashes)
+        self._line = console.StatusLine(args.quiet or clashes)
         self._started_at, self._seconds_told = time.monotonic(), 0
 
     def is_due(self) -> bool:
@@ -45,10 +46,17 @@ class Progress:
     def _print_json(self, status: Status, size: int, symbol_rate: float | None) -> None:
         line = {"time_s": round(time.monotonic() - self._started_at, 3), **status, "bytes": size}
         line["offset_hz"] = status["cfo_cycles_per_symbol"] * (symbol_rate or math.nan)
-        print(json.dumps(plain(line)), file=self._json, flush=True)
+        assert self._json
+        try:
+            print(json.dumps(plain(line)), file=self._json, flush=True)
+        except OSError as error:
+            if self._is_all_there_is:
+                raise
+            console.discard(self._json)
+            console.say(f"cannot write the status ({error.strerror}); going on without it")
 
     def show(self, status: Status, size: int, symbol_rate: float | None) -> None:
-        text, columns = _words(status, size, symbol_rate), signal_options.terminal_columns()
+        text, columns = _words(status, size, symbol_rate), console.terminal_columns()
         if columns and len(text) > columns:
             offset = [status_words.offset(status, symbol_rate)] if status["locked"] else []
             text = status_words.brief(status, columns, [*offset, f"{size:,} bytes"])

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from ..coding.mode import Mode
 from ..measuring.log import Log
 from ..modem import Frame, Receiver
+from ..modem.remarks import Remark
 from ..modem.watcher import Setup
 from ..support import files
 from ..support.errors import InputError
-from . import signal_options
+from . import console
 from .reception import threads_of
 
 if TYPE_CHECKING:
@@ -32,7 +33,6 @@ def _check(args: argparse.Namespace) -> None:
         files.check_writable(path)
         if args.out and os.path.realpath(path) == os.path.realpath(args.out):
             raise InputError(f"{path} is both --out and --report; give each a file of its own")
-    signal_options.refuse_overwriting(args.mode, args.report)
 
 
 class Reporting:
@@ -41,7 +41,7 @@ class Reporting:
     def __init__(self, args: argparse.Namespace, modes: list[Mode]) -> None:
         _check(args)
         self._args, self._modes = args, modes
-        self._line = signal_options.StatusLine(args.quiet)
+        self._line = console.StatusLine(args.quiet)
         folder = os.path.dirname(os.path.realpath(args.report[0]))
         self.log = Log(folder if args.add_noise else None)
 
@@ -85,7 +85,7 @@ class Reporting:
         for line in [*lines * (document["mer_db"] is not None), written]:
             self._line.finish("".join(c if c.isprintable() else "?" for c in line))
 
-    def write(self, status: Mapping[str, Any], problems: Sequence[str]) -> None:
+    def write(self, status: Mapping[str, Any], problems: Sequence[Remark]) -> None:
         """Ctrl-C ends a sweep, and is raised again once the report has what was measured."""
         self._line.show("making the report")
         from ..measuring import findings, report  # a radio should not wait for SciPy to load
@@ -93,7 +93,7 @@ class Reporting:
         args, interrupted = self._args, False
         found = report.subjects(self.log, self._modes)
         if not status["good_frames"] and not found and any(map(os.path.isfile, args.report)):
-            signal_options.say("found nothing to report, and kept the earlier report")
+            console.say("found nothing to report, and kept the earlier report")
             return
         overdrive = findings.overdrive_harm(report.link_findings(self.log, found))
         try:

@@ -3,30 +3,30 @@
 import argparse
 import contextlib
 import functools
-import itertools
 import json
 import os
-import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, BinaryIO
 
 from ..coding.mode import Mode
 from ..modem import Reassembler
+from ..modem.delivery import Delivery
+from ..modem.remarks import Cause, Remark
 from ..modem.watcher import Watcher
 from ..radios.devices import Radio
 from ..recordings import formats
 from ..support import files
 from ..support.errors import Failure, InputError
+from ..support.signals import holding_signals
 from . import (
     FAILED,
     INTERRUPTED,
     arguments,
-    losses,
+    console,
     progress,
     radio_options,
     signal_options,
-    streams,
 )
 from .reception import Reception
 
@@ -103,18 +103,36 @@ def configure(parser: argparse.ArgumentParser) -> None:
     signal_options.add(parser)
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Result:
-    data: Reassembler
-    status: dict[str, Any]
-    # Why the output is not all that was sent. It is empty if all went well.
-    problems: list[str]
-    interrupted: bool
-    streams: list[dict[str, Any]]
+    delivery: Delivery
+    remarks: list[Remark] = field(default_factory=list)
+    interrupted: bool = False
 
     @property
-    def has_data(self) -> bool:
-        return bool(self.data.kinds - {"pdus"})
+    def problems(self) -> list[Remark]:
+        """Why the output is not all that was sent. There are none if all went well."""
+        return [remark for remark in self.remarks if remark.fails]
+
+
+def _run_reception(
+    reception: Reception, radio: Radio | None, result: _Result, may_wait: bool
+) -> None:
+    """However it ends, the frames in hand are delivered."""
+    try:
+        reception.from_radio(radio) if radio else reception.from_file()
+    except KeyboardInterrupt:
+        result.interrupted = True
+        if may_wait:
+            reception.drain()
+    except (Failure, InputError) as error:
+        reception.drain()
+        if isinstance(error, InputError) and not result.delivery.data.kinds:
+            raise
+        result.remarks.append(Remark(Cause.STOPPED, str(error)))
+    finally:
+        with holding_signals():
+            result.delivery.data.finish()
 
 
 def _receive(
@@ -126,51 +144,37 @@ def _receive(
     forward: Callable[[Any], object] | None = None,
 ) -> _Result:
     data = Reassembler(out, os.path.dirname(os.path.realpath(args.out or ".")))
-    reception, causes, interrupted = Reception(args, modes, data, watchers, forward), [], False
-    try:
-        reception.from_radio(radio) if radio else reception.from_file()
-    except KeyboardInterrupt:
-        interrupted = True
-        if out.seekable() or forward or not args.out:  # a pipe might never take the last frames
-            reception.drain()
-    except (Failure, InputError) as error:
-        reception.drain()
-        if isinstance(error, InputError) and not data.kinds:
-            raise
-        causes = [str(error)]
-    data.finish()
+    as_pcap = args.bbframes and (args.out or "").lower().endswith(".pcap")
+    result = _Result(delivery := Delivery(data, forward, as_pcap))
+    reception = Reception(args, modes, delivery, watchers)
+    # A pipe might never take the last frames.
+    _run_reception(reception, radio, result, out.seekable() or bool(forward) or not args.out)
     reception.show_summary()
-    status = reception.status()
-    if reception.first_data.startswith(_TEST_MAGIC) and not args.report and not args.quiet:
-        signal_options.say("this is a test signal; --report report.html measures the link with it")
-    if not args.out and status["good_frames"]:
+    if delivery.first_data.startswith(_TEST_MAGIC) and not args.report and not args.quiet:
+        console.say("this is a test signal; --report report.html measures the link with it")
+    if not args.out and delivery.account.status()["good_frames"]:
         pass  # no data was asked for, so none is missing
-    elif data.kinds - {"pdus"} or (data.kinds and forward):
-        causes += losses.of_data(reception, args, forward is not None)
-    elif interrupted:
-        causes = causes or ["interrupted"]
-    elif reason := streams.why_nothing(reception.streams(), args.stream):
-        causes.append(f"decoded the signal, but {reason}")
-    elif not causes:
-        causes = [losses.why_nothing(data, status, reception.hint)]
-    return _Result(data, status, causes, interrupted, reception.streams())
+    elif delivery.has_data:
+        result.remarks += delivery.losses(args.stream, on_air=radio is not None)
+    elif not result.remarks:
+        stopped = Remark(Cause.STOPPED, "interrupted")
+        result.remarks.append(
+            stopped if result.interrupted else delivery.why_nothing(args.stream, reception.survey())
+        )
+    return result
 
 
 def _receive_to_file(args: argparse.Namespace, receive: Callable[[BinaryIO], _Result]) -> _Result:
     """An incomplete result never takes the place of an earlier file."""
-    files.check_writable(args.out)
-    target = os.path.realpath(args.out)
-    names = (f"{target}.partial{number or ''}" for number in itertools.count())
-    partial = next(name for name in names if not os.path.lexists(name))
-    with files.replacing(partial) as out:
-        result = receive(out)
-    incomplete = result.problems or (result.interrupted and not result.data.complete)
-    if not result.has_data:
-        os.remove(partial)
-    elif incomplete and os.path.exists(target):
-        print(f"kept the earlier {args.out}; what was received is in {partial}", file=sys.stderr)
-    else:
-        os.replace(partial, target)
+
+    def tell(partial: str) -> None:
+        console.say(f"kept the earlier {args.out}; what was received is in {partial}")
+
+    with files.keeping(args.out, tell) as out:
+        result = receive(out.file)
+        data = result.delivery.data
+        out.is_wanted = result.delivery.has_data
+        out.is_complete = not result.problems and (data.complete or not result.interrupted)
     return result
 
 
@@ -180,7 +184,7 @@ def _receive_to_output(args: argparse.Namespace, receive: Callable[..., _Result]
 
         with contextlib.closing(Forwarder(args.out)) as udp, files.writing(os.devnull) as out:
             result = receive(out, udp.add)
-        result.problems.extend(udp.losses())
+        result.remarks += [Remark(Cause.LEFT_OUT, text) for text in udp.losses()]
         return result
     if args.out and not files.is_stream(args.out):
         return _receive_to_file(args, receive)
@@ -194,11 +198,12 @@ def _check(args: argparse.Namespace) -> None:
         raise InputError("--add-noise needs a report for its curves; add --report report.html")
     if not (args.out or args.report or args.gui or args.status_json):
         raise InputError("give --out FILE for the data, or --report FILE, --gui or --status-json")
+    outputs = [path for path in (args.out, *args.report) if path]
+    signal_options.refuse_overwriting(args.mode, outputs)
     if args.radio:
         signal_options.warn_of_ignored(["--format"] * bool(args.format), "it is for recordings")
         return
     signal_options.refuse_udp(args.source, "--in")
-    outputs = [path for path in (args.out, *args.report) if path]
     signal_options.refuse_overwriting(formats.paths_of(args.source, args.format), outputs)
     if formats.overrules(args.source, args.format):
         signal_options.warn_of_ignored(["--format"], "the SigMF metadata gives the format")
@@ -207,12 +212,12 @@ def _check(args: argparse.Namespace) -> None:
     )
 
 
-def _print_json(args: argparse.Namespace, result: _Result) -> None:
-    document = progress.plain(result.status) | {
-        "bytes": result.data.bytes_written,
-        "lost_ranges": result.data.gaps(),
-        "verified": result.data.verified,
-        "streams": result.streams,
+def _print_json(args: argparse.Namespace, delivery: Delivery) -> None:
+    document = progress.plain(delivery.account.status()) | {
+        "bytes": delivery.data.bytes_written,
+        "lost_ranges": delivery.data.gaps(),
+        "verified": delivery.data.verified,
+        "streams": delivery.account.streams(),
     }
     print(json.dumps(document), file=progress.json_stream(args))
 
@@ -234,12 +239,13 @@ def run(args: argparse.Namespace) -> int:
 
             watchers.append(window := stack.enter_context(contextlib.closing(Window(modes))))
         result = _receive_to_output(args, functools.partial(_receive, args, radio, modes, watchers))
-        for problem in result.problems:
-            signal_options.say(problem)
+        for remark in result.remarks:
+            console.say(remark.text)
+        status = result.delivery.account.status()
         if args.report:
-            reporting.write(result.status, result.problems)
+            reporting.write(status, result.problems)
         if args.json:
-            _print_json(args, result)
+            _print_json(args, result.delivery)
         if args.gui and not result.interrupted:
-            window.linger(result.status)
+            window.linger(status)
     return INTERRUPTED if result.interrupted else FAILED if result.problems else 0

@@ -14,11 +14,11 @@ from typing import NamedTuple, Protocol, cast
 from ..coding import standard
 from ..coding.mode import Mode
 from ..modem import Transmitter
-from ..support import files
+from ..support import files, rtp
 from ..support.arrays import Symbols
 from ..support.background import Prefetch
 from ..support.errors import Failure, InputError
-from . import FAILED, INTERRUPTED, signal_options
+from . import FAILED, INTERRUPTED, console, signal_options
 
 _READ_BYTES = 1 << 16
 # A gap in the input this long is a pause, which a radio needs filled.
@@ -69,6 +69,20 @@ def _read(path: str, hashed: bool, passes: float) -> Generator[bytes, None, None
             yield b""
 
 
+class _Unwrapped:
+    """The transport stream in a source's datagrams, which may be RTP."""
+
+    def __init__(self, datagrams: _Source) -> None:
+        self._datagrams, self.rtp, self.ended = datagrams, rtp.Unwrapper(), False
+
+    def get(self, seconds: float) -> bytes | None:
+        if (datagram := self._datagrams.get(seconds)) is not None:
+            return self.rtp.feed(datagram)
+        self.ended = self._datagrams.ended
+        # A radio does not wait at all, which is no reason to give up on a late datagram.
+        return (self.rtp.flush() or None) if seconds > _PAUSE_SECONDS or self.ended else None
+
+
 def _check_packets(path: str, size: int, skipped: int) -> None:
     """Refuses a transport stream of which too much was left out. One packet may have been cut."""
     name = "stdin" if path == "-" else path
@@ -92,7 +106,7 @@ class Sending:
         open_output: Callable[..., contextlib.AbstractContextManager[Output]],
     ) -> None:
         self._args, self._open_output = args, open_output
-        self._line = signal_options.StatusLine(args.quiet)
+        self._line = console.StatusLine(args.quiet)
         self._payload = "ts" if args.ts else "bbframes" if args.bbframes else "bytes"
         self._size = self._pieces = self._earlier_frames = 0
         self._remark: Callable[[], str] = str
@@ -144,7 +158,7 @@ class Sending:
     def _finish(self) -> None:
         self._line.finish(f"sent {self._progress()}")
         if skipped := self._modem.skipped_bytes():
-            signal_options.say(f"left out {skipped} bytes that were in no whole transport packet")
+            console.say(f"left out {skipped} bytes that were in no whole transport packet")
 
     def file(self, modes: list[Mode]) -> int:
         args = self._args
@@ -178,19 +192,24 @@ class Sending:
             self._start(output)
             self._remark = lambda: f", {source.dropped} datagrams dropped" * bool(source.dropped)
             if not args.quiet:
-                signal_options.say(f"listening on {address}")
-            self._relay(source, pause_seconds if is_live else None, in_passes=False)
+                console.say(f"listening on {address}")
+            stream = _Unwrapped(source)
+            self._relay(
+                stream if args.ts else source, pause_seconds if is_live else None, in_passes=False
+            )
             if not self._pieces:  # so that no earlier recording is replaced
                 if interrupts:
                     raise KeyboardInterrupt
                 raise Failure(f"nothing came to {address}; check the sender's address and port")
         self._finish()
         if source.dropped:
-            signal_options.say(
+            console.say(
                 f"dropped {source.dropped} datagrams that came faster than they could be sent; "
                 "lower their rate, or raise the symbol rate or the mode"
             )
-        return INTERRUPTED if interrupts else FAILED if source.dropped else 0
+        elif stream.rtp.missing:
+            console.say(f"{stream.rtp.missing} RTP datagrams never came, or came too late")
+        return INTERRUPTED if interrupts else FAILED if source.dropped or stream.rtp.missing else 0
 
     def test(self, names: list[str], frames: int) -> int:
         from ..measuring import known_frames, rivals
@@ -200,7 +219,7 @@ class Sending:
             names = rivals.default_modes()
             if args.pilots == "spread":
                 names = [name for name in names if name not in standard.MODES]
-                signal_options.say("leaving out the DVB-S2 rivals, which have no spread pilots")
+                console.say("leaving out the DVB-S2 rivals, which have no spread pilots")
         modes = list(dict.fromkeys(map(Mode.named, names)))
         passes = args.repeat or (math.inf if args.radio else 1)
         # On the air, a receiver must tell a new run from the last. A recording is repeatable.

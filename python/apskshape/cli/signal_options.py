@@ -1,17 +1,16 @@
-"""The options and the status line that tx and rx share."""
+"""The options that tx and rx share."""
 
 import argparse
+import itertools
 import os
-import shutil
-import sys
-import textwrap
-import time
+import stat
 from typing import TYPE_CHECKING
 
 from ..modem.air import GOLD_CODES, MIN_SPS, ROLLOFF
 from ..recordings import formats
 from ..support.errors import InputError
 from . import arguments, radio_options
+from .console import say
 from .radio_options import DEFAULT_RATE
 
 if TYPE_CHECKING:
@@ -68,28 +67,6 @@ def refuse_udp(path: str | None, flag: str) -> None:
         )
 
 
-def terminal_columns() -> int | None:
-    """How much of a line of stderr can be used. None if it is no terminal."""
-    if not sys.stderr.isatty():
-        return None
-    try:  # shutil looks at stdout, which is often a pipe
-        columns = os.get_terminal_size(sys.stderr.fileno()).columns
-    except (OSError, ValueError):
-        columns = 0
-    return (columns or shutil.get_terminal_size().columns) - 1
-
-
-def _wrapped(text: str) -> str:
-    if not (columns := terminal_columns()):
-        return text
-    return "\r\033[K" + textwrap.fill(text, columns, break_on_hyphens=False, break_long_words=False)
-
-
-def say(text: str) -> None:
-    """A line on stderr, in place of any status line."""
-    print(_wrapped(f"gr-apskshape: {text}"), file=sys.stderr)
-
-
 def warn_of_ignored(flags: list[str], reason: str) -> None:
     if flags:
         say(f"ignoring {', '.join(flags)}: {reason}")
@@ -112,40 +89,17 @@ def sps_of(args: argparse.Namespace, sample_rate: float | None, default: float =
     return max(MIN_SPS, sps)
 
 
+def _regular_file(path: str, standard_fd: int) -> tuple[int, int] | None:
+    """What tells a file from all others, under any name. "-" is the standard input or output."""
+    try:
+        found = os.fstat(standard_fd) if path == "-" else os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return (found.st_dev, found.st_ino) if stat.S_ISREG(found.st_mode) else None
+
+
 def refuse_overwriting(inputs: list[str], outputs: list[str]) -> None:
-    for source in inputs:
-        for target in outputs:
-            if (
-                "-" not in (source, target)
-                and all(map(os.path.isfile, (source, target)))
-                and os.path.samefile(source, target)
-            ):
-                raise InputError(f"{target} is both input and output; choose another output")
-
-
-class StatusLine:
-    """One line on stderr, redrawn in a terminal, or added every few seconds to a log."""
-
-    def __init__(self, quiet: bool) -> None:
-        self._quiet = quiet
-        self._logged_at = self._due_at = time.monotonic()
-
-    def is_due(self) -> bool:
-        """True a few times a second."""
-        if (now := time.monotonic()) < self._due_at + 0.25:
-            return False
-        self._due_at = now
-        return True
-
-    def show(self, text: str) -> None:
-        if self._quiet:
-            return
-        if width := terminal_columns():
-            print(f"\r{text[:width]}\033[K", end="", file=sys.stderr, flush=True)
-        elif time.monotonic() - self._logged_at > 5:
-            self._logged_at = time.monotonic()
-            print(text, file=sys.stderr)
-
-    def finish(self, text: str) -> None:
-        if not self._quiet:
-            print(_wrapped(text), file=sys.stderr)
+    for source, target in itertools.product(inputs, outputs):
+        if (file := _regular_file(source, 0)) and file == _regular_file(target, 1):
+            name = next((path for path in (target, source) if path != "-"), "one file")
+            raise InputError(f"{name} is both input and output; choose another output")

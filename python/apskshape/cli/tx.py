@@ -15,7 +15,7 @@ from ..recordings import formats
 from ..recordings.samples import Recording
 from ..support import files
 from ..support.errors import InputError
-from . import arguments, radio_options, signal_options
+from . import arguments, console, radio_options, signal_options
 from .sending import Output, Sending
 
 DEFAULT_MODE = "shaped-r3.0"
@@ -126,7 +126,7 @@ def _to_recording(args: argparse.Namespace, build: _Build) -> Iterator[Output]:
     )
     with formats.create_recording(args.out, args.format, describe) as out:
         if note := formats.naming_note(args.out, args.format):
-            signal_options.say(note)
+            console.say(note)
         yield Output(
             modem,
             functools.partial(build, sps),

@@ -19,7 +19,7 @@ from ..modem import Frame
 from ..modem.watcher import Setup, Watcher
 from ..support.arrays import Symbols
 from ..support.errors import Failure
-from . import signal_options
+from . import console
 
 _OTHER_WAYS = "or use --status-json or --report instead of --gui"
 _DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
@@ -103,7 +103,7 @@ class Window(Watcher):
         """At a terminal, waits for the window to be closed. A script goes straight on."""
         self.add_status(status)
         if sys.stderr.isatty() and not self.is_done:
-            signal_options.say("close the window to end")
+            console.say("close the window to end")
             self._process.wait()
 
     def close(self) -> None:

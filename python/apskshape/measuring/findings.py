@@ -15,6 +15,8 @@ from .log import ESTIMATES, FINDINGS, Log, Rows, Take, median, trusted
 _LEAST_TONE_DB = -35
 _LEAST_ECHO_DB = -30
 _MOST_LISTED = 8
+# Within the signal's band, paths nearer than this are hardly to be told from one.
+_RESOLVED_SYMBOLS = 0.3
 # A line this near the centre, in symbol rates, is the receiving radio's DC offset.
 _DC = 0.004
 
@@ -32,6 +34,20 @@ def main_take(log: Log) -> Take | None:
     return max(reversed(log.takes), key=lambda take: take.count, default=None)
 
 
+def _resolved(paths: Sequence[tuple[float, complex]]) -> list[tuple[float, complex]]:
+    """The strongest first. The receiver fits one that lies between its steps as two neighbours."""
+    joined: list[tuple[float, complex]] = []
+    for delay, gain in sorted(paths, key=lambda path: -abs(path[1])):
+        for i, (other_delay, other) in enumerate(joined):
+            if abs(delay - other_delay) < _RESOLVED_SYMBOLS and abs(gain + other) > 0:
+                share = min(1, max(-1, (gain / (gain + other)).real))
+                joined[i] = other_delay + share * (delay - other_delay), gain + other
+                break
+        else:
+            joined.append((delay, gain))
+    return sorted(joined, key=lambda path: -abs(path[1]))
+
+
 def _echoes(log: Log) -> list[dict[str, float]]:
     """From the frame whose echoes are the median's, against its strongest path."""
 
@@ -42,7 +58,7 @@ def _echoes(log: Log) -> list[dict[str, float]]:
     paths = sorted(log.paths, key=share)[len(log.paths) // 2] if log.paths else []
     if share(paths) == 1:
         return []
-    (time, strongest), *others = sorted(paths, key=lambda path: -abs(path[1]))
+    (time, strongest), *others = _resolved(paths)
     echoes = [
         {
             "delay_symbols": delay - time,

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..modem import Frame
+from ..modem.outcomes import Fate
 from ..modem.watcher import Setup, Watcher
 from ..support.arrays import Symbols
 from . import known_frames
@@ -28,8 +29,21 @@ FINDINGS = (
     *("iq_image_db", "compression_db", "clipped_share"),
 )
 # A row for each frame that was found. `run` indexes `Log.runs`; it and `number` are -1 unless it
-# is a good test frame. `missed` is how many the receiver knew to be absent just before it.
-_OWN = ("time", "length", "mode_id", "good", "locked", "surveyed", "missed", "run", "number")
+# is a good test frame. `missed` is how many the receiver knew to be absent just before it,
+# and `absent` how many would fit the time before it.
+_OWN = (
+    "time",
+    "length",
+    "mode_id",
+    "good",
+    "locked",
+    "surveyed",
+    "missed",
+    "absent",
+    "cut_short",
+    "run",
+    "number",
+)
 ROW = np.dtype([(name, "f8") for name in (*_OWN, *ESTIMATES, *FINDINGS)])
 
 Rows = NDArray[Any]
@@ -173,12 +187,14 @@ class Log(Watcher):
         take, status = self.takes[-1], frame.status
         missed = status["missed_frames"] + status["dropped_frames"]
         own = [frame.time_symbols, frame.length_symbols, frame.mode_id, frame.good]
-        own += [status["locked"], frame.surveyed, missed - self._missed, *self._place(frame)]
+        is_measured = status["locked"] and frame.outcome.fate != Fate.cut_short
+        own += [is_measured, frame.surveyed, missed - self._missed]
+        own += [frame.outcome.gap.absent, frame.outcome.fate == Fate.cut_short, *self._place(frame)]
         take.append(own + [status[key] for key in (*ESTIMATES, *FINDINGS)])
         self._missed, self._frames = missed, self._frames + 1
         self.names.setdefault(frame.mode_id, frame.mode)
         self.is_done = self._frames >= MOST_FRAMES
-        if status["locked"]:
+        if is_measured:
             self._keep_pictures(take, frame)
         if self._tape_folder is not None and not take.tape:
             take.tape = Tape(self._tape_folder, take.recent.start)

@@ -9,6 +9,7 @@ from typing import Any
 from .. import __version__
 from ..coding.mode import Mode
 from ..modem import air, thresholds
+from ..modem.remarks import Remark
 from ..support.errors import InputError
 from . import distortion, findings, phase_noise, rivals, simulated, tally, verdict, waterfall
 from .log import MOST_FRAMES, Log, Rows, Specimen, median, trusted
@@ -192,7 +193,7 @@ def document(
     found: Sequence[Subject],
     source: str,
     status: Mapping[str, Any],
-    problems: Sequence[str] = (),
+    problems: Sequence[Remark] = (),
     was_swept: bool = False,
 ) -> dict[str, Any]:
     rows, take = log.rows(), findings.main_take(log)

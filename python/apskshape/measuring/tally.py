@@ -11,8 +11,6 @@ from .log import Log, Rows, Take, median
 
 # How far from its expected time a header may be, in symbols, and for each symbol of the way there.
 _SLACK_SYMBOLS, _SLACK_SHARE = 32, 1e-4
-# After a longer silence, any time would fit some number of frames.
-_MOST_ABSENT = 100
 
 
 @dataclass
@@ -88,24 +86,13 @@ def _claim(plan: Plan, run: int, take: Take, rows: Rows, free: Rows) -> range:
     return range(first, max(end, int(tail["number"]) + 1))
 
 
-def _absent_between(times: Rows, length: float) -> int:
-    """Frames whose places are empty, in what is otherwise an even train of headers."""
-    steps = np.diff(times)
-    spacing = median(steps[np.abs(steps - length) < 0.003 * length]) or length
-    frames = np.round(steps / spacing)
-    fits = np.abs(steps - frames * spacing) < 2 + _SLACK_SHARE * steps
-    return int((frames[fits & (frames > 1) & (frames <= _MOST_ABSENT)] - 1).sum())
-
-
-def _count_by_headers(rows: Rows, end_symbols: float, counts: Counts) -> None:
-    """For frames that no test accounts for. One that the recording cuts short is left out."""
-    rows = rows[(rows["good"] > 0) | (rows["time"] + 0.998 * rows["length"] <= end_symbols)]
-    for run in np.split(rows, np.flatnonzero(np.diff(rows["mode_id"])) + 1) if len(rows) else []:
-        count, length = counts[int(run["mode_id"][0])], run["length"][0]
-        count.sent += len(run) + int(run["missed"].sum())
-        # The receiver counts absent frames only between good ones.
-        if length and not rows["good"].any():
-            count.sent += _absent_between(run["time"], length)
+def _count_by_headers(rows: Rows, counts: Counts) -> None:
+    """For frames that no test accounts for, it goes by the receiver's outcomes."""
+    for mode_id in dict.fromkeys(rows["mode_id"].tolist()):
+        own = rows[rows["mode_id"] == mode_id]
+        # With no good frame there are no numbers, and only the time shows what is missing.
+        unseen = own["missed" if rows["good"].any() else "absent"].sum()
+        counts[int(mode_id)].sent += int((own["cut_short"] == 0).sum() + unseen)
 
 
 def tally(log: Log) -> Counts:
@@ -123,7 +110,7 @@ def tally(log: Log) -> Counts:
             numbers = _claim(plan, run, take, rows, free)
             recorded[run] += plan.counts_before(numbers.stop)
             recorded[run] -= plan.counts_before(numbers.start)
-        _count_by_headers(rows[free], take.end_symbols, counts)
+        _count_by_headers(rows[free], counts)
         for mode_id, count in counts.items():
             own = rows[rows["mode_id"] == mode_id]
             count.found, count.good = count.found + len(own), count.good + int(own["good"].sum())

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..modem import status as status_words
 from ..modem import thresholds
+from ..modem.remarks import Cause, Remark
 from .findings import notable, overdrive
 
 Entry = Mapping[str, Any]
@@ -35,6 +36,7 @@ _LIMITS = {
     "compression_db": ("compression", "Lower the transmitter's gain."),
     "clipped_share": ("clipping", "Lower the receiver's gain."),
 }
+_CAUSES = {Cause.GOLD_CODE: "Gold code", Cause.NO_HEADER: "no header"}
 
 
 def is_lossy(mode: Entry) -> bool:
@@ -153,13 +155,16 @@ def _advice(modes: Sequence[Entry], mer_db: float) -> tuple[str | None, str]:
 
 
 def judge(
-    modes: Sequence[Entry], found: Entry, status: Entry, problems: Sequence[str]
+    modes: Sequence[Entry], found: Entry, status: Entry, problems: Sequence[Remark]
 ) -> dict[str, Any]:
     """`status` is the receiver's last, and `problems` are what `rx` has said of a failure."""
     if found["mer_db"] is None:
-        limit = "Gold code" if status_words.has_wrong_pilots(status) else "no signal"
-        said = "; ".join(problems) or "found no frame"
+        limit = next((_CAUSES[p.cause] for p in problems if p.cause in _CAUSES), "no signal")
+        said = "; ".join(problem.text for problem in problems) or "found no frame"
         return {"limit": limit, "mode": None, "text": [f"Nothing could be measured: {said}."]}
+    for problem in problems:
+        if problem.cause == Cause.GOLD_CODE:
+            return {"limit": "Gold code", "mode": None, "text": [f"The receiver {problem.text}."]}
     limit, why = _unexpected(modes, found, status) or _steady(found)
     mode, advice = _advice(modes, found["mer_db"])
     text = [why, advice]

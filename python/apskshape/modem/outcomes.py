@@ -6,6 +6,8 @@ from .. import _native
 
 # include/gnuradio/apskshape/link_status.h explains each value.
 Fate: Any = _native.Fate
+FAILED = (Fate.failed, Fate.wrong_pilots)
+UNREADABLE = (Fate.unknown_mode, Fate.unsupported_mode, Fate.newer_format, Fate.unknown_payload)
 
 
 class Gap(NamedTuple):

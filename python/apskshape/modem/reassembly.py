@@ -1,6 +1,8 @@
 """Puts received segments in their places in a file, and keeps account of what is missing."""
 
+import array
 import bisect
+import collections
 import hashlib
 from collections.abc import Iterator
 from typing import Any
@@ -11,6 +13,8 @@ Gap = tuple[int, int | None]
 
 _TRANSPORT = (0, 0)
 _CHUNK_BYTES = 1 << 20
+# How many repeats' own numbers are remembered, for frames of theirs that come late.
+_MOST_ALIASES = 256
 
 
 class _Stream:
@@ -104,6 +108,27 @@ class _Stream:
         return [(0, self.extent)] if self.is_corrupt else self._holes()
 
 
+class _Past:
+    """All that need be known of the transmissions that have left a pipe."""
+
+    def __init__(self) -> None:
+        self.extent = self.size = 0
+        self.is_corrupt = self.has_twin = self.lacks_digest = False
+        self._edges = array.array("q")  # an open end is -1
+
+    def add(self, stream: _Stream) -> None:
+        for start, end in stream.gaps():
+            self._edges.extend([self.extent + start, -1 if end is None else self.extent + end])
+        self.extent, self.size = self.extent + stream.extent, self.size + stream.size
+        self.is_corrupt |= stream.is_corrupt
+        self.has_twin |= stream.has_twin
+        self.lacks_digest |= not stream.digest
+
+    def gaps(self) -> list[Gap]:
+        pairs = zip(self._edges[::2], self._edges[1::2], strict=True)
+        return [(start, None if end < 0 else end) for start, end in pairs]
+
+
 class Reassembler:
     """Writes transmissions one after another, in the order in which they were first heard.
 
@@ -112,7 +137,7 @@ class Reassembler:
     `finish`, because an earlier one may still grow.
 
     In a pipe, everything is written as it comes. Lost bytes are left out, and a repeat is another
-    transmission.
+    transmission. Frames that were only heard twice are written once.
     """
 
     def __init__(self, output: File, spool_folder: str | None = None) -> None:
@@ -120,11 +145,13 @@ class Reassembler:
         self._streams: list[_Stream] = []
         self._by_key: dict[tuple[int, int], _Stream] = {}
         self._by_digest: dict[bytes, _Stream] = {}
+        self._aliases: collections.deque[tuple[int, int]] = collections.deque()
+        self._past = _Past()
         self.kinds: set[str] = set()
 
     def add(self, segment: Any) -> None:
         self.kinds.add(segment.kind)
-        if segment.kind == "pdus":
+        if segment.kind == "pdus" or self._is_too_late(segment):
             return
         data, transport = segment.data, segment.kind in ("ts", "bbframes")
         key = _TRANSPORT if transport else (getattr(segment, "container", 1), segment.stream)
@@ -142,6 +169,16 @@ class Reassembler:
             stream.length, stream.digest = stream.extent, getattr(segment, "digest", None)
             self._join_repeat(stream)
 
+    def _is_too_late(self, segment: Any) -> bool:
+        """Whether its place in a pipe has passed, and no new pass is under way."""
+        if self._output.seekable() or segment.kind != "bytes" or not self._streams:
+            return False
+        latest = self._streams[-1]
+        is_own = latest.key == (getattr(segment, "container", 1), segment.stream)
+        is_behind = is_own and latest.length is None and 0 < segment.offset < latest.extent
+        is_behind = is_behind and segment.offset + len(segment.data) <= latest.extent
+        return getattr(segment, "repeated", False) or is_behind
+
     def _stream_of(self, key: tuple[int, int], segment: Any) -> _Stream:
         latest = self._streams[-1] if self._streams else None
         if key != _TRANSPORT and self._output.seekable():
@@ -149,9 +186,12 @@ class Reassembler:
                 return self._by_key[key]
         elif latest and latest.key == key and (key == _TRANSPORT or latest.leads_to(segment)):
             return latest
-        store = None
-        if self._output.seekable():
-            store = self._spool.new_region() if latest else Region(self._output)
+        if not self._output.seekable():
+            if latest:
+                self._past.add(latest)
+            self._streams = [_Stream(key, None)]
+            return self._streams[0]
+        store = self._spool.new_region() if latest else Region(self._output)
         self._streams.append(stream := _Stream(key, store))
         self._by_key[key] = stream
         return stream
@@ -168,9 +208,14 @@ class Reassembler:
         self._streams.remove(second)
         self._by_digest[stream.digest] = first
         self._by_key |= {key: first for key, known in self._by_key.items() if known is second}
+        assert second.store
+        second.store.release()
+        self._aliases.append(second.key)
+        if len(self._aliases) > _MOST_ALIASES:
+            self._by_key.pop(self._aliases.popleft(), None)
 
     def _placed(self) -> Iterator[tuple[int, _Stream]]:
-        base = 0
+        base = self._past.extent
         for stream in self._streams:
             yield base, stream
             base += stream.extent
@@ -188,11 +233,11 @@ class Reassembler:
 
     @property
     def bytes_written(self) -> int:
-        return sum(stream.size for stream in self._streams)
+        return self._past.size + sum(stream.size for stream in self._streams)
 
     def gaps(self) -> list[Gap]:
         """The missing (start, end) ranges. An end is None where the last frame never came."""
-        return [
+        return self._past.gaps() + [
             (base + start, None if end is None else base + end)
             for base, stream in self._placed()
             for start, end in stream.gaps()
@@ -206,14 +251,15 @@ class Reassembler:
     @property
     def verified(self) -> bool:
         """Whether all of it is whole, and matches the transmitter's SHA-256."""
-        return self.complete and all(stream.digest for stream in self._streams)
+        has_digests = all(stream.digest for stream in self._streams)
+        return self.complete and has_digests and not self._past.lacks_digest
 
     @property
     def is_corrupt(self) -> bool:
         """Whether a transmission failed its hash. All its bytes then count as missing."""
-        return any(stream.is_corrupt for stream in self._streams)
+        return self._past.is_corrupt or any(stream.is_corrupt for stream in self._streams)
 
     @property
     def has_twins(self) -> bool:
         """Whether a transmission was left out, because it had the number of an earlier one."""
-        return any(stream.has_twin for stream in self._streams)
+        return self._past.has_twin or any(stream.has_twin for stream in self._streams)

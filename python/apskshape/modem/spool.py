@@ -37,6 +37,9 @@ class Region:
             parts.append(self._file.read(length))
         return b"".join(parts)
 
+    def release(self) -> None:
+        """Its bytes are no longer needed."""
+
 
 class Spool:
     """One temporary file that holds any number of regions, each of which may grow."""
@@ -45,8 +48,11 @@ class Spool:
         self._folder = folder
         self._file: IO[bytes] | None = None
         self._size = 0
+        self.free_blocks: list[int] = []
 
     def new_block(self) -> int:
+        if self.free_blocks:
+            return self.free_blocks.pop()
         self._size += _BLOCK_BYTES
         return self._size - _BLOCK_BYTES
 
@@ -64,6 +70,10 @@ class _SpooledRegion(Region):
         super().__init__(file)
         self._spool = spool
         self._blocks: dict[int, int] = {}
+
+    def release(self) -> None:
+        self._spool.free_blocks += self._blocks.values()
+        self._blocks = {}
 
     def _runs(self, offset: int, count: int) -> Iterator[tuple[int, int]]:
         end = offset + count

@@ -5,6 +5,7 @@ line gives the rate and the place, and only there does a header search check the
 """
 
 import collections
+import dataclasses
 import math
 import statistics
 from dataclasses import dataclass
@@ -12,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import modem
-from ..modem import air
+from ..modem import air, carriers
 from ..support.arrays import Symbols
 from . import clock_line, likely_formats
-from .samples import RAW, Encoding
+from .samples import LARGEST_PART, RAW, Encoding
 
 # A multiple of every sample's size, 24-bit ones included.
 WINDOW_BYTES = 3 << 20
@@ -26,13 +27,13 @@ _MOST_SPS = 256
 _SYMBOLS_BEFORE, _SYMBOLS_AFTER = 20_000, 8_000  # searched for headers around a line
 _SYMBOLS_REPLAYED_BEFORE = 200_000  # a signal that fades in has frames before it has a line
 _SAME_LINE = 1e-3
+_CENTRED = 0.1  # an offset, as a share of the carrier's width
 _MOST_LINES_A_WINDOW = 3
 _MOST_LINES_REMEMBERED = 64
 _CLOSE_ENOUGH = 100e-6  # the receiver follows a rate that is this far out
 _ROUNDED_WITHIN = 50e-6
 _LEAST_SNR_DB = 1.0  # no mode works below 5 dB, and a chance header shows less than 0
 _CLEARLY_BETTER_DB = 1.5
-_LARGEST_PART = 1e12  # sums of squares must fit a float
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ class _Reading:
     start: int
     end: int
     contrast: float = 0
+    carrier: carriers.Carrier | None = None
+    """Where its line was found, unless that was in the whole band."""
 
     def is_like(self, other: "_Reading") -> bool:
         return self.encoding == other.encoding and abs(self.sps / other.sps - 1) < _SAME_LINE
@@ -65,12 +68,12 @@ class _Reading:
 def _decode(encoding: Encoding, data: bytes) -> Symbols:
     samples = encoding.decode(data)
     parts = samples.view(np.float32)
-    if "f" not in encoding.dtype or not len(parts):
+    if not encoding.is_float or not len(parts):
         return samples
     with np.errstate(invalid="ignore"):
-        if -_LARGEST_PART < parts.min() <= parts.max() < _LARGEST_PART:
+        if -LARGEST_PART < parts.min() <= parts.max() < LARGEST_PART:
             return samples
-        return np.where(np.abs(parts) < _LARGEST_PART, parts, np.float32(0)).view(np.complex64)
+        return np.where(np.abs(parts) < LARGEST_PART, parts, np.float32(0)).view(np.complex64)
 
 
 def _headers(samples: Symbols, sps: float) -> tuple[list[float], float]:
@@ -113,6 +116,8 @@ class Detector:
         self._piece_bytes = 0
         self._searches: dict[Encoding, clock_line.ClockSearch] = {}
         self._waiting: list[_Reading] = []
+        # The strongest that it has seen in the likeliest format, with or without headers.
+        self.carrier: carriers.Carrier | None = None
         self._failed: collections.deque[_Reading] = collections.deque(maxlen=_MOST_LINES_REMEMBERED)
 
     def feed(self, data: bytes) -> Finding | None:
@@ -147,10 +152,10 @@ class Detector:
         self._keep_searches([])
         better = self._judge(self._take_ready(at_end=True)) or self._judge(guesses)
         finding = self._finding(better, b"") if better else None
-        self._stop()
+        self.stop()
         return finding
 
-    def _stop(self) -> None:
+    def stop(self) -> None:
         self._done, self._pieces, self._searches = True, [], {}
         self._windows.clear()
 
@@ -163,10 +168,15 @@ class Detector:
             at += len(window)
         return b"".join(pieces)
 
-    def _note(self, encoding: Encoding, lines: list[clock_line.Line]) -> None:
+    def _note(
+        self,
+        encoding: Encoding,
+        lines: list[clock_line.Line],
+        carrier: carriers.Carrier | None = None,
+    ) -> None:
         size = encoding.sample_bytes
         self._waiting += [
-            _Reading(encoding, line.sps, line.start * size, line.end * size, line.contrast)
+            _Reading(encoding, line.sps, line.start * size, line.end * size, line.contrast, carrier)
             for line in lines
             if abs(line.sps / (_in_range(line.sps) if self._try_rates else self._sps) - 1)
             < _SAME_LINE
@@ -194,7 +204,20 @@ class Detector:
             if encoding not in self._searches:
                 first = start // encoding.sample_bytes
                 self._searches[encoding] = clock_line.ClockSearch(air.MIN_SPS, _MOST_SPS, first)
-            self._note(encoding, self._searches[encoding].feed(_decode(encoding, window)))
+            samples = _decode(encoding, window)
+            self._note(encoding, self._searches[encoding].feed(samples))
+            if encoding == encodings[0]:
+                self._search_carriers(encoding, samples, start // encoding.sample_bytes)
+
+    def _search_carriers(self, encoding: Encoding, samples: Symbols, first: int) -> None:
+        """The search over the whole band sees only a signal that lies across its centre."""
+        found = carriers.find_carriers(samples)
+        self.carrier = carriers.strongest(self.carrier, *found)
+        for carrier in found:
+            if 0 < _CENTRED * carrier.width < abs(carrier.centre):
+                channel, step = carriers.isolated(samples, carrier)
+                search = clock_line.ClockSearch(air.MIN_SPS * step, 6 * step, first, step)
+                self._note(encoding, search.feed(channel) + search.finish(), carrier)
 
     def _take_ready(self, *, at_end: bool) -> list[_Reading]:
         """The most promising lines of those that enough bytes have followed, each rate once."""
@@ -208,7 +231,7 @@ class Detector:
             else:
                 best = ready[same]
                 start, end = min(best.start, line.start), max(best.end, line.end)
-                ready[same] = _Reading(best.encoding, best.sps, start, end, best.contrast)
+                ready[same] = dataclasses.replace(best, start=start, end=end)
         self._waiting = later
         # Spurs and other stations give lines all the time, and must not crowd out a new one.
         ready.sort(key=lambda line: sum(map(line.is_like, self._failed)))
@@ -223,17 +246,23 @@ class Detector:
             samples = _decode(line.encoding, self._bytes(start, end, line.encoding))
             sps = _in_range(line.sps) if self._try_rates else self._sps
             times, snr_db = _headers(samples, sps)
+            if not times and line.encoding.is_narrow:  # a byte may have been dropped
+                samples = samples.view(np.float32)[1:-1].view(np.complex64)
+                times, snr_db = _headers(samples, sps)
             if not times:
                 self._failed.append(line)
             elif snr_db > best_db + _CLEARLY_BETTER_DB:
                 if self._try_rates and line.contrast:
-                    sps = clock_line.refine(samples, sps, times)
+                    channel, step = (
+                        carriers.isolated(samples, line.carrier) if line.carrier else (samples, 1)
+                    )
+                    sps = step * clock_line.refine(channel, sps / step, times)
                 sps = self._sps if abs(sps / self._sps - 1) < _CLOSE_ENOUGH else _rounded(sps)
                 best, best_db = _Reading(line.encoding, sps, start, end), snr_db
         if best is None:
             return None
         if (best.encoding, best.sps) == (self._encoding, self._sps):
-            self._stop()
+            self.stop()
             return None
         given = _decode(self._encoding, self._bytes(best.start, best.end, self._encoding))
         # A rate that is slightly out shows headers as clear as the right one does, yet fails.
@@ -244,11 +273,13 @@ class Detector:
         options = [
             f"--format {name}"
             for name, dtype in RAW.items()
-            if self._encoding != reading.encoding == Encoding(dtype)
+            if self._encoding != reading.encoding.little_endian == Encoding(dtype)
         ]
         if reading.sps != self._sps:
             options.append(f"--sps {reading.sps:.10g}")
+        if reading.encoding != reading.encoding.little_endian and self._try_formats:
+            options.append("(big-endian)")
         start = reading.start - reading.bytes_in(_SYMBOLS_REPLAYED_BEFORE)
         data = self._bytes(start, self._end, reading.encoding) + rest
-        self._stop()
+        self.stop()
         return Finding(reading.encoding, reading.sps, " ".join(options), data)

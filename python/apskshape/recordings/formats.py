@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from ..support import files
 from ..support.errors import InputError
-from . import archives, compression, names, pairs, riff, sdriq, sigmf, wav, writers
+from . import archives, compression, file_meta, names, npy, pairs, riff, sdriq, sigmf, wav, writers
 from .names import FORMATS as FORMATS
 from .samples import RAW, Encoding, Recording
 from .source import Source, samples_of
@@ -37,7 +37,8 @@ def _pair_to_write(path: str) -> tuple[str, str]:
 def paths_of(path: str, named: str | None) -> list[str]:
     """The files that make up a recording: all that reading or writing it may touch."""
     if format_of(path, named) != "sigmf" or names.parse(path).archive:
-        return [path]
+        samples = _samples_path(path)
+        return [samples, *filter(os.path.isfile, [samples + file_meta.DETACHED])]
     paths = list(_pair_to_write(path))
     with contextlib.suppress(InputError, OSError):
         meta, _, data = pairs.find(path)
@@ -60,11 +61,37 @@ def _open_pair(path: str, stack: contextlib.ExitStack) -> Recording:
         return metadata.recording(source, source.length)
 
 
+def _open_described(
+    source: Source, path: str, named: str | None, stack: contextlib.ExitStack
+) -> Recording | None:
+    """NumPy's or the File Meta Sink's. Read as raw samples, its headers would cost frames."""
+    with files.blaming(source.name):
+        if source.starts_with(npy.MAGIC):
+            return npy.describe(source)
+        if path != "-" and os.path.isfile(detached := path + file_meta.DETACHED):
+            headers = Source.of(stack.enter_context(_open(detached)), detached)
+            if file_meta.starts_with_header(headers):
+                return file_meta.describe(source, headers)
+        if file_meta.starts_with_header(source):
+            return file_meta.describe(source)
+    if not named and names.parse(path).suffix == "npz":
+        raise InputError(f"{path} may hold several arrays; unzip it, and give one .npy file")
+    return None
+
+
+def _samples_path(path: str) -> str:
+    """Either file of a File Meta Sink with detached headers stands for both."""
+    stem = path.removesuffix(file_meta.DETACHED)
+    return stem if os.path.isfile(stem) else path
+
+
 def _open_single(path: str, named: str | None, stack: contextlib.ExitStack) -> Recording:
     name, file = names.parse(path), stack.enter_context(_open(path))
     source = Source.of(file, "stdin" if path == "-" else path)
     if name.compression and source.length:
         source = Source(stack.enter_context(compression.unpacked(file)), path)
+    if described := _open_described(source, path, named, stack):
+        return described
     kind = named or ("wav" if riff.is_wave(source) else name.format)
     if kind is None and source.length:
         compression.refuse_unknown(source.peek(6), path)
@@ -77,6 +104,7 @@ def _open_single(path: str, named: str | None, stack: contextlib.ExitStack) -> R
         sample_rate=name.sample_rate,
         frequency_hz=name.frequency_hz,
         format_known=kind is not None,
+        is_raw=True,
     )
 
 
@@ -102,7 +130,7 @@ def open_recordings(path: str, named: str | None = None) -> Iterator[Iterator[Re
         if name.archive:
             yield stack.enter_context(archives.open_archive(path))
         elif format_of(path, named) != "sigmf" or _is_bare_dataset(path, named):
-            yield iter([_open_single(path, named, stack)])
+            yield iter([_open_single(_samples_path(path), named, stack)])
         else:
             _refuse_compressed_pair(path)
             yield iter([_open_pair(path, stack)])

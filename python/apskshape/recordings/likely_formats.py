@@ -5,6 +5,7 @@ would need for the values that it reads. The right one needs fewest: a wrong one
 which are uniform, for high ones, or splits the bell in two.
 """
 
+import collections
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ ROW_BYTES = 512
 _ROWS_SCORED = 16
 _TIE_BITS = 0.1
 _MOST_FORMATS = 2
+_MOST_SHIFTS = 3
+_TYPES = dict.fromkeys([*RAW.values(), *(dtype.replace("<", ">") for dtype in RAW.values())])
 
 
 def busy_rows(data: bytes) -> NDArray[np.uint8]:
@@ -31,6 +34,7 @@ def busy_rows(data: bytes) -> NDArray[np.uint8]:
 
 def _bits_a_byte(parts: NDArray[Any]) -> Floats:
     """For each row of [rows, samples, 2]."""
+    parts = parts.astype(parts.dtype.newbyteorder("="), copy=False)
     values = parts.astype(float)
     spread = np.sqrt(values.var(axis=1).mean(axis=1))
     # A converter with fewer bits than the format may leave the lowest ones zero.
@@ -49,7 +53,30 @@ def likely_formats(rows: NDArray[np.uint8]) -> list[Encoding]:
     with np.errstate(all="ignore"):
         scores = {
             dtype: float(np.median(_bits_a_byte(rows.view(dtype).reshape(len(rows), -1, 2))))
-            for dtype in RAW.values()
+            for dtype in _TYPES
         }
     ranked = sorted(scores, key=scores.__getitem__)[:_MOST_FORMATS]
     return [Encoding(dtype) for dtype in ranked if scores[dtype] <= scores[ranked[0]] + _TIE_BITS]
+
+
+def likely_shifts(data: bytes, encoding: Encoding) -> list[int]:
+    """By how many bytes, other than 0, the samples may be out of step in some part of `data`."""
+    half = encoding.sample_bytes // 2
+    if half == 3:  # NumPy has no such type
+        return [1, 2, 3, 4, 5]
+    rows = busy_rows(data)
+    if half == 1 or not len(rows):
+        return [half]
+    length = ROW_BYTES - encoding.sample_bytes
+    with np.errstate(all="ignore"):
+        scores = [
+            _bits_a_byte(
+                rows[:, at : at + length].copy().view(encoding.dtype).reshape(len(rows), -1, 2)
+            )
+            for at in range(half)
+        ]
+    votes = collections.Counter(np.argmin(scores, axis=0).tolist())
+    # The bytes cannot tell I from Q.
+    return [
+        at + more for at, _ in votes.most_common(_MOST_SHIFTS) for more in (0, half) if at + more
+    ]

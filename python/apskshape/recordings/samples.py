@@ -17,6 +17,8 @@ RAW = {
     "cs32": "<i4",
     "cf64": "<f8",
 }
+# No I or Q is larger. Sums of their squares must fit a float.
+LARGEST_PART = 1e12
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,24 @@ class Encoding:
         return slice(0, 3) if self.dtype.startswith(">") else slice(1, 4)
 
     @property
+    def is_float(self) -> bool:
+        return self._word.kind == "f"
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether I and Q are a byte each."""
+        return self.sample_bytes == 2
+
+    @property
+    def little_endian(self) -> "Encoding":
+        return Encoding(self.dtype.replace(">", "<"))
+
+    @property
     def sample_bytes(self) -> int:
         return 6 if self._packed else 2 * self._word.itemsize
 
     def _zero_and_scale(self) -> tuple[float, float]:
-        if self._word.kind == "f":
+        if self.is_float:
             return 0, 1
         top = np.iinfo(self._word).max
         return (top / 2, top / 2) if self._word.kind == "u" else (0, top)
@@ -87,7 +102,8 @@ class Recording:
 
     When reading, `file.read(n)` gives up to n bytes of samples and nothing else, and b"" only at
     their end. `size` is their total in bytes, if that is certain beforehand. `format_known` is
-    False if `encoding` is only a guess. `name` tells the recordings of an archive apart.
+    False if `encoding` is only a guess, and `is_raw` is True unless a header or metadata gave it.
+    `name` tells the recordings of an archive apart.
     """
 
     file: BinaryIO
@@ -100,3 +116,4 @@ class Recording:
     format_known: bool = True
     name: str | None = None
     description: str | None = None
+    is_raw: bool = False

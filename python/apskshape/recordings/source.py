@@ -70,6 +70,10 @@ class Source:
         self._ahead = b"".join(pieces)
         return self._ahead[:count]
 
+    def starts_with(self, magic: bytes) -> bool:
+        """It waits for no more of a pipe than it takes to tell."""
+        return all(self.peek(count) == magic[:count] for count in range(1, len(magic) + 1))
+
     def read(self, count: int) -> bytes:
         """Up to `count` bytes. Waits only if none have come."""
         if self._ahead:

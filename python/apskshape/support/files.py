@@ -4,20 +4,25 @@ import codecs
 import contextlib
 import fcntl
 import io
+import itertools
 import json
 import os
 import secrets
 import select
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from .errors import InputError
+from .signals import holding_signals
 
 PathLike = str | os.PathLike[str]
 
 MAX_TEXT_BYTES = 32 << 20
+# Of 255, which leaves room for a suffix.
+_LONGEST_STEM_BYTES = 240
 
 
 def _encoding(data: bytes) -> str:
@@ -118,7 +123,19 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"cannot write {path}: permission denied; choose another place")
 
 
-class _Stream(io.FileIO):
+class _Unbuffered(io.FileIO):
+    def write(self, data: Any, /) -> int:
+        """Writes all of it, which a pipe may take in parts."""
+        rest = memoryview(data).cast("B")
+        size = len(rest)
+        while rest:
+            if (count := super().write(rest)) is None:
+                select.select([], [self], [])
+            rest = rest[count or 0 :]
+        return size
+
+
+class _Stream(_Unbuffered):
     """A pipe, a device or stdout. Even a file behind stdout may be appended to, so never seek."""
 
     def __init__(self, file: Any, mode: str) -> None:
@@ -129,16 +146,6 @@ class _Stream(io.FileIO):
 
     def seekable(self) -> bool:
         return False
-
-    def write(self, data: Any, /) -> int:
-        """Writes all of it, which a pipe may take in parts."""
-        rest = memoryview(data).cast("B")
-        size = len(rest)
-        while rest:
-            if (count := super().write(rest)) is None:
-                select.select([], [self], [])
-            rest = rest[count or 0 :]
-        return size
 
 
 def _is_device(path: PathLike) -> bool:
@@ -169,6 +176,50 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@dataclass
+class Kept:
+    file: BinaryIO
+    is_wanted: bool = False
+    """Whether it is worth keeping even if it is empty."""
+    is_complete: bool = False
+
+
+@contextlib.contextmanager
+def keeping(path: PathLike, on_aside: Callable[[str], object]) -> Iterator[Kept]:
+    """A file for what cannot be had again. It is NAME.partial while it is written.
+
+    However the block ends, the file stays. It becomes `path`, unless it is incomplete and there is
+    an earlier one. Then `on_aside` is told its name.
+    """
+    check_writable(path)
+    target = os.path.realpath(path)
+    folder, name = os.path.split(target)
+    stem = os.path.join(folder, os.fsdecode(os.fsencode(name)[:_LONGEST_STEM_BYTES]))
+    with contextlib.ExitStack() as stack:
+        with holding_signals():
+            for number in itertools.count():
+                with contextlib.suppress(FileExistsError):
+                    kept = Kept(_Unbuffered(partial := f"{stem}.partial{number or ''}", "x+"))
+                    break
+            stack.callback(_put_away, kept, partial, target, on_aside)
+        yield kept
+
+
+def _put_away(kept: Kept, partial: str, target: str, on_aside: Callable[[str], object]) -> None:
+    with holding_signals():
+        with kept.file:
+            os.fsync(kept.file.fileno())
+        if not kept.is_wanted and not os.path.getsize(partial):
+            os.remove(partial)
+        elif not os.path.exists(target):
+            os.replace(partial, target)
+        elif kept.is_complete:
+            shutil.copymode(target, partial)
+            os.replace(partial, target)
+        else:
+            on_aside(partial)
 
 
 @contextlib.contextmanager

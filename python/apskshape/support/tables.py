@@ -31,10 +31,12 @@ def terminal_width() -> int:
     return max(40, shutil.get_terminal_size().columns)
 
 
-def wrapped(paragraphs: str) -> str:
+def wrapped(paragraphs: str, width: int | None = None) -> str:
     """Breaks each line that is too wide for the terminal, at its spaces."""
     return "\n".join(
-        textwrap.fill(line, terminal_width(), break_on_hyphens=False, break_long_words=False)
+        textwrap.fill(
+            line, width or terminal_width(), break_on_hyphens=False, break_long_words=False
+        )
         for line in paragraphs.split("\n")
     )
 

@@ -5,7 +5,6 @@ from typing import Any
 
 Streams = Sequence[Mapping[str, Any]]
 
-_READABLE = ("transport stream", "bytes", "PDUs")
 _MOST_LISTED = 20
 
 
@@ -26,7 +25,7 @@ def why_nothing(streams: Streams, wanted: int | None) -> str | None:
         if not numbered(streams):
             return "it has a single stream, with no number; drop --stream"
         return f"it has no stream {wanted}, only {listing(streams)}; give one of those as --stream"
-    if all(stream["content"] in _READABLE for stream in taken or streams):
+    if all(stream["readable"] for stream in taken or streams):
         return None
     what = listing(taken or streams) if numbered(streams) else f"a {streams[0]['content']}"
     return f"it carries {what}, which rx does not unpack; add --bbframes to get the frames"
