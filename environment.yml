@@ -6,6 +6,7 @@ channels:
 dependencies:
   - python>=3.11
   - gnuradio>=3.10
+  - qwt=6.3.0=*_0 # later builds are for Qt 6, with which GNU Radio 3.10's own plots abort
   - pybind11
   - libboost-devel
   - libhwy>=1.0

@@ -1,3 +1,4 @@
+import inspect
 import os
 import subprocess
 import sys
@@ -40,7 +41,10 @@ EXAMPLES = {
 @pytest.fixture(scope="module")
 def platform():
     version = (gr.major_version(), gr.api_version(), gr.minor_version())
-    platform = Platform(name="tests", prefs=gr.prefs(), version=gr.version(), version_parts=version)
+    options = {"prefs": gr.prefs(), "version": gr.version(), "version_parts": version}
+    if "install_prefix" in inspect.signature(Platform.Config).parameters:
+        options["install_prefix"] = gr.prefix()
+    platform = Platform(name="tests", **options)
     platform.build_library()
     return platform
 

@@ -64,9 +64,12 @@ for place, folder in enumerate(sys.path):
         break
 """
 _LIST_BLOCK_PATHS = """
+import inspect
 from gnuradio import gr
 from gnuradio.grc.core.Config import Config
-print(*Config(gr.version(), prefs=gr.prefs()).block_paths, sep="\\n")
+takes_prefix = "install_prefix" in inspect.signature(Config).parameters
+newer = {"install_prefix": gr.prefix()} if takes_prefix else {}
+print(*Config(gr.version(), prefs=gr.prefs(), **newer).block_paths, sep="\\n")
 """
 
 
