@@ -46,6 +46,8 @@ frame_fate frame_outcome::fate() const
 
 void false_alarm_watch::review(frame_outcome& outcome)
 {
+    // Of two transmissions' pulses, back to back, with their echoes.
+    constexpr double longest_tails = 64;
     const double time = outcome.header.time;
     const double end =
         outcome.mode
@@ -57,7 +59,7 @@ void false_alarm_watch::review(frame_outcome& outcome)
         return;
     }
     const bool is_frame = outcome.fate() != frame_fate::no_frame;
-    if (is_frame && time > d_frame_end + header_reach && time < d_alarm_end + header_reach)
+    if (is_frame && time > d_frame_end + longest_tails && time < d_alarm_end + header_reach)
         outcome.gap.stray_symbols += static_cast<size_t>(time - d_frame_end);
     d_frame_end = is_frame ? end : NAN;
     d_alarm_end = NAN;

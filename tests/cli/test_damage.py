@@ -117,7 +117,7 @@ def test_success_is_whole_and_a_named_loss_is_real(rx, kind, how):
         if status == 0 and not (kind == "bbframes" and is_in_step(places)):
             known = with_a_trace(units, signals, places) if kind == "files" else units
             assert got in runs_of(units) | runs_of(known) | {b""}, case
-        if re.search(r"^gr-apskshape: lost|seems to be lost", said, re.MULTILINE):
+        if re.search(r"^gr-apskshape: lost", said, re.MULTILINE):
             assert status == 1, case
             assert got != b"".join(units), case
         for start, end in lost_ranges:

@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 import pytest
-from air import packets_with_headers, random_bytes
+from air import packets_with_headers, random_bytes, split_frames
 from helpers import command, preset
 
 from apskshape import modem
@@ -51,6 +51,21 @@ def test_a_file_keeps_its_length_when_only_the_hash_follows_a_loss(before):
     got, whole = reassembled((segments(before) if before else []) + start + [last])
     assert got == before + data[: 2 * PAYLOAD].ljust(len(data), b"\0")
     assert whole.gaps() == [(len(before) + 2 * PAYLOAD, len(got))]
+
+
+@pytest.mark.parametrize("container", [1, 2])
+@pytest.mark.parametrize("heard", ["0 1 2 1 2 3", "0 1 0 1 2 3", "0 1 2 3 2 3", "0 1 1 1 2 3"])
+def test_frames_that_are_heard_twice_enter_a_pipe_once(heard, container):
+    class Pipe(io.BytesIO):
+        def seekable(self):
+            return False
+
+    frames, receiver = split_frames(A, MODE, container=container), modem.Receiver()
+    whole = modem.Reassembler(out := Pipe())
+    signal = np.concatenate([frames[int(n)] for n in heard.split()])
+    for part in receiver.push(signal) + receiver.finish():
+        whole.add(part)
+    assert (out.getvalue(), whole.gaps()) == (A, [])
 
 
 def test_repeats_of_a_transport_stream_of_one_frame_are_no_loss():

@@ -97,6 +97,18 @@ def test_a_transport_stream_is_recorded_up_to_ctrl_c_and_played_in_whole_packets
     assert received == packets
 
 
+@pytest.mark.parametrize("lost", [None, 3])
+def test_a_transport_stream_is_taken_out_of_rtp(folder, lost):
+    groups = [group.tobytes() for group in packets_with_headers(70).reshape(10, -1)]
+    with listening_tx("--ts", "--out", "a.cf32") as (tx, send):
+        for number in {*range(10)} - {lost}:
+            send(struct.pack(">BBHII", 0x80, 33, number, 0, 7) + groups[number])
+        tx.terminate()
+        assert (b"1 RTP datagrams never came" in tx.stderr.read()) == bool(lost)
+    assert cli.main(["rx", "--in", "a.cf32", "--out", "got"]) == 0
+    assert (folder / "got").read_bytes() == b"".join(g for n, g in enumerate(groups) if n != lost)
+
+
 def test_lost_and_oversized_pdus_are_reported(player, capsys):
     sender = modem.Transmitter(MODE, payload="pdus")
     pdus = [bytes(3000), bytes(70_000), b"last"]
@@ -227,6 +239,14 @@ def test_another_gold_code_is_named_and_a_weak_signal_is_not_taken_for_one(capsy
     noisy(modem.modulate(DATA, preset(mode)), 0.15).tofile("a.cf32")
     assert cli.main(["rx", "--in", "a.cf32", "--out", "weak", "--iterations", "5"]) == 1
     assert "--gold" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("esn0_db", "verdict"), [(12, "--gold N"), (3, "too weak")])
+def test_without_pilots_a_gold_code_is_named_if_the_symbols_are_clean(capsys, esn0_db, verdict):
+    signal = modem.modulate(DATA, preset("dvbs2-8psk-2_3-short"), gold=99, pilots="off")
+    noisy(signal, 0.125 / 10 ** (esn0_db / 10)).tofile("a.cf32")
+    assert cli.main(["rx", "--in", "a.cf32", "--out", "got", "--iterations", "6"]) == 1
+    assert verdict in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("rolloff", [0.05, 0.5])

@@ -24,14 +24,16 @@ with atheris.instrument_imports(include=["apskshape"]):
     from apskshape.coding import alist
     from apskshape.measuring import known_frames, log, report, waterfall
     from apskshape.modem import Frame, Receiver, Transmitter, modulate
+    from apskshape.modem.receiver import Scout
     from apskshape.modem.watcher import Setup
-    from apskshape.recordings import detect, formats, sigmf, wav
+    from apskshape.recordings import alignment, detect, formats, sigmf, wav
     from apskshape.recordings.samples import Encoding, Recording
-    from apskshape.support import files, udp
+    from apskshape.support import files, rtp, udp
     from apskshape.support.errors import InputError
 
 SMALL = LdpcCode(20, [[0, 3], [1, 5], [2, 7]], 4)
 GROUPED = LdpcCode(1440, [[0, 77, 411], [5, 300, 602]])
+SHORT = Mode.preset("shaped32-2_3-short")
 MODES = [Mode(16, 2.57, SMALL, 2, (3, 2)), Mode(32, (2.64, 4.64), GROUPED, 1, (2, 1))]
 
 
@@ -74,6 +76,42 @@ def use_detector(path):
     detector.finish()
 
 
+def use_aligner(path):
+    """The first byte picks the format, and the second how the rest is cut."""
+    data = path.read_bytes().ljust(2)
+    encoding = Encoding(["i1", "<i2", ">i3", "<f4"][data[0] % 4])
+    aligner, piece = alignment.Aligner(encoding, Scout(2)), 100 + 20 * data[1]
+    count = sum(len(aligner.feed(data[at : at + piece])) for at in range(0, len(data), piece))
+    assert count + len(aligner.flush()) <= len(data) // encoding.sample_bytes
+
+
+def use_rtp(path):
+    """Each datagram is up to 24 bytes of the input, around a transport packet."""
+    data, stream = path.read_bytes(), rtp.Unwrapper()
+    for at in range(0, len(data), 25):
+        part = data[at : at + 25]
+        stream.feed(part[1:][: part[0] % 25] + b"G" * 188 + part[-1:] * (part[0] >> 6))
+    stream.flush()
+
+
+def npy_file(array):
+    np.save(file := io.BytesIO(), array)
+    return 2 * file.getvalue()
+
+
+def meta_segment(size):
+    """As GNU Radio's File Meta Sink writes one."""
+
+    def entry(key, layout, *values):
+        return struct.pack(f">3BH{len(key)}s{layout}", 9, 7, 2, len(key), key, *values)
+
+    tags = entry(b"rx_freq", "Bd", 4, 1e9) + b"\6"
+    fixed = entry(b"strt", "BQ", 11, 149 + len(tags)) + entry(b"bytes", "BQ", 11, size)
+    fixed += entry(b"cplx", "B", 0) + entry(b"type", "Bi", 3, 5) + entry(b"size", "Bi", 3, 8)
+    fixed += entry(b"rx_time", "BIBQBd", 12, 2, 11, 0, 4, 0) + entry(b"rx_rate", "Bd", 4, 1e6)
+    return fixed + entry(b"version", "Bi", 3, 0) + b"\6" + tags + bytes(size)
+
+
 def use_frames(path):
     sender = Transmitter(Mode.preset("dvbs2-16apsk-2_3-short"), payload="bbframes")
     for _ in zip(range(8), sender.send(path.read_bytes()), strict=False):
@@ -83,7 +121,7 @@ def use_frames(path):
 
 def write_frames(path):
     receiver = Receiver(bbframes=True)
-    parts = receiver.push(modulate(b"seed", Mode.preset("shaped32-2_3-short"))) + receiver.finish()
+    parts = receiver.push(modulate(b"seed", SHORT)) + receiver.finish()
     path.write_bytes(bytes(3).join([parts[0].data] * 2))
 
 
@@ -181,6 +219,10 @@ TARGETS = [
     (use_test_frames, [writer(heard_test(passes)) for passes in (2, None)]),
     (use_address, [writer(text) for text in (b"udp://@:5000?a=1", b"udp://[::1%lo]:1/")]),
     (use_noise_sweep, [writer(b"-2.5:12:0.25")]),
+    (opener("a.npy"), [writer(npy_file(np.ones(*kind))) for kind in [(4, "c8"), ((2, 3), ">i2")]]),
+    (opener("a.dat"), [writer(b"".join(map(meta_segment, (0, 16, 8))))]),
+    (use_aligner, [writer(bytes(3) + Encoding("i1").encode(modulate(b"", SHORT)[:1500]))]),
+    (use_rtp, [writer(b"".join(struct.pack(">3BH20x", 12, 0x80, 33, n) for n in (1, 3, 2)))]),
 ]
 
 

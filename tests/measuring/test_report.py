@@ -43,7 +43,7 @@ def test_the_findings_are_what_the_channel_did(report):
     link = found["findings"]
     assert found["snr_db"] == pytest.approx(18, abs=0.5)
     assert link["echo_db"] == pytest.approx(-12, abs=0.7)
-    assert link["echoes"][0]["delay_symbols"] == pytest.approx(2.5, abs=0.1)
+    assert [echo["delay_symbols"] for echo in link["echoes"]] == [pytest.approx(2.5, abs=0.1)]
     assert (link["tones"], link["tone_db"]) == (1, pytest.approx(-15, abs=1))
     assert link["lines"] == [pytest.approx({"at_symbol_rates": 0.3, "db": -15}, rel=0.04)]
     assert link["dc_db"] == pytest.approx(-14, abs=0.5)
@@ -51,6 +51,13 @@ def test_the_findings_are_what_the_channel_did(report):
     assert link["offset_hz"] == pytest.approx(1e5, abs=100)
     assert link["clock_ppm"] == pytest.approx(50, abs=10)
     assert link["compression_db"] < 0.2
+
+
+@pytest.mark.parametrize("delay", [1.3, 2.5, 4.06])
+def test_only_the_echo_that_was_added_is_listed(report, delay):
+    signal = impair(known_signal([MIDDLE], 4)[0], 25, 2, "cheap", echoes=[(delay, -15)])
+    (echo,) = report(signal)["findings"]["echoes"]
+    assert (echo["delay_symbols"], echo["db"]) == pytest.approx((delay, -15), rel=0.08)
 
 
 @pytest.mark.parametrize(

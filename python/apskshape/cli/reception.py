@@ -307,6 +307,6 @@ class Reception:
         self.drain()
         if slips := self._reader.slips:
             console.say(
-                f"bytes are missing from the recording, so I and Q were out of step at "
-                f"{counted(slips, 'place')}; found their alignment again"
+                f"I and Q were out of step at {counted(slips, 'place')}, as if bytes were dropped "
+                "or swapped; found their alignment again"
             )

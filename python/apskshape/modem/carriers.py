@@ -20,6 +20,8 @@ _WIDEST = 0.7
 # What lies this far under the strongest carrier may be its own skirts.
 _LEAST_SHARE = 1e-3
 _MOST_CARRIERS = 4
+# A carrier's own roll-off ends within this many of its widths from its centre.
+_FLAT_WIDTHS = 0.75
 
 
 class Carrier(NamedTuple):
@@ -112,5 +114,7 @@ def isolated(samples: Symbols, carrier: Carrier) -> tuple[Symbols, int]:
     spectrum = scipy.fft.fft(samples, count * step)
     places = np.fft.ifftshift(np.arange(count) - count // 2)
     channel = spectrum.take(places + round(carrier.centre * len(spectrum)), mode="wrap")
-    channel[np.abs(places) > carrier.width * len(spectrum)] = 0
+    # A sharp edge would ring, and look like a symbol clock.
+    beyond = np.abs(places) / (carrier.width * len(spectrum)) - _FLAT_WIDTHS
+    channel *= np.cos(np.pi / 2 * np.clip(2 * beyond, 0, 1)) ** 2
     return scipy.fft.ifft(channel)[: len(samples) // step].astype(np.complex64), step

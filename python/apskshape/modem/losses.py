@@ -85,12 +85,9 @@ def _stray(trouble: Trouble, may_be_a_repeat: bool, fails: bool) -> Remark:
         seen = "there is signal outside the received data that no frame explains"
     else:
         seen = "the signal jumps between two frames, as if samples were dropped"
+    meaning = "another transmission may be lost"
     if may_be_a_repeat:
         meaning = "that may have been a repeat, or another transmission"
-    elif trouble.overlaps or trouble.strays:  # samples may have come twice
-        meaning = "another transmission may be missing"
-    else:
-        meaning = "another transmission seems to be lost"
     advice = f"; {_OWN_MODE}" * bool(trouble.unreadable)
     return Remark(Cause.DOUBT, f"{seen}: {meaning}{advice}", fails)
 

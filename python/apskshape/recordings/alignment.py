@@ -8,7 +8,9 @@ While one frame's header follows another's, nothing has slipped. Where that chai
 alignments are searched too, and the one with the clearest header goes on.
 """
 
+import itertools
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,8 +28,23 @@ _NEVER_MISSED_DB = 2.0
 _DECISIVE_DB = 1.5
 # With many samples per symbol or much noise, it makes no difference, and they never are.
 _MOST_COMPARED = 8
-# Places in the window are searched again after each slip, so this bounds the work.
+# Far off centre, a slip leaves the signal in its place, and 3 dB or more weaker. A header's own
+# estimate scatters by 0.6 dB.
+_SUSPECT_DROP_DB = 2.0
+# Floats that start on a Q look like any others, so their first samples are always searched.
+_FIRST_SAMPLES = 1 << 20
+# What follows a slip is searched again, so this bounds the work.
 _MOST_SLIPS_AT_ONCE = 64
+
+
+@dataclass
+class _Place:
+    """A header as it reads now, and at its best with some bytes left out."""
+
+    time_symbols: float
+    ours: Sighting | None = None
+    rival: Sighting | None = None
+    shift: int = 0
 
 
 def _is_at(frame: Sighting, time_symbols: float) -> bool:
@@ -45,6 +62,8 @@ class Aligner:
         # Whether the spectrum is inverted, once the alignment is settled.
         self._inverted: bool | None = None
         self._against_db, self._compared = 0.0, 0
+        self._usual_db = -math.inf
+        self._unsure_samples = _FIRST_SAMPLES
         self.slips = 0
 
     def _bytes_in(self, symbols: float) -> int:
@@ -79,7 +98,8 @@ class Aligner:
 
     def _is_plainly_aligned(self, samples: Symbols) -> bool:
         """Floats that have slipped have random exponents, which is quicker to see."""
-        if self._inverted is None or not self._encoding.is_float:
+        self._unsure_samples -= len(samples)
+        if not self._encoding.is_float or (self._inverted is None and self._unsure_samples > 0):
             return False
         parts = samples.view(np.float32)
         with np.errstate(invalid="ignore"):
@@ -100,7 +120,7 @@ class Aligner:
             return None
         start = self._bytes_in(self._covered - _SLACK)
         own = self._look(samples[start // self._size :], start, end)
-        while own and own[0].inverted == self._inverted and _is_at(own[0], self._covered):
+        while own and self._is_usual(own[0]) and _is_at(own[0], self._covered):
             self._cover(own.pop(0))
         if self._covered >= end:
             return None
@@ -110,40 +130,55 @@ class Aligner:
             for shift in likely_formats.likely_shifts(data[start:], self._encoding)
             for frame in self._look(self._encoding.decode(data[start + shift :]), start, end)
         ]
-        judged = -math.inf
-        for time in sorted(frame.time_symbols for frame in [*own, *(f for f, _ in others)]):
-            if time < judged + _SLACK:
-                continue
-            judged, ours = time, next((frame for frame in own if _is_at(frame, time)), None)
-            rival, shift = max(
-                (each for each in others if _is_at(each[0], time)),
-                key=lambda each: (each[0].inverted == self._inverted, each[0].snr_db),
-                default=(None, 0),
-            )
-            if rival and self._is_better(rival, ours):
+        return self._compare(own, others)
+
+    def _compare(
+        self, own: list[Sighting], others: list[tuple[Sighting, int]]
+    ) -> tuple[int, int] | None:
+        """Goes through the headers of every alignment in the order of time."""
+        places: list[_Place] = []
+        for frame, shift in sorted([*((frame, 0) for frame in own), *others]):
+            if not places or not _is_at(frame, places[-1].time_symbols):
+                places.append(_Place(frame.time_symbols))
+            place = places[-1]
+            if not shift:
+                place.ours = frame
+            elif not place.rival or self._rank(frame) > self._rank(place.rival):
+                place.rival, place.shift = frame, shift
+        for i, place in enumerate(places):
+            if self._has_slipped(place, places[i + 1 : i + _MOST_COMPARED]):
                 self._inverted, self._against_db, self._compared = None, 0, 0
-                self._covered = time
-                return self._bytes_in(time - _PULSE), shift
-            if ours:
-                self._settle(ours, has_rival=rival is not None)
+                self._covered, self._unsure_samples = place.time_symbols, _FIRST_SAMPLES
+                return self._bytes_in(place.time_symbols - _PULSE), place.shift
+            if place.ours:
+                self._cover(place.ours)
+                is_clear = not place.rival or self._against_db < -_DECISIVE_DB
+                if is_clear or self._compared >= _MOST_COMPARED:
+                    self._inverted, self._against_db, self._compared = place.ours.inverted, 0, 0
         return None
+
+    def _rank(self, frame: Sighting) -> float:
+        """Another station may be inverted where the last was not, but seldom is."""
+        return frame.snr_db + 2 * _DECISIVE_DB * (frame.inverted == self._inverted)
+
+    def _is_usual(self, frame: Sighting) -> bool:
+        return frame.inverted == self._inverted and frame.snr_db > self._usual_db - _SUSPECT_DROP_DB
 
     def _cover(self, frame: Sighting) -> None:
         self._covered = frame.time_symbols + max(frame.length_symbols, _HEADER)
+        usual = self._usual_db if self._inverted is not None else frame.snr_db
+        self._usual_db = usual + (frame.snr_db - usual) / 8
 
-    def _is_better(self, rival: Sighting, ours: Sighting | None) -> bool:
+    def _has_slipped(self, place: _Place, later: list[_Place]) -> bool:
+        ours, rival = place.ours, place.rival
+        if not rival or (ours and self._is_usual(ours)):
+            return False
         if not ours:
             is_new = self._inverted is None and rival.snr_db > _NEVER_MISSED_DB
             return is_new or rival.inverted == self._inverted
-        if ours.inverted == self._inverted:
-            return False
-        if self._inverted is not None:  # another station may be inverted, but seldom is
-            self._inverted, self._against_db, self._compared = None, 2 * _DECISIVE_DB, 0
-        self._against_db += rival.snr_db - ours.snr_db
-        self._compared += 1
-        return self._against_db > _DECISIVE_DB
-
-    def _settle(self, ours: Sighting, has_rival: bool) -> None:
-        self._cover(ours)
-        if not has_rival or self._against_db < -_DECISIVE_DB or self._compared >= _MOST_COMPARED:
-            self._inverted, self._against_db, self._compared = ours.inverted, 0, 0
+        self._against_db += self._rank(rival) - self._rank(ours)
+        self._inverted, self._compared = None, self._compared + 1
+        # Where this header leaves it open, those that have come after it need not be waited for.
+        ahead = (p.rival.snr_db - p.ours.snr_db for p in later if p.ours and p.rival)
+        sums = itertools.accumulate(ahead, initial=self._against_db)
+        return next((each > 0 for each in sums if abs(each) > _DECISIVE_DB), False)

@@ -217,7 +217,10 @@ class Detector:
             if 0 < _CENTRED * carrier.width < abs(carrier.centre):
                 channel, step = carriers.isolated(samples, carrier)
                 search = clock_line.ClockSearch(air.MIN_SPS * step, 6 * step, first, step)
-                self._note(encoding, search.feed(channel) + search.finish(), carrier)
+                lines = search.feed(channel) + search.finish()
+                # The width between the half-power points is the symbol rate, roughly measured.
+                fitting = [line for line in lines if 2 / 3 < line.sps * carrier.width < 3 / 2]
+                self._note(encoding, fitting, carrier)
 
     def _take_ready(self, *, at_end: bool) -> list[_Reading]:
         """The most promising lines of those that enough bytes have followed, each rate once."""
@@ -266,7 +269,9 @@ class Detector:
             return None
         given = _decode(self._encoding, self._bytes(best.start, best.end, self._encoding))
         # A rate that is slightly out shows headers as clear as the right one does, yet fails.
-        margin_db = -_CLEARLY_BETTER_DB if best.encoding == self._encoding else _CLEARLY_BETTER_DB
+        # So does the wrong byte order, if the headers' values fit in one byte.
+        is_alike = best.encoding.little_endian == self._encoding
+        margin_db = -_CLEARLY_BETTER_DB if is_alike else _CLEARLY_BETTER_DB
         return best if best_db > _headers(given, self._sps)[1] + margin_db else None
 
     def _finding(self, reading: _Reading, rest: bytes) -> Finding:
@@ -278,7 +283,7 @@ class Detector:
         if reading.sps != self._sps:
             options.append(f"--sps {reading.sps:.10g}")
         if reading.encoding != reading.encoding.little_endian and self._try_formats:
-            options.append("(big-endian)")
+            options.append("in big-endian order" if options else "big-endian")
         start = reading.start - reading.bytes_in(_SYMBOLS_REPLAYED_BEFORE)
         data = self._bytes(start, self._end, reading.encoding) + rest
         self.stop()

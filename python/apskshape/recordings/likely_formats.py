@@ -20,6 +20,8 @@ _ROWS_SCORED = 16
 _TIE_BITS = 0.1
 _MOST_FORMATS = 2
 _MOST_SHIFTS = 3
+# Under this, the wrong low bytes add noise that is 14 dB or more under the signal.
+_SWAPPED_BITS = 0.015
 _TYPES = dict.fromkeys([*RAW.values(), *(dtype.replace("<", ">") for dtype in RAW.values())])
 
 
@@ -67,15 +69,18 @@ def likely_shifts(data: bytes, encoding: Encoding) -> list[int]:
     rows = busy_rows(data)
     if half == 1 or not len(rows):
         return [half]
-    length = ROW_BYTES - encoding.sample_bytes
+    length, dtype = ROW_BYTES - encoding.sample_bytes, np.dtype(encoding.dtype)
+
+    def score(at: int, dtype: np.dtype[Any]) -> Floats:
+        return _bits_a_byte(rows[:, at : at + length].copy().view(dtype).reshape(len(rows), -1, 2))
+
     with np.errstate(all="ignore"):
-        scores = [
-            _bits_a_byte(
-                rows[:, at : at + length].copy().view(encoding.dtype).reshape(len(rows), -1, 2)
-            )
-            for at in range(half)
-        ]
-    votes = collections.Counter(np.argmin(scores, axis=0).tolist())
+        scores = np.array([score(at, dtype) for at in range(half)])
+        # A shift by one byte also makes the other byte order nearly right, but only nearly.
+        is_swapped = score(0, dtype.newbyteorder()) < scores.min(axis=0) - _SWAPPED_BITS
+    if is_swapped.mean() > 0.5:
+        return []
+    votes = collections.Counter(scores.argmin(axis=0).tolist())
     # The bytes cannot tell I from Q.
     return [
         at + more for at, _ in votes.most_common(_MOST_SHIFTS) for more in (0, half) if at + more

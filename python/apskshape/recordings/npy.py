@@ -4,6 +4,7 @@ import io
 import math
 import tokenize
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -23,8 +24,8 @@ _SAVE_AGAIN = "save the samples as one complex array, with numpy.save(NAME, x.as
 
 def _header(source: Source) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
     start = source.take(len(MAGIC) + 2)
-    if not start.startswith(MAGIC) or len(start) < len(MAGIC) + 2:
-        raise InputError("this is not a NumPy file; for raw samples, give --format, such as cf32")
+    if len(start) < len(MAGIC) + 2:
+        raise InputError(f"its NumPy header is cut short; {_SAVE_AGAIN}")
     if start[-2] not in (1, 2, 3):
         raise InputError(f"its format version is {start[-2]}, which is not read; {_SAVE_AGAIN}")
     size = int.from_bytes(source.take(2 if start[-2] == 1 else 4), "little")
@@ -70,6 +71,17 @@ def _transposed(source: Source, shape: list[int], item_bytes: int) -> Source:
     return Source(io.BytesIO(items.T.tobytes()), source.name)
 
 
+def _arrays(source: Source, size: int, dtype: np.dtype[Any]) -> Iterator[float]:
+    """A loop may save one array after another to an open file."""
+    yield size
+    while source.starts_with(MAGIC):
+        shape, is_fortran, next_dtype = _header(source)
+        is_plain = dtype.kind == "c" or len(shape) == 1 or shape[-1:] == (2,)
+        if next_dtype != dtype or is_fortran or not is_plain or min(shape, default=0) < 0:
+            raise InputError(f"{source.name} holds arrays of several kinds; {_SAVE_AGAIN}")
+        yield math.prod(shape) * dtype.itemsize
+
+
 def describe(source: Source) -> Recording:
     """Complex values, or real ones as pairs, as two rows, or with I and Q in turn.
 
@@ -87,4 +99,6 @@ def describe(source: Source) -> Recording:
         if len(axes) > 32:
             raise InputError(f"it has {len(axes)} axes; {_SAVE_AGAIN}")
         source = _transposed(source, axes[::-1] if is_fortran else axes, dtype.itemsize)
-    return Recording(samples_of(source, [size]), Encoding(part.str.lstrip("|")))
+    return Recording(
+        samples_of(source, _arrays(source, size, dtype)), Encoding(part.str.lstrip("|"))
+    )
