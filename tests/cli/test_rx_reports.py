@@ -17,6 +17,7 @@ from apskshape.modem.account import Totals
 from apskshape.modem.channel import impair
 from apskshape.modem.diagnosis import Survey, why_nothing
 from apskshape.modem.outcomes import Fate
+from apskshape.modem.remarks import Cause
 from apskshape.modem.status import describe
 from apskshape.recordings import formats, source
 
@@ -254,3 +255,10 @@ def test_a_failure_is_judged_by_mer_and_blamed_on_a_finding_of_its_size(changes,
 def test_the_reason_for_unreadable_frames_is_their_fate_and_not_the_modes_name(fate, advice):
     status = STATUS | {"mode": "DVB-S2 mine", "failed_frames": 0, "foreign_frames": 1}
     assert advice in why_nothing(Totals(last_unreadable=fate), status, Survey()).text
+
+
+@pytest.mark.parametrize(("rad", "cause"), [(0.001, Cause.GOLD_CODE), (0.03, Cause.CHECKS_FAILED)])
+def test_clean_symbols_without_pilots_mean_a_gold_code_unless_the_carrier_may_slip(rad, cause):
+    totals = Totals(last_failed_mode_id=air.air_mode(preset("dvbs2-8psk-2_3"), "off").id)
+    status = STATUS | {"mode": "dvbs2-8psk-2_3", "phase_noise_rad": rad}
+    assert why_nothing(totals, status, Survey()).cause == cause

@@ -36,10 +36,16 @@ def test_a_carriers_offset_width_and_level_are_found(sps, centre, esn0_db):
 
 
 @pytest.mark.parametrize("samples", [100, 4096, 50_000, 400_000])
-def test_noise_is_no_carrier_even_behind_a_filter_or_with_dc(samples):
+def test_noise_is_no_carrier_even_with_dc(samples):
     noise = noisy(np.zeros(samples), 1, samples)
-    filtered = scipy.signal.lfilter(scipy.signal.firwin(63, 0.8), 1, noise).astype("c8")
-    assert find_carriers(noise + 3) == find_carriers(filtered) == find_carriers(0 * noise) == []
+    assert find_carriers(noise + 3) == find_carriers(0 * noise) == []
+
+
+def test_a_plateau_that_nearly_fills_the_band_is_not_called_a_signal_for_certain():
+    filtered = scipy.signal.lfilter(scipy.signal.firwin(63, 0.8), 1, noisy(np.zeros(99_999), 1))
+    (found,) = find_carriers(filtered.astype("c8"))
+    assert found.width == pytest.approx(0.8, abs=0.03)
+    assert "or else noise" in found.words(None)
 
 
 def test_a_tone_is_named_as_such():

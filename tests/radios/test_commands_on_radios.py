@@ -64,6 +64,15 @@ def test_gr_soapy_carries_a_file_within_a_hackrfs_limits(folder):
     assert "sO" in done.stderr
 
 
+def test_a_radio_that_hears_a_carrier_with_no_headers_says_so():
+    symbols = (random_bytes(100_000) % 2 * 80).astype(np.int8) - 40
+    (np.repeat(symbols.reshape(-1, 2), 8, 0) + random_bytes(800_000, 1).reshape(-1, 2) % 9).astype(
+        np.int8
+    ).tofile("air.cs8")
+    said = soapy("rx", "--out", "got", "--duration", 0.1, status=1).stderr
+    assert re.search(r"carrier of width [45]\d\d\.\d kHz .* no header", said)
+
+
 @pytest.mark.parametrize(
     ("words", "complaint"),
     [

@@ -187,9 +187,9 @@ class Log(Watcher):
         take, status = self.takes[-1], frame.status
         missed = status["missed_frames"] + status["dropped_frames"]
         own = [frame.time_symbols, frame.length_symbols, frame.mode_id, frame.good]
-        is_measured = status["locked"] and frame.outcome.fate != Fate.cut_short
+        is_measured = status["locked"] and frame.fate != Fate.cut_short
         own += [is_measured, frame.surveyed, missed - self._missed]
-        own += [frame.outcome.gap.absent, frame.outcome.fate == Fate.cut_short, *self._place(frame)]
+        own += [frame.absent_before, frame.fate == Fate.cut_short, *self._place(frame)]
         take.append(own + [status[key] for key in (*ESTIMATES, *FINDINGS)])
         self._missed, self._frames = missed, self._frames + 1
         self.names.setdefault(frame.mode_id, frame.mode)

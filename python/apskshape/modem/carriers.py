@@ -14,8 +14,8 @@ FEWEST_SAMPLES = _FEWEST_BINS * _FEWEST_SEGMENTS
 _SMOOTHED_BINS = 9
 _LEAST_RISE, _LEAST_TONE_RISE = 2.0, 30.0
 # The noise is this far up among the bins. A signal may fill the rest.
-_FLOOR_PERCENT = 12
-# Noise behind a radio's own filter is a plateau too, but a wider one.
+_FLOOR_PERCENT = 8
+# A wider plateau may be noise behind a radio's own filter.
 _WIDEST = 0.7
 # What lies this far under the strongest carrier may be its own skirts.
 _LEAST_SHARE = 1e-3
@@ -38,9 +38,10 @@ class Carrier(NamedTuple):
             return f"{cycles:{sign}z.1%} of the sample rate"
 
         what = f"a carrier of width {size(self.width)}" if self.width else "an unmodulated carrier"
-        return (
-            f"{what} at an offset of {size(self.centre, '+')}, {self.rise_db:.0f} dB over the noise"
-        )
+        where = f"{what} at an offset of {size(self.centre, '+')}, {self.rise_db:.0f} dB over"
+        if self.width > _WIDEST:
+            return f"{where} the band's edges (or else noise, behind the radio's filter)"
+        return f"{where} the noise"
 
 
 def _spectrum(samples: Symbols) -> Floats | None:
@@ -82,7 +83,7 @@ def find_carriers(samples: Symbols) -> list[Carrier]:
     while len(found) < _MOST_CARRIERS and excess[peak := int(excess.argmax())] > least:
         before, width = _plateau(excess, peak)
         middle = peak - before + (width - 1) / 2
-        if not 0 < width <= _WIDEST * bins:
+        if not width:
             return found
         rise = np.median(smooth.take(range(peak - before, peak - before + width), mode="wrap"))
         if width > _SMOOTHED_BINS + 2 and rise > floor * _LEAST_RISE:

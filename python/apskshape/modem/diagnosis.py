@@ -79,6 +79,13 @@ def _why_failed(status: Status, has_pilots: bool) -> Remark:
         text = f"{found}; `gr-apskshape simulate` tells what the mode needs{also}"
     elif status["mer_db"] >= needed + _MARGIN_DB and not has_pilots:
         # Scrambling turns symbols by quarter turns, which leaves the constellation as it was.
+        # So does a carrier that slips.
+        if slip := next((each for each in findings if each.key == "phase_noise_rad"), None):
+            return Remark(
+                Cause.CHECKS_FAILED,
+                f"{found}, though {needed:.1f} dB should do; it found {slip.words}, and without "
+                "pilots it cannot tell slips of the carrier from another Gold code (--gold N)",
+            )
         return Remark(
             Cause.GOLD_CODE,
             f"{found}, though {needed:.1f} dB should do; without pilots, that is how another Gold "

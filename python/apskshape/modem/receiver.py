@@ -9,7 +9,7 @@ from .. import _native
 from ..coding.codec import checked_iterations
 from ..support.arrays import Symbols, sample_array, whole
 from .air import ROLLOFF, Modes, mode_table
-from .outcomes import Fate, Gap, Outcome
+from .outcomes import Gap, Outcome
 
 # Short enough that Ctrl-C is felt at once.
 _PATIENCE_MS = 50
@@ -37,8 +37,10 @@ class Frame(NamedTuple):
     """The delay in symbols and the gain of each path. Empty if the channel is plain."""
     baseband: bytes
     """The whole baseband frame, if it is good."""
-    outcome: Outcome = Outcome(Fate.no_frame)
-    """What became of it, and what lay before it."""
+    fate: Any = None
+    """What became of it, as an `outcomes.Fate`."""
+    absent_before: int = 0
+    """How many frames would fit the time since the last one that was found."""
 
 
 class Receiver:
@@ -46,7 +48,7 @@ class Receiver:
 
     A segment has `kind` ("bytes", "ts" or "pdus"), `data` and `pdus`. Unless it is of a transport
     stream, it also has `stream`, `offset`, `last`, `container` and `digest`. A `Reassembler` makes
-    a file of segments.
+    a file of segments. A frame that is heard twice gives none, or for bytes one marked `repeated`.
 
     It knows every preset; `modes` are the user's own. With `live`, `push` never waits for the
     decoders: if they fall behind, they cut iterations and then drop frames. It finds a signal
@@ -92,7 +94,7 @@ class Receiver:
             if self._on_outcome:
                 self._on_outcome(outcome)
             if frame and self._on_frame:
-                self._on_frame(Frame(**frame, outcome=outcome))
+                self._on_frame(Frame(**frame, fate=fate, absent_before=outcome.gap.absent))
             if segment:
                 segments.append(segment)
         return segments
