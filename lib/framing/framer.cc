@@ -1,6 +1,6 @@
 #include "framer.h"
 #include "coding/checks.h"
-#include "sync/pulse_filter.h"
+#include "dsp/pulse_filter.h"
 #include <algorithm>
 #include <random>
 #include <utility>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "framing/frame_gap.h"
-#include "sync/demodulator.h"
+#include "demodulator.h"
 #include <gnuradio/apskshape/link_status.h>
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sync/pulse_filter.h"
+#include "dsp/pulse_filter.h"
 #include <optional>
 #include <vector>
 

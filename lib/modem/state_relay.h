@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sync/demodulator.h"
+#include "demodulator.h"
 #include <future>
 
 namespace gr::apskshape

@@ -4,7 +4,7 @@
 #include "framing/framer.h"
 #include "modem/frame_builder.h"
 #include "modem/receiver.h"
-#include "sync/kernels.h"
+#include "dsp/kernels.h"
 #include <algorithm>
 #include <cstdlib>
 #include <cstring>

@@ -1,7 +1,7 @@
 #include "bindings.h"
-#include "sync/demodulator.h"
-#include "sync/impulses.h"
-#include "sync/iq_imbalance.h"
+#include "modem/demodulator.h"
+#include "equaliser/impulses.h"
+#include "equaliser/iq_imbalance.h"
 #include <algorithm>
 
 namespace gr::apskshape

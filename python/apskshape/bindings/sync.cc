@@ -1,5 +1,5 @@
 #include "bindings.h"
-#include "sync/demodulator.h"
+#include "modem/demodulator.h"
 
 namespace gr::apskshape
 {

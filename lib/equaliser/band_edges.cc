@@ -1,0 +1,166 @@
+#include "band_edges.h"
+#include "dsp/kernels.h"
+#include "dsp/known_symbols.h"
+#include "dsp/statistics.h"
+#include <algorithm>
+#include <numeric>
+
+namespace gr::apskshape
+{
+namespace
+{
+
+constexpr double turn = 2 * M_PI;
+//! ETSI EN 302 307-1 and -2, 5.6.
+constexpr double standard_rolloffs[] = { 0.05, 0.1, 0.15, 0.2, 0.25, 0.35 };
+//! The beat is summed over this many symbols at a time. The worst clock turns it by 1 rad in them.
+constexpr size_t beat_symbols = 64;
+
+//! The product of the two edges' amplitudes, this far from their middles in symbol rates.
+double overlap(double distance, double rolloff)
+{
+    return std::abs(distance) < rolloff / 2 ? std::cos(M_PI * distance / rolloff) : 0;
+}
+
+} // namespace
+
+void band_edges::load(front_end& input, const frame_header& header, size_t symbols)
+{
+    d_header = header;
+    d_symbols = symbols;
+    size_t size = round_up(symbols, 512);
+    while (!fft::is_fast(size))
+        size += 512;
+    d_rate_bins = static_cast<int64_t>(size);
+    d_items.assign(2 * size, 0);
+    d_spectrum.resize(2 * size);
+    input.read_widely(header.time, 0.5, 2 * symbols, d_items.data());
+    // Unit power keeps the products of powers within a float's range.
+    const float power = energy_of(d_items.data(), 2 * symbols) * static_cast<float>(size);
+    const float scale = 1 / std::sqrt(std::min(power, 1e37F) + 1e-36F);
+    for (symbol& item : d_items)
+        item *= scale;
+    fft(2 * size).forward(d_items.data(), d_spectrum.data());
+}
+
+std::vector<symbol> band_edges::beats(double rolloff) const
+{
+    const fft transform(d_rate_bins / 2);
+    aligned_vector<symbol> bins(transform.size()), above(bins.size()), below(bins.size());
+    const int64_t reach = d_rate_bins / 4 - 1;
+    for (const bool is_upper : { true, false }) {
+        for (int64_t bin = -reach; bin <= reach; ++bin) {
+            const double distance = static_cast<double>(bin) / static_cast<double>(d_rate_bins);
+            bins[transform.index(bin)] = (is_upper ? upper(bin) : lower(bin)) *
+                                         static_cast<float>(std::sqrt(overlap(distance, rolloff)));
+        }
+        transform.inverse(bins.data(), is_upper ? above.data() : below.data());
+    }
+    std::vector<symbol> sums(d_symbols / beat_symbols);
+    for (size_t i = 0; i < sums.size() * beat_symbols / 2; ++i)
+        sums[i / (beat_symbols / 2)] += above[i] * std::conj(below[i]);
+    return sums;
+}
+
+symbol_clock band_edges::find_clock(double rolloff, std::optional<double> period) const
+{
+    const std::vector<symbol> sums = beats(rolloff);
+    if (sums.size() < 4)
+        return { d_header.time, period.value_or(1) };
+    const auto count = static_cast<double>(sums.size());
+    const double length = count * beat_symbols, middle = length / 2 - 1;
+    // The beat turns once for each symbol that the clock gains. This undoes that about the middle.
+    const auto unwound = [&](double excess) {
+        std::vector<symbol> still = sums;
+        rotate(still.data(), still.size(), -excess * beat_symbols,
+               std::polar(1.0, turn * excess * beat_symbols * (count - 1) / 2));
+        return still;
+    };
+    const double noise = energy_of(sums.data(), sums.size()) + 1e-30;
+
+    const double first_guess = 1 / period.value_or(1) - 1;
+    double excess = first_guess, most = -HUGE_VAL;
+    const auto steps = period ? 0 : static_cast<int>(4 * length * symbol_clock::max_error);
+    for (int step = -steps; step <= steps; ++step) {
+        const double tried = first_guess + step / (4 * length);
+        const std::vector<symbol> still = unwound(tried);
+        const double score =
+            std::norm(std::accumulate(still.begin(), still.end(), symbol())) / noise -
+            std::log1p(std::pow(tried / 5e-5, 2)); // most clocks are good
+        if (score > most) {
+            most = score;
+            excess = tried;
+        }
+    }
+
+    // Weighted least squares for the lateness at the middle, and for its change over the frame.
+    const std::vector<symbol> still = unwound(excess);
+    const std::complex<double> total = std::accumulate(still.begin(), still.end(), symbol());
+    double moment = 0, scatter = 1e-6;
+    for (size_t i = 0; i < still.size(); ++i) {
+        const double across = (std::complex<double>(still[i]) * std::conj(total)).imag() /
+                              (turn * std::norm(total) + 1e-60);
+        moment += across * ((static_cast<double>(i) + 0.5) / count - 0.5);
+        scatter += across * across;
+    }
+    const double late = std::remainder(excess * middle - std::arg(total) / turn, 1.0);
+    const double change = -12 * moment, late_weight = 1 / scatter, change_weight = late_weight / 12;
+    const double drift_weight = period ? 1 / (0.03 * 0.03) : 1 / (0.15 * 0.15);
+    const double header_weight = 2 * slope_energy * physical::header_symbols / (d_header.n0 + 0.05);
+    const double a = late_weight + header_weight, b = -header_weight / 2,
+                 c = change_weight + drift_weight + header_weight / 4;
+    const double shift = (c * late_weight * late - b * change_weight * change) / (a * c - b * b);
+    const double drift = (a * change_weight * change - b * late_weight * late) / (a * c - b * b);
+    return { d_header.time + std::clamp(shift - drift / 2, -1.0, 1.0),
+             std::clamp(1 / (1 + excess) + drift / length, 1 - symbol_clock::max_error,
+                        1 + symbol_clock::max_error) };
+}
+
+double band_edges::find_rolloff(const symbol_clock& clock, double expected) const
+{
+    struct strip {
+        double distance;
+        symbol product = 0;
+        double above = 0, below = 0;
+    };
+    constexpr int64_t strips_per_rate = 128, reach = 25;
+    const int64_t width = d_rate_bins / strips_per_rate;
+    const int64_t lag = std::llround((1 / clock.period - 1) * static_cast<double>(d_rate_bins));
+    std::vector<strip> strips;
+    for (int64_t i = -reach; i < reach; ++i) {
+        strip sums = { (static_cast<double>(i) + 0.5) / strips_per_rate };
+        for (int64_t bin = i * width; bin < (i + 1) * width; ++bin) {
+            const symbol above = upper(bin + lag / 2), below = lower(bin + lag / 2 - lag);
+            sums.product += above * std::conj(below);
+            sums.above += std::norm(above);
+            sums.below += std::norm(below);
+        }
+        strips.push_back(sums);
+    }
+    // Far down its edge no real filter follows the formula, so a quiet strip counts only so much.
+    const double least = 0.02 * (strips.front().above + strips.back().below) + 1e-30;
+    const auto nats_for = [&](double rolloff) {
+        std::complex<double> sum = 0;
+        double energy = 1e-30;
+        for (const strip& each : strips) {
+            const double shape =
+                overlap(each.distance, rolloff) * overlap(each.distance, front_end::wide_rolloff);
+            const double weight =
+                static_cast<double>(width) / ((each.above + least) * (each.below + least));
+            sum += std::complex<double>(each.product) * (shape * weight);
+            energy += shape * shape * weight;
+        }
+        return std::norm(sum) / energy;
+    };
+    // Echoes and filters bend the edges, by more than the noise does in a long frame.
+    double best = expected, most = 1.02 * nats_for(expected) + 4;
+    for (const double rolloff : standard_rolloffs) {
+        if (const double nats = nats_for(rolloff); nats > most) {
+            most = nats;
+            best = rolloff;
+        }
+    }
+    return best;
+}
+
+} // namespace gr::apskshape

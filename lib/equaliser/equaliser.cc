@@ -1,0 +1,107 @@
+#include "equaliser.h"
+#include "dsp/statistics.h"
+#include <algorithm>
+#include <array>
+
+namespace gr::apskshape
+{
+namespace
+{
+constexpr size_t symbols = frame_spectra::symbols, bins = frame_spectra::bins;
+} // namespace
+
+void equaliser::find_interference(const frame_spectra& received, const channel_estimator& channel,
+                                  double n0)
+{
+    constexpr size_t band_bins = 8;
+    d_interference.clear();
+    if (channel.varies())
+        return;
+    const std::vector<float>& pulse = channel.pulse();
+    std::vector<double> measured(bins / band_bins), expected(measured.size()), ratios;
+    for (size_t band = 0; band < measured.size(); ++band) {
+        const size_t start = band * band_bins;
+        for (size_t block = 0; block < received.blocks(); ++block)
+            measured[band] += energy_of(&received[block][start], band_bins);
+        for (size_t bin = start; bin < start + band_bins; ++bin)
+            expected[band] +=
+                pulse[bin] * (pulse[bin] * std::norm(channel.response(0)[bin]) + n0) / band_bins;
+        if (pulse[start] > 0.9)
+            ratios.push_back(measured[band] / expected[band]);
+    }
+    const double level = median_of(ratios) + 1e-60;
+    // Five times the scatter of a band's power, and room for errors in the response and the pulse.
+    const double least_ratio =
+        1.2 + 6 / std::sqrt(static_cast<double>(band_bins * received.blocks()));
+    for (size_t band = 0; band < measured.size(); ++band) {
+        const double power = measured[band] / level;
+        if (power < least_ratio * expected[band] + 0.02 || expected[band] == 0)
+            continue;
+        d_interference.resize(bins);
+        std::fill_n(&d_interference[band * band_bins], band_bins,
+                    static_cast<float>(power - expected[band]));
+    }
+}
+
+//! Sets the taps for symbols of which this much is unknown, and returns the output's N0.
+double equaliser::design(const frame_spectra::spectrum& response, const std::vector<float>& pulse,
+                         float n0, float variance)
+{
+    std::array<float, bins> snrs; // NOLINT(*-member-init)
+    for (size_t bin = 0; bin < bins; ++bin) {
+        const float noise =
+            (n0 * (pulse[bin] + 1e-4F) + (d_interference.empty() ? 0 : d_interference[bin])) /
+            variance;
+        d_taps[bin] = std::conj(response[bin]) * (pulse[bin] / noise);
+        snrs[bin] = std::norm(response[bin]) * (pulse[bin] * pulse[bin] / noise);
+    }
+    double error = 0; // the mean square, before the bias is taken out
+    for (size_t m = 0; m < symbols; ++m)
+        error += snrs[m] = 1 / (1 + snrs[m] + snrs[m + symbols]);
+    error = std::min(error / symbols, 0.999);
+    const auto scale = static_cast<float>(1 / ((1 - error) * symbols));
+    for (size_t m = 0; m < symbols; ++m) {
+        d_taps[m] *= snrs[m] * scale;
+        d_taps[m + symbols] *= snrs[m] * scale;
+        d_feedback_taps[m] = 1.0F / symbols - (1 - snrs[m]) * scale;
+    }
+    return variance * error / (1 - error);
+}
+
+std::vector<double> equaliser::run(const frame_spectra& received, const channel_estimator& channel,
+                                   const std::vector<double>& n0s, symbol* out,
+                                   const feedback* known)
+{
+    frame_spectra::spectrum folded(symbols), block_out(symbols), guessed(symbols);
+    std::vector<double> gains(received.blocks());
+    double designed_for = 0;
+    for (size_t block = 0; block < gains.size(); ++block) {
+        const double n0 = std::clamp(n0s[block], 1e-4, 10.0);
+        const double variance = known ? known->variances[block] : 1;
+        if (channel.varies() || known || std::abs(n0 - designed_for) > 0.1 * n0)
+            gains[block] =
+                design(channel.response(block), channel.pulse(),
+                       static_cast<float>(designed_for = n0), static_cast<float>(variance)) /
+                n0;
+        else
+            gains[block] = gains[block - 1];
+        const frame_spectra::spectrum& z = received[block];
+        for (size_t m = 0; m < symbols; ++m)
+            folded[m] = d_taps[m] * z[m] + d_taps[m + symbols] * z[m + symbols];
+        const size_t start = block * frame_spectra::hop;
+        if (known) {
+            copy_window(known->symbols,
+                        static_cast<int64_t>(start) - int64_t{ frame_spectra::margin }, 0,
+                        static_cast<int64_t>(received.frame_symbols()), 1, block_out);
+            d_transform.forward(block_out.data(), guessed.data());
+            for (size_t m = 0; m < symbols; ++m)
+                folded[m] += guessed[m] * d_feedback_taps[m];
+        }
+        d_transform.inverse(folded.data(), block_out.data());
+        std::copy_n(&block_out[frame_spectra::margin],
+                    std::min(frame_spectra::hop, received.frame_symbols() - start), out + start);
+    }
+    return gains;
+}
+
+} // namespace gr::apskshape

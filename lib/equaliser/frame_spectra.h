@@ -1,0 +1,44 @@
+#pragma once
+
+#include "dsp/fft.h"
+
+namespace gr::apskshape
+{
+
+/*!
+ * A frame at two samples per symbol, as the spectra of overlapping blocks. Bins m and m + 512 are
+ * one symbol rate apart, and fold onto each other at one sample per symbol.
+ */
+class frame_spectra
+{
+public:
+    //! A block's symbols, those in its middle that it answers for, and those on each side of them.
+    static constexpr size_t symbols = 512, hop = 384, margin = (symbols - hop) / 2;
+    static constexpr size_t bins = 2 * symbols;
+    using spectrum = aligned_vector<symbol>;
+
+    //! \param items  from `lead` symbols before the frame to as many after it
+    void load(const symbol* items, size_t frame_symbols, size_t lead);
+
+    size_t blocks() const { return (d_frame_symbols + hop - 1) / hop; }
+    size_t frame_symbols() const { return d_frame_symbols; }
+    const spectrum& operator[](size_t block) const { return d_spectra[block]; }
+
+    //! A bin's frequency in symbol rates, from -1 to 1.
+    static double frequency_of(size_t bin)
+    {
+        return static_cast<double>(bin) / symbols - (bin < symbols ? 0 : 2);
+    }
+
+private:
+    size_t d_frame_symbols = 0;
+    std::vector<spectrum> d_spectra;
+    spectrum d_block = spectrum(bins);
+    fft d_transform{ bins };
+};
+
+//! Fills `out` from items[first] on, with zeros outside `from` to `to`.
+void copy_window(const symbol* items, int64_t first, int64_t from, int64_t to, float scale,
+                 aligned_vector<symbol>& out);
+
+} // namespace gr::apskshape

@@ -1,0 +1,139 @@
+#include "impulses.h"
+#include "dsp/statistics.h"
+#include <algorithm>
+#include <array>
+
+namespace gr::apskshape
+{
+namespace
+{
+
+constexpr size_t window = 4, chunk_windows = 32, chunk = window * chunk_windows;
+constexpr size_t side_chunks = 5;
+
+// How far above the level an impulse stands: in one symbol, in one window, and in four windows.
+// Gaussian noise gets to each about once in 10^4, and a strong signal never.
+constexpr float symbol_ratio = 10, window_ratio = 4.2F, long_ratio = 2.4F;
+//! An impulse goes on for as long as its symbols stand this far above the level.
+constexpr float tail_ratio = 2.5F;
+
+//! The usual power around a chunk. It is that of the louder side, so that a step is no impulse.
+float level_near(const std::vector<float>& windows, size_t middle)
+{
+    const size_t chunks = windows.size() / chunk_windows;
+    float level = 0;
+    for (const size_t first : { middle - std::min(middle, side_chunks), middle + 1 }) {
+        const size_t end = std::min(chunks, first > middle ? first + side_chunks : middle);
+        if (end < first + 2)
+            continue;
+        std::array<float, side_chunks * chunk_windows / 2> near{};
+        const size_t count = (end - first) * chunk_windows / 2;
+        for (size_t i = 0; i < count; ++i)
+            near[i] = windows[first * chunk_windows + 2 * i];
+        level = std::max(level, quantile_of(near.data(), near.data() + count, 0.5));
+    }
+    return level > 0 ? 1.05F * level : INFINITY; // a window's median lies a little below its mean
+}
+
+} // namespace
+
+double clipped_share(const sample_buffer& samples)
+{
+    const auto* const parts = reinterpret_cast<const float*>(samples.at(samples.first()));
+    const size_t count = 2 * samples.size();
+    if (count == 0)
+        return 0;
+    const auto [lowest, highest] = std::minmax_element(parts, parts + count);
+    const float low = *lowest, high = *highest, near = (high - low) / 50;
+    size_t at_limit = 0, beside = 0;
+    for (size_t i = 0; i < count; ++i) {
+        at_limit += parts[i] == low || parts[i] == high ? 1 : 0;
+        beside += parts[i] < low + near || parts[i] > high - near ? 1 : 0;
+    }
+    // Unclipped samples thin out towards their extremes. Clipped ones pile up on them.
+    return at_limit > 8 && 2 * at_limit > beside
+               ? static_cast<double>(at_limit) / static_cast<double>(count)
+               : 0;
+}
+
+void limit_spikes(sample_buffer& samples)
+{
+    constexpr size_t run = 64;
+    symbol* const items = samples.at(samples.first());
+    std::vector<float> powers;
+    for (size_t start = 0; start + run <= samples.size(); start += run)
+        powers.push_back(energy_of(items + start, run) / run);
+    if (powers.empty())
+        return;
+    std::vector<float> sorted = powers;
+    const float limit = 100 * quantile_of(sorted.begin(), sorted.end(), 0.7);
+    for (size_t i = 0; limit > 0 && i < powers.size(); ++i)
+        for (size_t j = i * run; powers[i] * run > limit && j < (i + 1) * run; ++j)
+            items[j] *= std::sqrt(limit / std::max(limit, std::norm(items[j])));
+}
+
+double blank_impulses(symbol* items, size_t per_symbol, std::vector<float>& usable)
+{
+    const size_t count = usable.size();
+    const auto power_at = [&](size_t i) {
+        return energy_of(items + i * per_symbol, per_symbol) / static_cast<float>(per_symbol);
+    };
+    std::vector<float> windows(count / window);
+    for (size_t i = 0; i < windows.size(); ++i)
+        windows[i] = energy_of(items + i * window * per_symbol, window * per_symbol) /
+                     static_cast<float>(window * per_symbol);
+    std::vector<float> sampled;
+    for (size_t i = 0; i < windows.size(); i += 5)
+        sampled.push_back(windows[i]);
+    // Nothing weaker can be an impulse, even in a fade.
+    const float quiet = quantile_of(sampled.begin(), sampled.end(), 0.4);
+
+    size_t hit = 0, level_chunk = SIZE_MAX;
+    float level = 0;
+    const auto blank = [&](size_t from, size_t to) {
+        for (size_t i = from; i < std::min(to, count); ++i) {
+            hit += usable[i] != 0 ? 1 : 0;
+            usable[i] = 0;
+        }
+    };
+    for (size_t i = 0; i < windows.size(); ++i) {
+        const size_t start = i * window;
+        if (windows[i] <= 1e-5F * quiet) {
+            std::fill_n(&usable[start], window, 0);
+            continue;
+        }
+        const bool has_long = i + 4 <= windows.size();
+        const float longer =
+            has_long ? (windows[i] + windows[i + 1] + windows[i + 2] + windows[i + 3]) / 4 : 0;
+        if (windows[i] < 3 * quiet && longer < long_ratio * quiet)
+            continue;
+        if (level_chunk != start / chunk)
+            level = level_near(windows, level_chunk = start / chunk);
+        const bool is_long = longer > long_ratio * level && windows[i] > 1.5F * level &&
+                             windows[i + 3] > 1.5F * level;
+        size_t from = start + window, to = start;
+        for (size_t j = start; j < start + window; ++j) {
+            if (power_at(j) >
+                (windows[i] > window_ratio * level ? tail_ratio : symbol_ratio) * level) {
+                from = std::min(from, j);
+                to = j + 1;
+            }
+        }
+        if (is_long)
+            blank(start, start + 4 * window);
+        if (from >= to)
+            continue;
+        while (from > 0 && start - std::min(start, from) < chunk &&
+               power_at(from - 1) > tail_ratio * level)
+            --from;
+        while (to < count && to - start < chunk && power_at(to) > tail_ratio * level)
+            ++to;
+        blank(from - std::min<size_t>(from, 1), to + 1);
+    }
+    for (size_t i = 0; i < count; ++i)
+        if (usable[i] == 0)
+            std::fill_n(items + i * per_symbol, per_symbol, 0);
+    return static_cast<double>(hit) / static_cast<double>(count);
+}
+
+} // namespace gr::apskshape

@@ -1,0 +1,229 @@
+#include "frame_finder.h"
+#include "coding/require.h"
+#include "equaliser/symbol_clock.h"
+#include <algorithm>
+#include <utility>
+
+namespace gr::apskshape
+{
+namespace
+{
+//! The strongest path may lie this many symbols from the last frame's.
+constexpr double longest_echo = 13;
+
+bool lacks_pilots(const frame_header& header)
+{
+    return header.id.family == mode_family::dvbs2 && !pls::has_pilots(header.id.number);
+}
+
+} // namespace
+
+frame_finder::frame_finder(double sps, double rolloff, mode_table::sptr modes,
+                           std::optional<double> tune)
+    : d_input(sps, rolloff), d_search(sps, rolloff, tune), d_modes(std::move(modes))
+{
+    require(d_modes != nullptr, "the receiver needs a table of modes");
+    d_input.attach(d_now.samples);
+}
+
+void frame_finder::append(const symbol* samples, size_t count)
+{
+    const double needed = d_search.oldest_needed() - frame_margin;
+    d_gaps.advance(needed);
+    d_now.samples.forget_before(d_input.first_sample(needed - gap_meter::look_back));
+    d_now.samples.append(samples, count);
+}
+
+double frame_finder::period() const
+{
+    spacing total = { 0, 0 };
+    for (const spacing each : d_now.spacings)
+        total = { total.elapsed + each.elapsed, total.symbols + each.symbols };
+    return d_now.spacings.empty() ? 1 : total.elapsed / total.symbols;
+}
+
+void frame_finder::read_expected_header(input_state input)
+{
+    const auto& last = d_now.last_header;
+    if (!d_now.expecting || !last)
+        return;
+    const double time = last->time + d_now.last_length * period();
+    const double reach =
+        longest_echo + (knows_period() ? 0 : d_now.last_length * symbol_clock::max_error);
+    if (input != input_state::ended && !covers(time + reach + header_reach + 2))
+        return;
+    d_now.header = read_next_header(d_input, *last, time, reach);
+    d_now.expecting = false;
+}
+
+void frame_finder::find_header(input_state input)
+{
+    read_expected_header(input);
+    if (d_now.header || d_now.expecting)
+        return;
+    const auto& last = d_now.last_header;
+    const double until = d_now.heard && last ? last->time + acquisition::longest_frame : INFINITY;
+    const auto found = d_search.next(d_now.samples, input, until);
+    if (!found)
+        return;
+    frame_header& header = d_now.header.emplace(go_back(*found));
+    if (header.phase || !lacks_pilots(header))
+        return;
+    if (const auto again = read_next_header(d_input, header, header.time, 0);
+        again && again->id == header.id)
+        header.phase = again->phase;
+}
+
+/*!
+ * The first header of the run of equally long frames that ends on this one. The search misses most
+ * weak headers, but one that it finds tells where the earlier ones must be.
+ */
+frame_header frame_finder::go_back(frame_header header)
+{
+    constexpr int most_misses = 2;
+    const double length = length_of(header);
+    std::optional<double> found_period;
+    for (int frames = 1; length > 0 && frames <= most_misses + 1; ++frames) {
+        const double symbols = frames * length;
+        const double time = header.time - symbols * found_period.value_or(1);
+        const double reach = longest_echo + (found_period ? 0 : symbols * symbol_clock::max_error);
+        const auto is_there = [&](double passed) { return std::abs(passed - time) < 2 * reach; };
+        if (time + reach < d_search.oldest_missed() ||
+            std::any_of(d_now.tentative_times.begin(), d_now.tentative_times.end(), is_there))
+            break;
+        // Older samples may be gone or not, by how the input was cut up.
+        const double from = std::max(time - reach, d_search.oldest_missed());
+        const auto earlier =
+            read_next_header(d_input, header, (from + time + reach) / 2, (time + reach - from) / 2);
+        if (!earlier || earlier->tentative || length_of(*earlier) != length)
+            continue;
+        found_period = (header.time - earlier->time) / symbols;
+        header = *earlier;
+        frames = 0;
+    }
+    return header;
+}
+
+//! Keeps the spacing of the headers. Returns how many frames are absent before this one.
+size_t frame_finder::follow_clock(const frame_header& header)
+{
+    const auto& last = d_now.last_header;
+    if (!last || d_now.last_length == 0)
+        return 0;
+    const double elapsed = header.time - last->time, expected = d_now.last_length * period();
+    const double frames = std::round(elapsed / expected);
+    const double error = std::abs(elapsed - frames * expected);
+    // After a long silence, any time would fit some number of frames.
+    constexpr double most_absent = 100;
+    if (frames > 1 && frames <= most_absent && last->id == header.id &&
+        error < 1 + elapsed * (d_now.spacings.empty() ? 2e-4 : 3e-5))
+        return static_cast<size_t>(frames) - 1;
+
+    constexpr size_t most_spacings = 8;
+    if (frames != 1 || error > 0.25)
+        d_now.spacings.clear();
+    if (std::abs(elapsed / d_now.last_length - 1) <= symbol_clock::max_error)
+        d_now.spacings.push_back({ elapsed, d_now.last_length });
+    if (d_now.spacings.size() > most_spacings)
+        d_now.spacings.pop_front();
+    return 0;
+}
+
+mode_table::entry frame_finder::mode_of(const frame_header& header) const
+{
+    return header.version == 0 ? d_modes->find(header.id) : nullptr;
+}
+
+//! 0 if the header does not tell.
+double frame_finder::length_of(const frame_header& header)
+{
+    if (header.id.family == mode_family::dvbs2 && !mode_of(header))
+        return static_cast<double>(pls::frame_symbols(header.id.number));
+    const mode_table::entry mode = mode_of(header);
+    size_t& length = d_lengths[{ header.id, header.pilots }];
+    if (length == 0 && mode)
+        length = mode->frame_symbols(header.pilots);
+    return mode ? static_cast<double>(length) : 0;
+}
+
+std::optional<found_frame> frame_finder::cut(const frame_header& header, input_state input)
+{
+    found_frame frame;
+    frame.header = header;
+    frame.mode = mode_of(header);
+    frame.what = frame.mode             ? found_frame::kind::data
+                 : header.id.is_dummy() ? found_frame::kind::dummy
+                                        : found_frame::kind::unknown_mode;
+    const double length = length_of(header);
+    if (frame.mode) {
+        const double end = header.time + length * (1 + symbol_clock::max_error) + frame_margin;
+        const bool all_symbols = header.time + length * period() - 2 <= d_input.end_time();
+        if (!covers(end) && input != input_state::ended &&
+            !(input == input_state::paused && all_symbols))
+            return std::nullopt;
+        frame.samples = d_now.samples.cut(d_input.first_sample(header.time - frame_margin),
+                                          d_input.end_sample(end));
+    }
+    const double least_length = frame.mode ? length * period() - 2 : header_reach;
+    frame.cut_short =
+        input == input_state::ended && header.time + least_length > d_input.end_time();
+    if (length > 0 || !header.tentative)
+        d_gaps.add_frame(header, length * period(),
+                         knows_period() ? 0 : length * symbol_clock::max_error);
+    if (frame.mode || !header.tentative)
+        frame.gap = d_gaps.take();
+    frame.gap.absent = follow_clock(header);
+    d_now.log.add(header);
+    if (knows_period())
+        frame.period = period();
+    d_search.follow(header);
+    std::deque<double>& times = d_now.tentative_times;
+    while (!times.empty() && times.front() < d_search.oldest_missed() - acquisition::longest_frame)
+        times.pop_front();
+    if (header.tentative && frame.mode)
+        times.push_back(header.time);
+    d_now.last_header = std::exchange(d_now.header, std::nullopt);
+    d_now.last_length = length;
+    // A tentative header in an unknown mode is left out, so a later one must go back for it.
+    d_now.expecting = length > 0 && (frame.mode || !header.tentative);
+    d_now.heard = d_now.heard || !header.tentative;
+    return frame;
+}
+
+std::optional<found_frame> frame_finder::release(input_state input)
+{
+    read_expected_header(input);
+    if (!d_now.held || (d_now.expecting && input == input_state::flowing))
+        return std::nullopt;
+    d_now.held->hints = d_now.log.hints(d_now.header);
+    return std::exchange(d_now.held, std::nullopt);
+}
+
+std::optional<found_frame> frame_finder::next(input_state input)
+{
+    if (d_now.held)
+        return release(input);
+    for (find_header(input); d_now.header; find_header(input)) {
+        auto frame = cut(frame_header(*d_now.header), input);
+        if (frame && frame->mode && lacks_pilots(frame->header)) {
+            d_now.held = std::move(frame);
+            return release(input);
+        }
+        // In an unknown mode there are no pilots to bear a tentative header out.
+        if (!frame || frame->mode || !frame->header.tentative)
+            return frame;
+    }
+    if (d_now.heard && d_now.last_header &&
+        d_search.searched() >= d_now.last_header->time + acquisition::longest_frame) {
+        d_now.heard = false;
+        return found_frame();
+    }
+    if (input == input_state::ended) {
+        d_gaps.end_input(d_input.end_time());
+        d_now = {};
+        d_search.reset();
+    }
+    return std::nullopt;
+}
+
+} // namespace gr::apskshape

@@ -1,0 +1,272 @@
+#include "header_reader.h"
+#include "framing/physical_layer.h"
+#include "header_codes.h"
+#include "dsp/known_symbols.h"
+#include "dsp/statistics.h"
+#include <algorithm>
+#include <numeric>
+
+namespace gr::apskshape
+{
+namespace
+{
+
+using physical::header_symbols;
+using physical::sof_symbols;
+using readings = std::array<symbol, physical::longest_header>;
+constexpr size_t chirps = 2 * physical::chirp_symbols;
+
+constexpr double carrier_step = 0.004; // under half the resolution of 96 symbols
+
+// The shares of the energy that a header must explain. Over n symbols, one try on noise reaches a
+// share s with probability (1 - s)^(n - 1).
+struct least_shares {
+    double sure, tentative;
+};
+constexpr least_shares for_standard = { 0.36, 0.27 }; // Es/N0 -2.5 and -4.3 dB
+constexpr least_shares for_longer = { 0.24, 0.17 };   // -5 and -7 dB
+
+//! For a header like another, where that one foretells it.
+least_shares for_expected(const frame_header& like, size_t symbols)
+{
+    const auto count = static_cast<double>(symbols);
+    return { (like.tentative ? 22 : 16) / count, (like.tentative ? 22 : 11) / count };
+}
+
+//! One try at a header. It moves its guess towards what it reads.
+class attempt
+{
+public:
+    attempt(front_end& input, const header_guess& guess) : d_input(input), d_guess(guess)
+    {
+        d_weights.fill(1);
+        take();
+        // An impulse must not outweigh the header, so the stronger it is, the less it counts.
+        std::array<float, physical::longest_header> powers{};
+        std::transform(d_y.begin(), d_y.end(), powers.begin(),
+                       [](symbol y) { return std::norm(y); });
+        const float limit = 8 * median_of(powers) + 1e-36F;
+        for (size_t i = 0; i < d_y.size(); ++i)
+            d_y[i] *= d_weights[i] =
+                limit /
+                std::max(limit, std::norm(d_y[i]) * std::max(1.0F, std::norm(d_y[i]) / limit));
+    }
+
+    //! `like` is the header that it should resemble, if any.
+    std::optional<frame_header> read(const frame_header* like)
+    {
+        const bool spread = d_guess.pilots == pilot_layout::spread;
+        frame_header header;
+        const auto known = spread ? read_spread(like ? 0 : 3, header) : read_standard(like, header);
+        if (known.empty())
+            return std::nullopt;
+        refine(known);
+        static_cast<header_guess&>(header) = d_guess;
+        const known_fit whole = fit_known(d_y.data(), known.data(), known.size());
+        header.n0 = whole.n0();
+        header.phase = phase_of(whole.gain, known.size());
+
+        const bool expected = like && like->id == header.id && like->version == header.version;
+        const least_shares least = expected ? for_expected(*like, known.size())
+                                   : known.size() > header_symbols ? for_longer
+                                                                   : for_standard;
+        header.tentative = whole.share() < least.sure;
+        if (whole.share() < least.tentative || (!expected && !is_even(known, whole.gain)))
+            return std::nullopt;
+        return header;
+    }
+
+private:
+    //! Whether each part of the header does its share. One true part must not carry false others.
+    bool is_even(const std::vector<symbol>& known, symbol gain) const
+    {
+        const size_t tail = known.size() - physical::pls_symbols;
+        const size_t middle = d_guess.pilots == pilot_layout::spread ? physical::chirp_symbols : 0;
+        const auto does_its_share = [&](size_t from, size_t to) {
+            return to - from < physical::chirp_symbols ||
+                   (fit_known(&d_y[from], &known[from], to - from).gain * std::conj(gain)).real() >
+                       0.5F * std::norm(gain);
+        };
+        return does_its_share(0, middle) && does_its_share(middle, tail) &&
+               does_its_share(tail, known.size());
+    }
+
+    header_phase phase_of(symbol gain, size_t symbols) const
+    {
+        const double half = static_cast<double>(symbols - 1) / 2, middle = d_guess.time + half;
+        return { middle,
+                 std::arg(gain) / (2 * M_PI) + d_turned * half + d_input.cycles_removed(middle) };
+    }
+
+    readings read_at(double time) const
+    {
+        readings y;
+        d_input.read(time, 1, y.size(), y.data());
+        for (size_t i = 0; i < y.size(); ++i)
+            y[i] *= d_weights[i];
+        return y;
+    }
+
+    void take()
+    {
+        d_input.tune(d_guess.time - header_lead, d_guess.time + header_reach, d_guess.carrier);
+        d_y = read_at(d_guess.time);
+        d_turned = 0;
+    }
+
+    //! The readings with the known symbols and a further carrier taken out.
+    readings strip(const std::vector<symbol>& known, double cycles_per_symbol = 0) const
+    {
+        readings y = d_y;
+        for (size_t i = 0; i < known.size(); ++i)
+            y[i] *= std::conj(known[i]);
+        if (cycles_per_symbol != 0)
+            rotate(y.data(), known.size(), -cycles_per_symbol);
+        return y;
+    }
+
+    static symbol sum_of(const readings& y, size_t count)
+    {
+        return std::accumulate(y.begin(), y.begin() + count, symbol());
+    }
+
+    void turn(double cycles_per_symbol)
+    {
+        d_guess.carrier.cycles_per_symbol += cycles_per_symbol;
+        d_turned += cycles_per_symbol;
+        rotate(d_y.data(), d_y.size(), -cycles_per_symbol);
+    }
+
+    //! Moves the carrier to the best of its steps. The strength becomes a share of the energy.
+    template <class Decide>
+    decision scan_carrier(int steps, const std::vector<symbol>& known, Decide decide)
+    {
+        decision best;
+        int best_step = 0;
+        for (int step = -steps; step <= steps; ++step) {
+            if (const decision found = decide(strip(known, step * carrier_step));
+                found.strength > best.strength) {
+                best = found;
+                best_step = step;
+            }
+        }
+        turn(best_step * carrier_step);
+        best.strength /=
+            static_cast<float>(known.size()) * energy_of(d_y.data(), known.size()) + 1e-36F;
+        return best;
+    }
+
+    //! Each fills in what the header says and returns its symbols, or none if there is no header.
+    std::vector<symbol> read_standard(const frame_header* like, frame_header& header)
+    {
+        static const auto standard = physical::header({});
+        static const auto extended = physical::header({ mode_family::own, 0 });
+        const decision pls = scan_carrier(like ? 1 : 15, standard, [](const readings& soft) {
+            return decode_any_pls(&soft[sof_symbols], sum_of(soft, sof_symbols));
+        });
+        if (pls.strength < (like ? 0.4 : 0.85) * for_standard.tentative)
+            return {};
+        header.id = { mode_family::dvbs2, pls.value };
+        if (pls.value == physical::extension_pls) {
+            refine(physical::header(header.id));
+            const readings soft = strip(extended);
+            header.id = { mode_family::own,
+                          decode_pls(&soft[header_symbols], sum_of(soft, header_symbols)).value };
+        }
+        return physical::header(header.id);
+    }
+
+    std::vector<symbol> read_spread(int carrier_steps, frame_header& header)
+    {
+        static const auto blank = physical::spread_header(0);
+        static const std::vector<symbol> start(blank.begin(), blank.begin() + chirps);
+        const decision found = scan_carrier(carrier_steps, start, [](const readings& soft) {
+            return decision{ 0, std::norm(sum_of(soft, chirps)) };
+        });
+        if (found.strength < (carrier_steps == 0 ? 0.3 : 0.7) * for_longer.tentative)
+            return {};
+        refine(start);
+        const readings soft = strip(blank);
+        const int word = decode_word(&soft[chirps], sum_of(soft, chirps)).value;
+        header.id = { mode_family::own, word % (1 << physical::word_number_bits) };
+        header.version = word >> physical::word_number_bits;
+        return physical::spread_header(word);
+    }
+
+    //! A Newton step to the peak of the periodogram, from within its main lobe.
+    double carrier_error(const std::vector<symbol>& known) const
+    {
+        const readings tone = strip(known);
+        const auto count = static_cast<double>(known.size());
+        std::complex<double> moment = 0;
+        for (size_t i = 0; i < known.size(); ++i)
+            moment += (static_cast<double>(i) - (count - 1) / 2) * std::complex<double>(tone[i]);
+        const std::complex<double> sum = sum_of(tone, known.size());
+        const double slope = (moment * std::conj(sum)).imag() / (std::norm(sum) + 1e-37);
+        return std::clamp(slope * 12 / (count * count - 1) / (2 * M_PI), -carrier_step,
+                          carrier_step);
+    }
+
+    void refine(const std::vector<symbol>& known)
+    {
+        turn(carrier_error(known));
+        take();
+        for (int pass = 0; pass < 3; ++pass) {
+            const known_fit fit = fit_known(d_y.data(), known.data(), known.size());
+            const double step = lateness(read_at(d_guess.time - timing_reach).data(),
+                                         read_at(d_guess.time + timing_reach).data(), known.data(),
+                                         known.size(), std::norm(fit.gain), fit.n0());
+            d_guess.time += std::clamp(step, -0.25, 0.25);
+            d_y = read_at(d_guess.time);
+            if (std::abs(step) < 0.04)
+                break;
+        }
+        for (int pass = 0; pass < 2; ++pass)
+            turn(carrier_error(known));
+    }
+
+    front_end& d_input;
+    header_guess d_guess;
+    std::array<float, physical::longest_header> d_weights{};
+    readings d_y;
+    double d_turned = 0; //!< the frequency taken out of them since the input was tuned
+};
+
+//! The time within `reach` at which these symbols correlate best.
+double strongest_path(front_end& input, const header_guess& guess, double reach,
+                      const std::vector<symbol>& known)
+{
+    const auto lags = static_cast<size_t>(4 * std::ceil(reach) + 1);
+    const double start = guess.time - std::ceil(reach);
+    std::vector<symbol> y(lags + 2 * known.size()), sums(lags);
+    input.tune(start, start + static_cast<double>(y.size()) / 2, guess.carrier);
+    input.read(start, 0.5, y.size(), y.data());
+    for (symbol& each : y) // phases alone, against impulses
+        each *= 1 / std::sqrt(std::norm(each) + 1e-36F);
+    for (size_t i = 0; i < known.size(); ++i)
+        for (size_t lag = 0; lag < lags; ++lag)
+            sums[lag] += y[2 * i + lag] * std::conj(known[i]);
+    const auto best = std::max_element(
+        sums.begin(), sums.end(), [](symbol a, symbol b) { return std::norm(a) < std::norm(b); });
+    return start + static_cast<double>(best - sums.begin()) / 2;
+}
+
+} // namespace
+
+std::optional<frame_header> read_header(front_end& input, const header_guess& guess)
+{
+    return attempt(input, guess).read(nullptr);
+}
+
+std::optional<frame_header> read_next_header(front_end& input, const frame_header& last,
+                                             double time, double reach)
+{
+    header_guess guess = { time, last.carrier, last.pilots };
+    guess.time = strongest_path(input, guess, reach, physical::header(last.id, last.pilots));
+    if (auto header = attempt(input, guess).read(&last))
+        return header;
+    guess.time = time; // it may be another mode's, which correlates less
+    return attempt(input, guess).read(&last);
+}
+
+} // namespace gr::apskshape
