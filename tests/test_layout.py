@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import re
 import subprocess
 import sys
 
@@ -49,6 +50,24 @@ def test_no_python_but_the_blocks_and_the_radios_names_gnu_radio_in_an_import():
 
 def test_all_the_rest_loads_without_gnu_radio():
     subprocess.run([sys.executable, "-c", WITHOUT_GNU_RADIO], check=True)
+
+
+def test_the_cpp_folders_include_one_another_in_one_direction():
+    below = {"coding": set(), "dsp": {"coding"}}
+    below["channel"] = below["framing"] = {"coding", "dsp"}
+    below |= {name: {"coding", "dsp", "framing"} for name in ("search", "equaliser", "carrier")}
+    below["modem"] = set(below) - {"channel"}
+    below["blocks"] = set(below)
+    for folder in (ROOT / "lib").glob("*/"):
+        text = "".join(path.read_text() for path in folder.rglob("*.[ch]*"))
+        used = set(re.findall(r'#include "([^"/]+)/', text)) - {folder.name, "kernels"}
+        assert used <= below[folder.name], folder.name
+        assert ("<gnuradio/block.h>" in text) == (folder.name == "blocks")
+
+
+def test_no_estimator_asks_for_a_formats_name():
+    for path in [*ROOT.glob("lib/equaliser/*"), *ROOT.glob("lib/carrier/*")]:
+        assert "pilot_layout::" not in path.read_text(), path
 
 
 def test_the_test_folders_mirror_the_sources():

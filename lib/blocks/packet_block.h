@@ -2,7 +2,7 @@
 
 #include "framing/frame_gap.h"
 #include "queue_block.h"
-#include "modem/demodulator.h"
+#include "modem/frame_outcome.h"
 #include <algorithm>
 #include <optional>
 

@@ -1,6 +1,6 @@
 #include "coding/require.h"
-#include "modem/frame_decoder.h"
 #include "modem/frame_queue.h"
+#include "modem/frame_worker.h"
 #include "packet_block.h"
 #include "status_port.h"
 #include <gnuradio/apskshape/modem_blocks.h>
@@ -109,7 +109,7 @@ private:
     mode_table::sptr d_modes;
     status_port d_status;
     frame_gap d_gap;
-    std::vector<frame_decoder> d_decoders;
+    std::deque<frame_worker> d_decoders;
     frame_queue d_queue; // last, so that its threads end first
 };
 

@@ -1,5 +1,4 @@
-#include "modem/frame_outcome.h"
-#include "modem/state_relay.h"
+#include "modem/frame_worker.h"
 #include "packet_block.h"
 #include "sample_block.h"
 #include "status_port.h"
@@ -17,7 +16,7 @@ public:
     synchroniser_impl(double sps, double rolloff, const mode_table::sptr& modes,
                       const status_board::sptr& status, std::optional<double> tune)
         : gr::block("synchroniser", one(sizeof(symbol)), one(sizeof(symbol))),
-          d_finder(sps, rolloff, modes, tune), d_demodulator(sps, rolloff), d_status(*this, status)
+          d_finder(sps, rolloff, modes, tune), d_worker(sps, rolloff), d_status(*this, status)
     {
     }
 
@@ -32,36 +31,31 @@ private:
 
     bool flush(input_state input) override
     {
-        while (const auto found = d_finder.next(input)) {
+        while (auto found = d_finder.next(input)) {
             frame_outcome outcome(*found);
             d_gap += outcome.gap;
-            if (found->mode) {
-                const state_relay::ticket ticket = d_states.next();
-                d_demodulator.start(*found, ticket.state(), ticket.is_survey());
-                if (ticket.leaves_state())
-                    ticket.leave(d_demodulator.state());
-                outcome.estimates = d_demodulator.estimates();
+            if (outcome.mode) {
+                const state_relay::ticket ticket = d_states.next(*found);
+                d_worker.receive(std::move(*found), ticket, { 0, true }, outcome);
                 if (outcome.is_false_alarm())
                     continue;
                 d_keys.tag_gap(output(), std::exchange(d_gap, {}));
-                d_keys.add_symbols(output(), d_demodulator.symbols());
+                d_keys.add_symbols(output(), outcome.symbols);
             }
             const link_status status =
                 d_status.update([&](link_status& s) { report_signal(outcome, s); });
             // The decoder publishes for the other frames.
-            if (std::exchange(d_locked, status.locked) != status.locked || !found->mode)
+            if (std::exchange(d_locked, status.locked) != status.locked || !outcome.mode)
                 d_status.publish(status);
         }
-        if (input == input_state::ended) {
-            d_states = {};
+        if (input == input_state::ended)
             d_finder.last_gap(); // there is no frame to tag with it
-        }
         return true;
     }
 
     const packet_keys d_keys;
     frame_finder d_finder;
-    demodulator d_demodulator;
+    frame_worker d_worker;
     state_relay d_states;
     status_port d_status;
     frame_gap d_gap;

@@ -5,6 +5,24 @@
 
 namespace gr::apskshape
 {
+namespace
+{
+
+//! Real and imaginary parts apart, so that the loops vectorise.
+struct phasors {
+    std::array<float, interval_symbols> real{}, imag{};
+
+    void multiply(const phasors& by)
+    {
+        const phasors a = *this, b = by;
+        for (size_t i = 0; i < interval_symbols; ++i) {
+            real[i] = a.real[i] * b.real[i] - a.imag[i] * b.imag[i];
+            imag[i] = a.real[i] * b.imag[i] + a.imag[i] * b.real[i];
+        }
+    }
+};
+
+} // namespace
 
 phase_harmonics::phase_harmonics(const std::vector<symbol>& points,
                                  const std::vector<double>& probabilities, double n0)
@@ -14,7 +32,7 @@ phase_harmonics::phase_harmonics(const std::vector<symbol>& points,
     double largest = 0;
     for (const symbol x : points)
         largest = std::max<double>(largest, std::abs(x));
-    d_steps_per_unit = static_cast<float>(radii / (largest + 3 * std::sqrt(n0)));
+    steps_per_unit = static_cast<float>(radii / (largest + 3 * std::sqrt(n0)));
 
     // Odd orders are left out, as every usual constellation fits itself after half a turn. The
     // noise wipes out those beyond this many even ones.
@@ -24,7 +42,7 @@ phase_harmonics::phase_harmonics(const std::vector<symbol>& points,
     std::vector<double> energies(evens);
     double total = 0;
     for (size_t step = 0; step < radii; ++step) {
-        const float radius = (static_cast<float>(step) + 0.5F) / d_steps_per_unit;
+        const float radius = (static_cast<float>(step) + 0.5F) / steps_per_unit;
         double chance = 0;
         for (size_t i = 0; i < angles; ++i) {
             const double angle = M_PI * static_cast<double>(i) / static_cast<double>(angles);
@@ -48,92 +66,56 @@ phase_harmonics::phase_harmonics(const std::vector<symbol>& points,
     std::iota(ranked.begin(), ranked.end(), 0);
     std::stable_sort(ranked.begin(), ranked.end(),
                      [&](size_t a, size_t b) { return energies[a] > energies[b]; });
-    std::sort(ranked.begin(), ranked.begin() + count);
-    for (size_t h = 0; h < count; ++h) {
-        orders[h] = 2 * static_cast<int>(ranked[h] + 1);
-        strengths[h] = energies[ranked[h]] / (4 * total);
+    const double strongest = energies[ranked[0]];
+    std::sort(ranked.begin(), ranked.begin() + count - 1);
+    for (size_t h = 1; h < count; ++h) {
+        const size_t even = ranked[h - 1];
+        orders[h] = 2 * static_cast<int>(even + 1);
+        strengths[h] = energies[even] / (4 * total);
+        finest_order = energies[even] > strongest / 4 ? orders[h] : finest_order;
         for (size_t step = 0; step < radii; ++step)
-            d_table[step][h] = series[ranked[h]][step];
+            table[step][h] = series[even][step];
     }
 }
 
-void phase_harmonics::add(const symbol* y, size_t length, float scale, terms& sums) const
+phase_evidence::phase_evidence(const frame_signal& frame, const levels& level,
+                               const phase_harmonics& series)
+    : harmonics(series), cells(intervals_in(frame.symbols.size()) * interval_symbols / cell_symbols)
 {
-    // Real and imaginary parts apart, so that the loops vectorise.
-    struct phasors {
-        std::array<float, interval_symbols> real{}, imag{};
-
-        void multiply(const phasors& by)
-        {
-            const phasors a = *this, b = by;
-            for (size_t i = 0; i < interval_symbols; ++i) {
-                real[i] = a.real[i] * b.real[i] - a.imag[i] * b.imag[i];
-                imag[i] = a.real[i] * b.imag[i] + a.imag[i] * b.real[i];
-            }
+    const physical::frame_format& format = frame.model->format;
+    for (size_t start = 0; start < frame.symbols.size(); start += interval_symbols) {
+        const size_t interval = start / interval_symbols;
+        const auto scale = static_cast<float>(1 / std::sqrt(level.signal(interval)));
+        // A pilot counts no more than at 15 dB, as its phase is known only so well in its cell.
+        const auto weight = static_cast<float>(2 / std::max(level.n0(interval), 0.03));
+        phase_harmonics::terms* const sums = &cells[start / cell_symbols];
+        phasors twice;
+        std::array<int, interval_symbols> places{};
+        const size_t count = std::min(interval_symbols, frame.symbols.size() - start);
+        for (size_t i = 0; i < count; ++i) {
+            const float data_scale = frame.model->energies[start + i] > 0 ? scale : 0;
+            const symbol y =
+                frame.symbols[start + i] * std::conj(format.scrambling()[start + i]) * data_scale;
+            const float power = y.real() * y.real() + y.imag() * y.imag() + 1e-12F;
+            places[i] = static_cast<int>(
+                std::min(std::sqrt(power) * series.steps_per_unit, phase_harmonics::radii - 1.0F));
+            twice.real[i] = (y.real() * y.real() - y.imag() * y.imag()) / power;
+            twice.imag[i] = 2 * y.real() * y.imag() / power;
         }
-    };
-    phasors twice;
-    std::array<int, interval_symbols> places{};
-    for (size_t i = 0; i < length; ++i) {
-        const float real = y[i].real() * scale, imag = y[i].imag() * scale;
-        const float power = real * real + imag * imag + 1e-12F;
-        places[i] = static_cast<int>(std::min(std::sqrt(power) * d_steps_per_unit, radii - 1.0F));
-        twice.real[i] = (real * real - imag * imag) / power;
-        twice.imag[i] = 2 * real * imag / power;
-    }
-    phasors fourfold = twice, turned = twice;
-    fourfold.multiply(twice);
-    int order = 2;
-    for (size_t h = 0; h < count; ++h) {
-        for (; order < orders[h]; order += orders[h] - order < 4 ? 2 : 4)
-            turned.multiply(orders[h] - order < 4 ? twice : fourfold);
-        symbol sum = 0;
-        for (size_t i = 0; i < length; ++i)
-            sum += d_table[places[i]][h] * symbol(turned.real[i], turned.imag[i]);
-        sums[h] += sum;
-    }
-}
-
-phase_evidence::phase_evidence(const frame_signal& frame, const std::vector<pilot_sum>& pilots,
-                               const levels& level, const phase_harmonics& harmonics)
-    : orders(harmonics.orders), strengths(harmonics.strengths), d_intervals(pilots.size())
-{
-    std::vector<float> scales(pilots.size());
-    for (size_t i = 0; i < pilots.size(); ++i) {
-        scales[i] = static_cast<float>(1 / std::sqrt(level.signal(i)));
-        // A pilot counts no more than at 15 dB, as its phase is known only so well in its interval.
-        d_intervals[i].known =
-            symbol(pilots[i].correlation * (2 * scales[i] / std::max(level.n0(i), 0.03)));
-    }
-    for (const physical::span place : frame.format->data()) {
-        for (size_t start = place.start, end = 0; start < place.end(); start = end) {
-            const size_t i = start / interval_symbols;
-            end = std::min(place.end(), (i + 1) * interval_symbols);
-            harmonics.add(&frame.symbols[start], end - start, scales[i], d_intervals[i].data);
+        for (size_t i = 0; i < count; ++i)
+            sums[i / cell_symbols][0] += frame.symbols[start + i] * (scale * weight) *
+                                         std::conj(format.known_symbols()[start + i]);
+        phasors fourfold = twice, turned = twice;
+        fourfold.multiply(twice);
+        int order = 2;
+        for (size_t h = 1; h < phase_harmonics::count; ++h) {
+            for (; order < series.orders[h]; order += series.orders[h] - order < 4 ? 2 : 4)
+                turned.multiply(series.orders[h] - order < 4 ? twice : fourfold);
+            for (size_t i = 0; i < interval_symbols; ++i)
+                sums[i / cell_symbols][h] +=
+                    series.table[places[i]][h] * symbol(turned.real[i], turned.imag[i]);
         }
     }
-}
-
-phase_evidence::reading phase_evidence::data_at(size_t index, double phase) const
-{
-    const double within_turn = std::remainder(phase, 2 * M_PI);
-    reading sum;
-    for (size_t h = 0; h < orders.size(); ++h) {
-        const symbol term = d_intervals[index].data[h] * phasor(-orders[h] * within_turn);
-        const double order = orders[h];
-        sum.value += term.real();
-        sum.slope += order * term.imag();
-        sum.curvature += order * order * term.real();
-    }
-    return sum;
-}
-
-double phase_evidence::log_likelihood(const std::vector<double>& phases) const
-{
-    double sum = 0;
-    for (size_t i = 0; i < d_intervals.size(); ++i)
-        sum += data_at(i, phases[i]).value + (d_intervals[i].known * phasor(-phases[i])).real();
-    return sum;
 }
 
 } // namespace gr::apskshape

@@ -56,8 +56,8 @@ void estimate_some(const observation& frame, size_t start, int bits, const float
         best = hn::Max(best, score);
     }
 
-    floats total = hn::Zero(d), sums[8];
-    std::fill_n(sums, 8, total);
+    floats total = hn::Zero(d), sums[6];
+    std::fill_n(sums, 6, total);
     for (size_t label = 0; label < order; ++label) {
         const symbol x = frame.points[label];
         const floats chance = exponential(hn::Sub(scores[label], best));
@@ -69,8 +69,6 @@ void estimate_some(const observation& frame, size_t start, int bits, const float
         sums[3] = hn::MulAdd(energy, hn::Set(d, x.real()), sums[3]);
         sums[4] = hn::MulAdd(energy, hn::Set(d, x.imag()), sums[4]);
         sums[5] = hn::MulAdd(energy, hn::Set(d, std::norm(x)), sums[5]);
-        sums[6] = hn::MulAdd(chance, hn::Set(d, (x * x).real()), sums[6]);
-        sums[7] = hn::MulAdd(chance, hn::Set(d, (x * x).imag()), sums[7]);
     }
     const floats scale = hn::Div(hn::Set(d, 1), total);
     for (floats& sum : sums)
@@ -79,7 +77,6 @@ void estimate_some(const observation& frame, size_t start, int bits, const float
     hn::StoreU(sums[2], d, &out.energy[start]);
     hn::StoreInterleaved2(sums[3], sums[4], d, reinterpret_cast<float*>(&out.cubic[start]));
     hn::StoreU(sums[5], d, &out.square_energy[start]);
-    hn::StoreInterleaved2(sums[6], sums[7], d, reinterpret_cast<float*>(&out.square[start]));
 }
 
 void estimate_all(const observation& frame, size_t count, int bits, const float* priors,
@@ -106,7 +103,6 @@ void estimate_symbols(const observation& frame, size_t count, int bits_per_symbo
     out.mean.resize(count);
     out.energy.resize(count);
     out.cubic.resize(count);
-    out.square.resize(count);
     out.square_energy.resize(count);
     HWY_DYNAMIC_DISPATCH(estimate_all)(frame, count, bits_per_symbol, priors, out);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "coding/observation.h"
+#include <algorithm>
 #include <vector>
 
 namespace gr::apskshape
@@ -12,7 +13,8 @@ struct soft_symbols {
     std::vector<float> energy;        //!< |x|^2
     std::vector<symbol> cubic;        //!< x |x|^2
     std::vector<float> square_energy; //!< |x|^4
-    std::vector<symbol> square;       //!< x^2
+
+    float variance(size_t i) const { return std::max(0.0F, energy[i] - std::norm(mean[i])); }
 };
 
 /*!

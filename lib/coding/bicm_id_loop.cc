@@ -3,7 +3,6 @@
 #include "detector.h"
 #include "noise_estimator.h"
 #include "require.h"
-#include "stall_watch.h"
 #include <gnuradio/apskshape/stage_times.h>
 #include <algorithm>
 #include <chrono>
@@ -76,8 +75,8 @@ public:
             timer.lap(noise);
             d_detector.load(received, n0.value_or(*estimate), erased);
             timer.lap(likelihoods);
-            report =
-                run(max_iterations, d_shortcuts && max_iterations <= stall_watch::usual_iterations);
+            decoding_policy policy(d_code_rate, max_iterations, channel_kind::fixed, d_shortcuts);
+            report = { run(policy) == next_step::done, d_iterations };
             report.snr_db = -10 * std::log10(*estimate);
         }
         d_ldpc.decide(bits);
@@ -99,7 +98,27 @@ public:
 
     void observe(const observation& frame) override { d_detector.load(frame); }
 
-    frame_report iterate(int max_iterations) override { return run(max_iterations, false); }
+    next_step run(decoding_policy& policy) override
+    {
+        for (bool fresh = true;; fresh = d_feedback && demaps_now()) {
+            if (fresh) {
+                feed_back();
+                detect();
+            }
+            const bool converged = d_ldpc.iterate();
+            timer.lap(ldpc_iteration);
+            d_fed_back = false;
+            ++d_iterations;
+            if (converged)
+                return next_step::done;
+            const next_step step =
+                policy.decide(d_iterations, policy.looks_after(d_iterations) ? confidence() : NAN);
+            if (step != next_step::go_on)
+                return step;
+        }
+    }
+
+    int iterations() const override { return d_iterations; }
 
     double confidence() override
     {
@@ -124,25 +143,6 @@ public:
     Timer timer;
 
 private:
-    frame_report run(int max_iterations, bool may_give_up)
-    {
-        stall_watch watch(d_code_rate);
-        for (bool fresh = true;; fresh = d_feedback && demaps_now()) {
-            if (fresh) {
-                feed_back();
-                detect();
-            }
-            const bool converged = d_ldpc.iterate();
-            timer.lap(ldpc_iteration);
-            d_fed_back = false;
-            if (++d_iterations >= max_iterations || converged)
-                return { converged, d_iterations };
-            if (may_give_up && stall_watch::looks_after(d_iterations) &&
-                watch.is_hopeless(d_iterations, confidence()))
-                return { false, d_iterations };
-        }
-    }
-
     // Beside an iteration in floating point, the detector is cheap.
     bool demaps_now() const
     {

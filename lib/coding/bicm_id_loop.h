@@ -1,5 +1,6 @@
 #pragma once
 
+#include "decoding_policy.h"
 #include "observation.h"
 #include <gnuradio/apskshape/decoder_options.h>
 #include <gnuradio/apskshape/mode.h>
@@ -33,8 +34,10 @@ public:
     virtual void start() = 0;
     //! Replaces what was received, and keeps what the decoders have learnt.
     virtual void observe(const observation& frame) = 0;
-    //! Goes on until every check holds, or the frame has had `max_iterations` in all.
-    virtual frame_report iterate(int max_iterations) = 0;
+    //! Iterates for as long as the policy says to go on. Returns what it says then.
+    virtual next_step run(decoding_policy& policy) = 0;
+    //! Since the start.
+    virtual int iterations() const = 0;
     //! The mean size of the LDPC decoder's extrinsic LLRs, in nats. It grows as decoding succeeds.
     virtual double confidence() = 0;
     //! La(z) in nats: the first label bit of every symbol, then the second, and so on.

@@ -28,6 +28,10 @@ public:
 
     //! Whether FFTW is fast at this size.
     static bool is_fast(size_t size);
+    static size_t power_of_two_from(size_t least)
+    {
+        return least < 2 ? 1 : 2 * power_of_two_from((least + 1) / 2);
+    }
 
 private:
     struct plans;

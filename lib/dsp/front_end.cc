@@ -26,14 +26,11 @@ symbol mean_of(const symbol* samples, int64_t count)
 
 } // namespace
 
-front_end::front_end(double sps, double rolloff)
-    : d_sps(checked_sps(sps)), d_filter(&filter_for(rolloff))
-{
-}
+front_end::front_end(double sps, double rolloff) : d_sps(checked_sps(sps)) { set_rolloff(rolloff); }
 
-const pulse_filter& front_end::filter_for(double rolloff)
+void front_end::set_rolloff(double rolloff)
 {
-    return d_filters.try_emplace(checked_rolloff(rolloff), rolloff, d_sps).first->second;
+    d_filter = &d_filters.try_emplace(checked_rolloff(rolloff), rolloff, d_sps).first->second;
 }
 
 int64_t front_end::first_sample(double time) const
@@ -54,8 +51,6 @@ void front_end::tune(double from, double to, carrier_guess carrier)
 
     const int64_t first = std::max(d_first_tuned, d_samples->first());
     const int64_t count = std::min(end_sample(to), d_samples->end()) - first;
-    d_frequency = carrier.cycles_per_symbol;
-    d_mixer_start = static_cast<double>(first) / d_sps;
     if (count < d_tuned_count)
         std::fill_n(d_tuned.begin(), d_tuned_count, 0);
     if (count <= 0)
@@ -72,22 +67,11 @@ void front_end::tune(double from, double to, carrier_guess carrier)
 
 void front_end::read(double start, double step, size_t count, symbol* out) const
 {
-    read(*d_filter, start, step, count, out);
-}
-
-void front_end::read_widely(double start, double step, size_t count, symbol* out)
-{
-    read(filter_for(wide_rolloff), start, step, count, out);
-}
-
-void front_end::read(const pulse_filter& filter, double start, double step, size_t count,
-                     symbol* out) const
-{
     const double first = start * d_sps - static_cast<double>(d_first_tuned);
     const double last = first + static_cast<double>(count - 1) * step * d_sps;
-    const auto reach = static_cast<double>(filter.reach());
+    const auto reach = static_cast<double>(d_filter->reach());
     if (first >= reach && last + reach + 1 < static_cast<double>(d_tuned_count))
-        filter.run(d_tuned.data(), first, step * d_sps, count, out);
+        d_filter->run(d_tuned.data(), first, step * d_sps, count, out);
     else
         std::fill_n(out, count, 0);
 }

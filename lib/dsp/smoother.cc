@@ -1,34 +1,62 @@
 #include "smoother.h"
-#include "kalman_filter.h"
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 
 namespace gr::apskshape
 {
 namespace
 {
 
-double first_value(const series& measured)
-{
-    const auto first = std::find_if(measured.points.begin(), measured.points.end(),
-                                    [](measurement point) { return point.weight > 0; });
-    return first == measured.points.end() ? 0 : first->value;
-}
+//! The state is a value and its slope, with time in steps.
+struct kalman_filter {
+    kalman_filter(const series& measured, const motion& model)
+        : walk(model.walk * measured.step), drift(model.drift * std::pow(measured.step, 3)),
+          slope_variance(model.slope * measured.step * measured.step)
+    {
+        const auto first = std::find_if(measured.points.begin(), measured.points.end(),
+                                        [](measurement point) { return point.weight > 0; });
+        value = first == measured.points.end() ? 0 : first->value;
+    }
 
-double dot(const vector3& a, const vector3& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+    void predict(double steps)
+    {
+        value += steps * slope;
+        variance += steps * (2 * covariance + walk + steps * (slope_variance + drift * steps / 3));
+        covariance += steps * (slope_variance + drift * steps / 2);
+        slope_variance += steps * drift;
+    }
+
+    //! Returns the innovation, and the inverse of its variance.
+    measurement update(measurement point)
+    {
+        const double error = point.value - value,
+                     weight = point.weight / (1 + point.weight * variance);
+        value += variance * weight * error;
+        slope += covariance * weight * error;
+        slope_variance -= covariance * covariance * weight;
+        covariance -= variance * covariance * weight;
+        variance -= variance * variance * weight;
+        return { error, weight };
+    }
+
+    double walk, drift, slope_variance;
+    double value, slope = 0, covariance = 0;
+    double variance = 100; //!< as good as unknown
+};
 
 } // namespace
 
 double log_likelihood(const series& measured, const motion& model)
 {
-    kalman_filter filter(model, measured.step, first_value(measured));
+    kalman_filter filter(measured, model);
     double misfit = 0, product = 1, steps = 0;
     for (const measurement point : measured.points) {
         if (point.weight > 0) {
             filter.predict(steps);
-            const measurement surprise = filter.update(point);
-            misfit += surprise.value * surprise.value * surprise.weight;
-            product *= surprise.weight / point.weight;
+            const measurement innovation = filter.update(point);
+            misfit += innovation.value * innovation.value * innovation.weight;
+            product *= innovation.weight / point.weight;
             if (product < 1e-200) {
                 misfit -= std::log(product);
                 product = 1;
@@ -54,10 +82,10 @@ motion likeliest_motion(const series& measured, const motion& least)
         return trial{ model, log_likelihood(measured, model) - price * freedoms };
     };
     // The likelihood is flat where a variance is too small to matter, so go on until it falls.
-    const auto raise = [&](trial best, double motion::* part, double factor) {
+    const auto raise = [&](trial best, double motion::* part, double factor, int steps) {
         motion model = best.model;
         model.*part = least.*part;
-        for (int step = 0; step < 9; ++step) {
+        while (steps-- > 0) {
             model.*part *= factor;
             const trial next = judge(model);
             if (next.score > best.score)
@@ -67,83 +95,58 @@ motion likeliest_motion(const series& measured, const motion& least)
         }
         return best;
     };
-    motion steady = least;
-    steady.acceleration = 0;
-    trial start = judge(steady);
-    if (least.acceleration > 0)
-        if (const trial curved = judge(least); curved.score > start.score)
-            start = curved;
-    const trial walking = raise(start, &motion::walk, 4),
-                drifting = raise(start, &motion::drift, 16);
-    trial best = start;
-    if (walking.score > start.score || drifting.score > start.score)
-        best = walking.score > drifting.score ? raise(walking, &motion::drift, 16)
-                                              : raise(drifting, &motion::walk, 4);
-    if (best.model.walk == least.walk && best.model.drift == least.drift &&
-        best.model.acceleration == 0)
-        return best.model;
-
+    const trial steady = judge(least);
+    trial best = raise(steady, &motion::walk, 2.5, 14);
     // A few measurements fit a smooth curve by chance, which would promise too much between them.
-    // So take a plain walk if it is nearly as likely, and lean to the larger of two.
-    const trial plain = best.model.drift == least.drift && best.model.acceleration == 0
-                            ? best
-                            : raise(judge(steady), &motion::walk, 4);
-    if (plain.score > best.score - 2 * price)
-        best = plain;
-    for (const double factor : { 2.0, 0.5 }) {
-        motion model = best.model;
-        model.walk *= factor;
-        if (model.walk > least.walk && judge(model).score > best.score + (factor > 1 ? -0.5 : 0.5))
-            return model;
+    // So drift must beat a plain walk clearly.
+    if (trial curved = raise(steady, &motion::drift, 16, 9); curved.score > steady.score) {
+        curved = curved.score > best.score ? raise(curved, &motion::walk, 2.5, 14)
+                                           : raise(best, &motion::drift, 16, 9);
+        best = curved.score > best.score + 2 * price ? curved : best;
     }
     return best.model;
 }
 
 smoothed smooth(const series& measured, const motion& model)
 {
-    struct stored {
-        vector3 column; //!< of the predicted covariance
-        measurement surprise;
+    struct prediction {
+        double variance, covariance;
+        measurement innovation;
     };
     const size_t count = measured.points.size();
     smoothed result = { std::vector<double>(count), std::vector<double>(count) };
-    std::vector<stored> steps(count);
-    kalman_filter filter(model, measured.step, first_value(measured));
+    std::vector<prediction> steps(count);
+    kalman_filter filter(measured, model);
     for (size_t i = 0; i < count; filter.predict(1), ++i) {
-        result.values[i] = filter.state[0];
-        steps[i].column = filter.covariance[0];
-        steps[i].surprise = filter.update(measured.points[i]);
+        result.values[i] = filter.value;
+        steps[i] = { filter.variance, filter.covariance, filter.update(measured.points[i]) };
     }
 
     // r is the gradient of the later measurements' log-likelihood, and n its curvature.
-    vector3 r{};
-    matrix3 n{};
-    const auto move_back = [](vector3& x) {
-        x[2] += x[1] + x[0] / 2;
-        x[1] += x[0];
-    };
+    double r0 = 0, r1 = 0, n00 = 0, n01 = 0, n11 = 0;
     for (size_t i = count; i-- > 0;) {
-        const auto& [column, surprise] = steps[i];
-        vector3 pull = { dot(n[0], column), dot(n[1], column), dot(n[2], column) };
-        r[0] += surprise.weight * (surprise.value - dot(column, r));
-        n[0][0] += surprise.weight * (1 + surprise.weight * dot(column, pull));
-        for (size_t j = 0; j < 3; ++j) {
-            n[0][j] -= surprise.weight * pull[j];
-            n[j][0] -= surprise.weight * pull[j];
-        }
-        pull = { dot(n[0], column), dot(n[1], column), dot(n[2], column) };
-        result.values[i] += dot(column, r);
-        result.variances[i] = std::max(0.0, column[0] - dot(column, pull));
-
-        move_back(r);
-        for (vector3& row : n)
-            move_back(row);
-        for (size_t j = 0; j < 3; ++j) {
-            n[2][j] += n[1][j] + n[0][j] / 2;
-            n[1][j] += n[0][j];
-        }
+        const auto [p0, p1, innovation] = steps[i];
+        const double weight = innovation.weight;
+        const double pull0 = n00 * p0 + n01 * p1, pull1 = n01 * p0 + n11 * p1;
+        r0 += weight * (innovation.value - p0 * r0 - p1 * r1);
+        n00 += weight * (1 + weight * (p0 * pull0 + p1 * pull1) - 2 * pull0);
+        n01 -= weight * pull1;
+        result.values[i] += p0 * r0 + p1 * r1;
+        result.variances[i] = std::max(0.0, p0 - p0 * (p0 * n00 + 2 * p1 * n01) - p1 * p1 * n11);
+        r1 += r0;
+        n11 += 2 * n01 + n00;
+        n01 += n00;
     }
     return result;
+}
+
+double interpolate(const std::vector<double>& values, double place)
+{
+    if (values.size() < 2)
+        return values.front();
+    const auto i =
+        static_cast<size_t>(std::clamp(place, 0.0, static_cast<double>(values.size() - 2)));
+    return values[i] + (place - static_cast<double>(i)) * (values[i + 1] - values[i]);
 }
 
 } // namespace gr::apskshape

@@ -9,8 +9,7 @@ namespace gr::apskshape
 struct motion {
     double walk = 0;  //!< added to the value by each symbol
     double drift = 0; //!< added to the slope by each symbol
-    //! Of the slope at the start, and of its rate of change, which is constant.
-    double slope = 0, acceleration = 0;
+    double slope = 0; //!< of the slope at the start
 };
 
 struct measurement {
@@ -31,13 +30,13 @@ struct smoothed {
 //! The log of the probability of the measurements, less a term that is the same for any motion.
 double log_likelihood(const series& measured, const motion& model);
 
-/*!
- * The motion that makes the measurements likeliest. It keeps `least`'s slope, tries its
- * acceleration and none, and raises its walk and drift.
- */
+//! The motion that makes the measurements likeliest: `least`, with its walk and drift raised.
 motion likeliest_motion(const series& measured, const motion& least);
 
 //! The fixed-interval Kalman smoother (Durbin and Koopman, 2012, section 4.4).
 smoothed smooth(const series& measured, const motion& model);
+
+//! The value at a place between two entries, or beyond the ends, on the line through the nearest.
+double interpolate(const std::vector<double>& values, double place);
 
 } // namespace gr::apskshape

@@ -2,6 +2,8 @@
 
 #include <gnuradio/apskshape/api.h>
 #include <algorithm>
+#include <numeric>
+#include <vector>
 
 namespace gr::apskshape
 {
@@ -21,11 +23,27 @@ inline float dot_product(const float* a, const float* b, size_t count)
            (sums[3] + sums[7]);
 }
 
+//! `count` is a multiple of 16.
+inline float largest_of(const float* values, size_t count)
+{
+    float most[16]; // independent, so that they vectorise
+    std::copy_n(values, 16, most);
+    for (size_t i = 16; i < count; i += 16)
+        for (size_t lane = 0; lane < 16; ++lane)
+            most[lane] = std::max(most[lane], values[i + lane]);
+    return *std::max_element(most, most + 16);
+}
+
 //! The sum of the squared magnitudes.
 inline float energy_of(const symbol* items, size_t count)
 {
     const auto* const parts = reinterpret_cast<const float*>(items);
     return dot_product(parts, parts, 2 * count);
+}
+
+inline double mean_of(const std::vector<double>& values)
+{
+    return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
 
 //! The value that this share of the range lies below. It reorders the range, which is not empty.

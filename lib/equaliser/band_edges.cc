@@ -2,6 +2,7 @@
 #include "dsp/kernels.h"
 #include "dsp/known_symbols.h"
 #include "dsp/statistics.h"
+#include "framing/physical_layer.h"
 #include <algorithm>
 #include <numeric>
 
@@ -24,23 +25,24 @@ double overlap(double distance, double rolloff)
 
 } // namespace
 
-void band_edges::load(front_end& input, const frame_header& header, size_t symbols)
+band_edges::band_edges(const front_end& input, double time, size_t symbols)
+    : d_time(time), d_symbols(symbols)
 {
-    d_header = header;
-    d_symbols = symbols;
     size_t size = round_up(symbols, 512);
     while (!fft::is_fast(size))
         size += 512;
     d_rate_bins = static_cast<int64_t>(size);
-    d_items.assign(2 * size, 0);
+    aligned_vector<symbol> items(2 * size);
     d_spectrum.resize(2 * size);
-    input.read_widely(header.time, 0.5, 2 * symbols, d_items.data());
-    // Unit power keeps the products of powers within a float's range.
-    const float power = energy_of(d_items.data(), 2 * symbols) * static_cast<float>(size);
-    const float scale = 1 / std::sqrt(std::min(power, 1e37F) + 1e-36F);
-    for (symbol& item : d_items)
-        item *= scale;
-    fft(2 * size).forward(d_items.data(), d_spectrum.data());
+    input.read(time, 0.5, 2 * symbols, items.data());
+    fft(2 * size).forward(items.data(), d_spectrum.data());
+    // Unit power keeps the products of powers within a float's range. Tones are cut out.
+    std::vector<float> sizes;
+    for (size_t bin = 0; bin < size / 2; bin += size / 256)
+        sizes.push_back(std::abs(d_spectrum[bin]) + std::abs(d_spectrum[2 * size - 1 - bin]));
+    const float scale = 1 / (median_of(sizes) + 1e-30F);
+    for (symbol& bin : d_spectrum)
+        bin = std::norm(bin * scale) < 8 ? bin * scale : 0;
 }
 
 std::vector<symbol> band_edges::beats(double rolloff) const
@@ -62,39 +64,38 @@ std::vector<symbol> band_edges::beats(double rolloff) const
     return sums;
 }
 
-symbol_clock band_edges::find_clock(double rolloff, std::optional<double> period) const
+symbol_clock band_edges::find_clock(double rolloff, double n0,
+                                    std::optional<symbol_clock> spaced) const
 {
     const std::vector<symbol> sums = beats(rolloff);
     if (sums.size() < 4)
-        return { d_header.time, period.value_or(1) };
+        return spaced.value_or(symbol_clock{ d_time, 1 });
     const auto count = static_cast<double>(sums.size());
     const double length = count * beat_symbols, middle = length / 2 - 1;
-    // The beat turns once for each symbol that the clock gains. This undoes that about the middle.
-    const auto unwound = [&](double excess) {
-        std::vector<symbol> still = sums;
-        rotate(still.data(), still.size(), -excess * beat_symbols,
-               std::polar(1.0, turn * excess * beat_symbols * (count - 1) / 2));
-        return still;
-    };
+    // The beat turns once for each symbol that the clock gains. Most clocks are good, or as spaced.
+    const fft transform(fft::power_of_two_from(4 * sums.size()));
+    aligned_vector<symbol> padded(transform.size()), spectrum(padded.size());
+    std::copy(sums.begin(), sums.end(), padded.begin());
+    transform.forward(padded.data(), spectrum.data());
     const double noise = energy_of(sums.data(), sums.size()) + 1e-30;
-
-    const double first_guess = 1 / period.value_or(1) - 1;
-    double excess = first_guess, most = -HUGE_VAL;
-    const auto steps = period ? 0 : static_cast<int>(4 * length * symbol_clock::max_error);
-    for (int step = -steps; step <= steps; ++step) {
-        const double tried = first_guess + step / (4 * length);
-        const std::vector<symbol> still = unwound(tried);
-        const double score =
-            std::norm(std::accumulate(still.begin(), still.end(), symbol())) / noise -
-            std::log1p(std::pow(tried / 5e-5, 2)); // most clocks are good
+    const double hint = spaced ? 1 / spaced->period - 1 : 0,
+                 step = 1 / static_cast<double>(padded.size() * beat_symbols);
+    double excess = 0, most = -HUGE_VAL;
+    const auto steps = static_cast<int>(symbol_clock::max_error / step);
+    for (int bin = -steps; bin <= steps; ++bin) {
+        const double from_likely = std::min(std::abs(bin * step), std::abs(bin * step - hint));
+        const double score = std::norm(spectrum[transform.index(bin)]) / noise -
+                             std::log1p(std::pow(from_likely / 5e-5, 2));
         if (score > most) {
             most = score;
-            excess = tried;
+            excess = bin * step;
         }
     }
 
     // Weighted least squares for the lateness at the middle, and for its change over the frame.
-    const std::vector<symbol> still = unwound(excess);
+    std::vector<symbol> still = sums;
+    rotate(still.data(), still.size(), -excess * beat_symbols,
+           std::polar(1.0, turn * excess * beat_symbols * (count - 1) / 2));
     const std::complex<double> total = std::accumulate(still.begin(), still.end(), symbol());
     double moment = 0, scatter = 1e-6;
     for (size_t i = 0; i < still.size(); ++i) {
@@ -105,13 +106,18 @@ symbol_clock band_edges::find_clock(double rolloff, std::optional<double> period
     }
     const double late = std::remainder(excess * middle - std::arg(total) / turn, 1.0);
     const double change = -12 * moment, late_weight = 1 / scatter, change_weight = late_weight / 12;
-    const double drift_weight = period ? 1 / (0.03 * 0.03) : 1 / (0.15 * 0.15);
-    const double header_weight = 2 * slope_energy * physical::header_symbols / (d_header.n0 + 0.05);
+    // The spacing is good to 0.03 symbol over the frame, unless the beat shows that it is wrong.
+    const double foretold = (excess - hint) * length;
+    const bool is_spaced =
+        spaced && std::pow(change - foretold, 2) < 9 * (1 / change_weight + 0.02 * 0.02);
+    const double drift_weight = is_spaced ? 1 / (0.03 * 0.03) : 1 / (0.15 * 0.15);
+    const double pull = change_weight * change + (is_spaced ? drift_weight * foretold : 0);
+    const double header_weight = 2 * slope_energy * physical::header_symbols / (n0 + 0.05);
     const double a = late_weight + header_weight, b = -header_weight / 2,
                  c = change_weight + drift_weight + header_weight / 4;
-    const double shift = (c * late_weight * late - b * change_weight * change) / (a * c - b * b);
-    const double drift = (a * change_weight * change - b * late_weight * late) / (a * c - b * b);
-    return { d_header.time + std::clamp(shift - drift / 2, -1.0, 1.0),
+    const double shift = (c * late_weight * late - b * pull) / (a * c - b * b);
+    const double drift = (a * pull - b * late_weight * late) / (a * c - b * b);
+    return { d_time + std::clamp(shift - drift / 2, -1.0, 1.0),
              std::clamp(1 / (1 + excess) + drift / length, 1 - symbol_clock::max_error,
                         1 + symbol_clock::max_error) };
 }
@@ -144,7 +150,7 @@ double band_edges::find_rolloff(const symbol_clock& clock, double expected) cons
         double energy = 1e-30;
         for (const strip& each : strips) {
             const double shape =
-                overlap(each.distance, rolloff) * overlap(each.distance, front_end::wide_rolloff);
+                overlap(each.distance, rolloff) * overlap(each.distance, wide_rolloff);
             const double weight =
                 static_cast<double>(width) / ((each.above + least) * (each.below + least));
             sum += std::complex<double>(each.product) * (shape * weight);

@@ -1,7 +1,8 @@
 #pragma once
 
 #include "dsp/fft.h"
-#include "symbol_clock.h"
+#include "dsp/front_end.h"
+#include <optional>
 
 namespace gr::apskshape
 {
@@ -14,14 +15,17 @@ namespace gr::apskshape
 class band_edges
 {
 public:
-    //! Takes a frame from a stretch that is tuned already.
-    void load(front_end& input, const frame_header& header, size_t symbols);
+    //! A filter of this roll-off passes the edges of any signal.
+    static constexpr double wide_rolloff = 0.5;
+
+    //! Takes a frame from a stretch that is tuned already, through that filter.
+    band_edges(const front_end& input, double time, size_t symbols);
 
     /*!
-     * The header has its say too.
-     * \param period  if earlier frames have shown it
+     * The time of a header at this N0 has its say too.
+     * \param spaced  from the spacing of the headers, which may be different transmitters'
      */
-    symbol_clock find_clock(double rolloff, std::optional<double> period) const;
+    symbol_clock find_clock(double rolloff, double n0, std::optional<symbol_clock> spaced) const;
 
     //! One of the standards' roll-offs, or `expected` unless another fits clearly better.
     double find_rolloff(const symbol_clock& clock, double expected) const;
@@ -32,10 +36,10 @@ private:
     symbol lower(int64_t bin) const { return d_spectrum[3 * d_rate_bins / 2 + bin]; }
     std::vector<symbol> beats(double rolloff) const;
 
-    frame_header d_header{};
-    size_t d_symbols = 0;
-    int64_t d_rate_bins = 0; //!< in one symbol rate
-    aligned_vector<symbol> d_items, d_spectrum;
+    double d_time;
+    size_t d_symbols;
+    int64_t d_rate_bins; //!< in one symbol rate
+    aligned_vector<symbol> d_spectrum;
 };
 
 } // namespace gr::apskshape

@@ -7,16 +7,47 @@ namespace gr::apskshape
 {
 namespace
 {
+
 constexpr size_t symbols = frame_spectra::symbols, bins = frame_spectra::bins;
+
+struct filters {
+    std::array<symbol, bins> forward;
+    std::array<float, symbols> feedback;
+};
+
+//! Sets the taps for symbols of which this much is unknown, and returns the output's N0.
+double design(const frame_spectra::spectrum& response, const std::vector<float>& pulse,
+              const std::vector<float>& interference, float n0, float variance, filters& taps)
+{
+    std::array<float, bins> snrs; // NOLINT(*-member-init)
+    for (size_t bin = 0; bin < bins; ++bin) {
+        const float noise =
+            (n0 * (pulse[bin] + 1e-4F) + (interference.empty() ? 0 : interference[bin])) / variance;
+        taps.forward[bin] = std::conj(response[bin]) * (pulse[bin] / noise);
+        snrs[bin] = std::norm(response[bin]) * (pulse[bin] * pulse[bin] / noise);
+    }
+    double error = 0; // the mean square, before the bias is taken out
+    for (size_t m = 0; m < symbols; ++m)
+        error += snrs[m] = 1 / (1 + snrs[m] + snrs[m + symbols]);
+    error = std::min(error / symbols, 0.999);
+    const auto scale = static_cast<float>(1 / ((1 - error) * symbols));
+    for (size_t m = 0; m < symbols; ++m) {
+        taps.forward[m] *= snrs[m] * scale;
+        taps.forward[m + symbols] *= snrs[m] * scale;
+        taps.feedback[m] = 1.0F / symbols - (1 - snrs[m]) * scale;
+    }
+    return variance * error / (1 - error);
+}
+
 } // namespace
 
-void equaliser::find_interference(const frame_spectra& received, const channel_estimator& channel,
-                                  double n0)
+std::vector<float> find_interference(const frame_spectra& received, const channel_response& channel,
+                                     double n0)
 {
     constexpr size_t band_bins = 8;
-    d_interference.clear();
+    std::vector<float> interference;
     if (channel.varies())
-        return;
+        return interference;
     const std::vector<float>& pulse = channel.pulse();
     std::vector<double> measured(bins / band_bins), expected(measured.size()), ratios;
     for (size_t band = 0; band < measured.size(); ++band) {
@@ -25,7 +56,7 @@ void equaliser::find_interference(const frame_spectra& received, const channel_e
             measured[band] += energy_of(&received[block][start], band_bins);
         for (size_t bin = start; bin < start + band_bins; ++bin)
             expected[band] +=
-                pulse[bin] * (pulse[bin] * std::norm(channel.response(0)[bin]) + n0) / band_bins;
+                pulse[bin] * (pulse[bin] * std::norm(channel.at(0)[bin]) + n0) / band_bins;
         if (pulse[start] > 0.9)
             ratios.push_back(measured[band] / expected[band]);
     }
@@ -37,41 +68,19 @@ void equaliser::find_interference(const frame_spectra& received, const channel_e
         const double power = measured[band] / level;
         if (power < least_ratio * expected[band] + 0.02 || expected[band] == 0)
             continue;
-        d_interference.resize(bins);
-        std::fill_n(&d_interference[band * band_bins], band_bins,
+        interference.resize(bins);
+        std::fill_n(&interference[band * band_bins], band_bins,
                     static_cast<float>(power - expected[band]));
     }
+    return interference;
 }
 
-//! Sets the taps for symbols of which this much is unknown, and returns the output's N0.
-double equaliser::design(const frame_spectra::spectrum& response, const std::vector<float>& pulse,
-                         float n0, float variance)
+std::vector<double> equalise(const frame_spectra& received, const channel_response& channel,
+                             const std::vector<float>& interference, const std::vector<double>& n0s,
+                             symbol* out, const equaliser_feedback* known)
 {
-    std::array<float, bins> snrs; // NOLINT(*-member-init)
-    for (size_t bin = 0; bin < bins; ++bin) {
-        const float noise =
-            (n0 * (pulse[bin] + 1e-4F) + (d_interference.empty() ? 0 : d_interference[bin])) /
-            variance;
-        d_taps[bin] = std::conj(response[bin]) * (pulse[bin] / noise);
-        snrs[bin] = std::norm(response[bin]) * (pulse[bin] * pulse[bin] / noise);
-    }
-    double error = 0; // the mean square, before the bias is taken out
-    for (size_t m = 0; m < symbols; ++m)
-        error += snrs[m] = 1 / (1 + snrs[m] + snrs[m + symbols]);
-    error = std::min(error / symbols, 0.999);
-    const auto scale = static_cast<float>(1 / ((1 - error) * symbols));
-    for (size_t m = 0; m < symbols; ++m) {
-        d_taps[m] *= snrs[m] * scale;
-        d_taps[m + symbols] *= snrs[m] * scale;
-        d_feedback_taps[m] = 1.0F / symbols - (1 - snrs[m]) * scale;
-    }
-    return variance * error / (1 - error);
-}
-
-std::vector<double> equaliser::run(const frame_spectra& received, const channel_estimator& channel,
-                                   const std::vector<double>& n0s, symbol* out,
-                                   const feedback* known)
-{
+    const fft transform(symbols);
+    filters taps{};
     frame_spectra::spectrum folded(symbols), block_out(symbols), guessed(symbols);
     std::vector<double> gains(received.blocks());
     double designed_for = 0;
@@ -80,24 +89,24 @@ std::vector<double> equaliser::run(const frame_spectra& received, const channel_
         const double variance = known ? known->variances[block] : 1;
         if (channel.varies() || known || std::abs(n0 - designed_for) > 0.1 * n0)
             gains[block] =
-                design(channel.response(block), channel.pulse(),
-                       static_cast<float>(designed_for = n0), static_cast<float>(variance)) /
+                design(channel.at(block), channel.pulse(), interference,
+                       static_cast<float>(designed_for = n0), static_cast<float>(variance), taps) /
                 n0;
         else
             gains[block] = gains[block - 1];
         const frame_spectra::spectrum& z = received[block];
         for (size_t m = 0; m < symbols; ++m)
-            folded[m] = d_taps[m] * z[m] + d_taps[m + symbols] * z[m + symbols];
+            folded[m] = taps.forward[m] * z[m] + taps.forward[m + symbols] * z[m + symbols];
         const size_t start = block * frame_spectra::hop;
         if (known) {
             copy_window(known->symbols,
                         static_cast<int64_t>(start) - int64_t{ frame_spectra::margin }, 0,
                         static_cast<int64_t>(received.frame_symbols()), 1, block_out);
-            d_transform.forward(block_out.data(), guessed.data());
+            transform.forward(block_out.data(), guessed.data());
             for (size_t m = 0; m < symbols; ++m)
-                folded[m] += guessed[m] * d_feedback_taps[m];
+                folded[m] += guessed[m] * taps.feedback[m];
         }
-        d_transform.inverse(folded.data(), block_out.data());
+        transform.inverse(folded.data(), block_out.data());
         std::copy_n(&block_out[frame_spectra::margin],
                     std::min(frame_spectra::hop, received.frame_symbols() - start), out + start);
     }

@@ -1,9 +1,20 @@
 #pragma once
 
-#include "channel_estimator.h"
+#include "channel_response.h"
 
 namespace gr::apskshape
 {
+
+//! For each bin, the power at unit gain in bands that hold far more than the signal and white
+//! noise, such as a neighbour's edge. It is empty if there are none.
+std::vector<float> find_interference(const frame_spectra& received, const channel_response& channel,
+                                     double n0);
+
+//! Estimates of the symbols, whose errors are independent of the noise.
+struct equaliser_feedback {
+    const symbol* symbols;   //!< with their gain and phase
+    const double* variances; //!< in each block, at unit gain
+};
 
 /*!
  * The fractionally spaced linear MMSE equaliser, in the frequency domain (Falconer and others,
@@ -12,40 +23,12 @@ namespace gr::apskshape
  *
  * Given rough estimates of the symbols, it subtracts their echoes and filters only what is left, as
  * a turbo equaliser does (Tuechler, Singer and Koetter, 2002). That raises the noise less.
+ *
+ * \param n0s  of the white noise in each block, at unit gain
+ * \return for each block, the output's N0 over the input's
  */
-class equaliser
-{
-public:
-    //! Forgets the interference.
-    void reset() { d_interference.clear(); }
-
-    //! Finds bands that hold far more than the signal and white noise, such as a neighbour's edge.
-    void find_interference(const frame_spectra& received, const channel_estimator& channel,
-                           double n0);
-    bool has_interference() const { return !d_interference.empty(); }
-
-    //! Estimates of the symbols, whose errors are independent of the noise.
-    struct feedback {
-        const symbol* symbols = nullptr; //!< with their gain and phase
-        std::vector<double> variances;   //!< in each block, at unit gain
-    };
-
-    /*!
-     * Returns, for each block, the output's N0 over the input's.
-     * \param n0s  of the white noise in each block, at unit gain
-     */
-    std::vector<double> run(const frame_spectra& received, const channel_estimator& channel,
-                            const std::vector<double>& n0s, symbol* out,
-                            const feedback* known = nullptr);
-
-private:
-    double design(const frame_spectra::spectrum& response, const std::vector<float>& pulse,
-                  float n0, float variance);
-
-    fft d_transform{ frame_spectra::symbols };
-    std::vector<float> d_interference; //!< for each bin, at unit gain; or empty
-    frame_spectra::spectrum d_taps = frame_spectra::spectrum(frame_spectra::bins);
-    std::vector<float> d_feedback_taps = std::vector<float>(frame_spectra::symbols);
-};
+std::vector<double> equalise(const frame_spectra& received, const channel_response& channel,
+                             const std::vector<float>& interference, const std::vector<double>& n0s,
+                             symbol* out, const equaliser_feedback* known = nullptr);
 
 } // namespace gr::apskshape

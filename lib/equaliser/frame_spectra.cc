@@ -13,17 +13,18 @@ void copy_window(const symbol* items, int64_t first, int64_t from, int64_t to, f
         out[i - first] = items[i] * scale;
 }
 
-void frame_spectra::load(const symbol* items, size_t frame_symbols, size_t lead)
+frame_spectra::frame_spectra(const symbol* items, size_t frame_symbols, size_t lead)
+    : d_frame_symbols(frame_symbols), d_spectra(blocks(), spectrum(bins))
 {
-    d_frame_symbols = frame_symbols;
-    d_spectra.resize(std::max(blocks(), d_spectra.size()), spectrum(bins));
+    const fft transform(bins);
+    spectrum window(bins);
     for (size_t block = 0; block < blocks(); ++block) {
         const auto first =
             2 * (static_cast<int64_t>(block * hop + lead) - static_cast<int64_t>(margin));
         // At this scale, the two bins that fold together add up to the symbols' own spectrum.
         copy_window(items, first, 0, static_cast<int64_t>(2 * (frame_symbols + 2 * lead)), 0.5F,
-                    d_block);
-        d_transform.forward(d_block.data(), d_spectra[block].data());
+                    window);
+        transform.forward(window.data(), d_spectra[block].data());
     }
 }
 

@@ -17,8 +17,9 @@ public:
     static constexpr size_t bins = 2 * symbols;
     using spectrum = aligned_vector<symbol>;
 
+    frame_spectra() = default;
     //! \param items  from `lead` symbols before the frame to as many after it
-    void load(const symbol* items, size_t frame_symbols, size_t lead);
+    frame_spectra(const symbol* items, size_t frame_symbols, size_t lead);
 
     size_t blocks() const { return (d_frame_symbols + hop - 1) / hop; }
     size_t frame_symbols() const { return d_frame_symbols; }
@@ -33,8 +34,6 @@ public:
 private:
     size_t d_frame_symbols = 0;
     std::vector<spectrum> d_spectra;
-    spectrum d_block = spectrum(bins);
-    fft d_transform{ bins };
 };
 
 //! Fills `out` from items[first] on, with zeros outside `from` to `to`.

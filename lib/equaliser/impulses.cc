@@ -1,4 +1,5 @@
 #include "impulses.h"
+#include "dsp/known_symbols.h"
 #include "dsp/statistics.h"
 #include <algorithm>
 #include <array>
@@ -134,6 +135,44 @@ double blank_impulses(symbol* items, size_t per_symbol, std::vector<float>& usab
         if (usable[i] == 0)
             std::fill_n(items + i * per_symbol, per_symbol, 0);
     return static_cast<double>(hit) / static_cast<double>(count);
+}
+
+void blank_false_headers(const symbol* items, size_t per_symbol,
+                         const physical::frame_format& format, bool starts_burst,
+                         std::vector<float>& usable)
+{
+    const std::vector<symbol>& known = format.known_symbols();
+    const auto fit = [&](size_t start, size_t count) {
+        std::array<symbol, physical::longest_header> y;
+        for (size_t i = 0; i < count; ++i)
+            y[i] = items[(start + i) * per_symbol];
+        return fit_known(y.data(), &known[start], count);
+    };
+    const size_t length = format.known()[0].length;
+    const known_fit own = fit(length / 2, length / 2);
+    // The ramp ends where the symbols' shortfall from 85% of the full amplitude adds up to most. It
+    // must be three standard deviations.
+    double shortfall = 0, most = 0;
+    for (size_t i = 0; starts_burst && i < 3 * length / 4; ++i) {
+        const symbol gain = items[i * per_symbol] * std::conj(known[i] * own.gain);
+        shortfall += 0.85 - gain.real() / (std::norm(own.gain) + 1e-37);
+        if (shortfall > most &&
+            shortfall > 3 * std::sqrt(static_cast<double>(i + 1) * own.n0() / 2)) {
+            most = shortfall;
+            std::fill_n(usable.begin(), i + 1, 0);
+        }
+    }
+    if (format.has_pilots())
+        return;
+    // Noise gets to this share of the power in the start of frame once in 500 at -2.4 dB.
+    const size_t next = format.known().back().start, sof = physical::sof_symbols;
+    const auto is_there = [&](size_t start, size_t count) {
+        const known_fit found = fit(next + start, count);
+        return std::norm(found.gain) > 0.42F * std::norm(own.gain) &&
+               found.n0() < 5 * own.n0() + 0.5;
+    };
+    const size_t there = is_there(sof, length - sof) ? length : is_there(0, sof) ? sof : 0;
+    std::fill_n(usable.data() + next + there, length - there, 0);
 }
 
 } // namespace gr::apskshape

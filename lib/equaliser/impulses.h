@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dsp/sample_buffer.h"
+#include "framing/physical_layer.h"
 
 namespace gr::apskshape
 {
@@ -8,7 +9,7 @@ namespace gr::apskshape
 //! The share of the samples' I and Q values that stand at a converter's limit.
 double clipped_share(const sample_buffer& samples);
 
-//! Limits samples to ten times the rms, so that the matched filter does not ring with a spike.
+//! Limits samples to ten times the rms. A few wild ones would swamp the DC and every spectrum.
 void limit_spikes(sample_buffer& samples);
 
 /*!
@@ -18,5 +19,13 @@ void limit_spikes(sample_buffer& samples);
  * \param items  `per_symbol` of them for each entry of `usable`
  */
 double blank_impulses(symbol* items, size_t per_symbol, std::vector<float>& usable);
+
+/*!
+ * Clears in `usable` the known symbols that were not sent as such: the next frame's header, if it
+ * is missing or another mode's, and at a burst's start those from before the amplifier was up.
+ */
+void blank_false_headers(const symbol* items, size_t per_symbol,
+                         const physical::frame_format& format, bool starts_burst,
+                         std::vector<float>& usable);
 
 } // namespace gr::apskshape

@@ -1,10 +1,12 @@
 #include "tones.h"
+#include "dsp/fft.h"
 #include "dsp/kernels.h"
 #include "dsp/smoother.h"
 #include "dsp/statistics.h"
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <optional>
 
 namespace gr::apskshape
 {
@@ -16,28 +18,25 @@ constexpr size_t band_bins = 256, block_items = 128;
 constexpr float least_ratio = 18;
 //! A weaker tone than this share of all the power costs nothing.
 constexpr float least_share = 2e-5F;
+constexpr int most_tones = 12;
 
-} // namespace
-
-std::optional<double> tone_canceller::strongest(const symbol* items, size_t count)
+//! In cycles per item.
+std::optional<double> strongest(const symbol* items, size_t count)
 {
-    size_t size = 4 * band_bins;
-    while (size < count)
-        size *= 2;
+    const size_t size = fft::power_of_two_from(std::max(count, 4 * band_bins));
     const float scale = 1 / std::sqrt(energy_of(items, count) * static_cast<float>(count) + 1e-30F);
-    d_padded.assign(size, 0);
-    d_spectrum.resize(size);
-    std::transform(items, items + count, d_padded.begin(), [scale](symbol x) { return x * scale; });
-    fft(size).forward(d_padded.data(), d_spectrum.data());
+    aligned_vector<symbol> padded(size), spectrum(size);
+    std::transform(items, items + count, padded.begin(), [scale](symbol x) { return x * scale; });
+    fft(size).forward(padded.data(), spectrum.data());
 
     // Each bin's power is now its share of the whole.
     std::vector<float> means, highest;
     for (size_t start = 0; start < size; start += band_bins) {
         float powers[band_bins];
-        std::transform(&d_spectrum[start], &d_spectrum[start] + band_bins, powers,
+        std::transform(&spectrum[start], &spectrum[start] + band_bins, powers,
                        [](symbol x) { return std::norm(x); });
         highest.push_back(*std::max_element(powers, powers + band_bins));
-        float mean = energy_of(&d_spectrum[start], band_bins) / band_bins;
+        float mean = energy_of(&spectrum[start], band_bins) / band_bins;
         // A tone raises its own band's mean, and the median less so.
         if (highest.back() > least_ratio / 2 * mean)
             mean = quantile_of(powers, powers + band_bins, 0.5) / static_cast<float>(M_LN2);
@@ -54,14 +53,14 @@ std::optional<double> tone_canceller::strongest(const symbol* items, size_t coun
             continue;
         most = highest[i];
         const symbol* const bin =
-            std::max_element(&d_spectrum[i * band_bins], &d_spectrum[i * band_bins] + band_bins,
+            std::max_element(&spectrum[i * band_bins], &spectrum[i * band_bins] + band_bins,
                              [](symbol a, symbol b) { return std::norm(a) < std::norm(b); });
-        found = static_cast<double>(bin - d_spectrum.data()) / static_cast<double>(size);
+        found = static_cast<double>(bin - spectrum.data()) / static_cast<double>(size);
     }
     return found;
 }
 
-void tone_canceller::subtract(symbol* items, size_t count, double cycles_per_item)
+void subtract(symbol* items, size_t count, double cycles_per_item)
 {
     // With the tone at 0 Hz, the mean of each block measures it.
     std::vector<std::complex<double>> means(count / block_items);
@@ -98,7 +97,7 @@ void tone_canceller::subtract(symbol* items, size_t count, double cycles_per_ite
                 { (part == 0 ? mean.real() : mean.imag()) / largest, 2 / variance });
         const double least = variance / block_items / 1e5;
         parts[part] =
-            smooth(measured, likeliest_motion(measured, { least, least / 1e8, 1e-8, 0 })).values;
+            smooth(measured, likeliest_motion(measured, { least, least / 1e8, 1e-8 })).values;
     }
     const auto at = [&](size_t i) {
         return symbol(largest * std::complex(parts[0][i], parts[1][i]));
@@ -114,7 +113,9 @@ void tone_canceller::subtract(symbol* items, size_t count, double cycles_per_ite
     rotate(items, count, cycles_per_item + error);
 }
 
-removed_tones tone_canceller::remove(symbol* items, size_t count)
+} // namespace
+
+removed_tones remove_tones(symbol* items, size_t count)
 {
     removed_tones removed;
     if (count < 4 * block_items)

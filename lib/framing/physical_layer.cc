@@ -36,6 +36,25 @@ struct gold_parts {
     std::vector<uint8_t> y = std::vector<uint8_t>(gold_period, 1);
 };
 
+//! Where a format puts its pilots.
+struct pilot_pattern {
+    size_t first_data, data; //!< symbols before the first pilots, and between the others
+    size_t pilots;           //!< in a row
+    bool closes;             //!< pilots follow the last data too
+};
+
+pilot_pattern pattern_of(air_id id, pilot_layout layout)
+{
+    constexpr pilot_pattern none = { SIZE_MAX, SIZE_MAX, 0, false }, spread = { 16, 31, 1, false };
+    constexpr pilot_pattern blocks = { symbols_between_pilots, symbols_between_pilots,
+                                       pilot_symbols, false };
+    // Our own frames end on a block, so that no data lies beyond the last known phase.
+    constexpr pilot_pattern closed_blocks = { blocks.first_data, blocks.data, blocks.pilots, true };
+    if (id.family == mode_family::dvbs2)
+        return pls::has_pilots(id.number) ? blocks : none;
+    return layout == pilot_layout::spread ? spread : closed_blocks;
+}
+
 } // namespace
 
 int checked_gold(int gold)
@@ -134,7 +153,7 @@ std::vector<symbol> dummy_frame(int gold)
     return symbols;
 }
 
-frame_format::frame_format(const air_mode& mode, pilot_layout pilots) : d_pilots(pilots)
+frame_format::frame_format(const air_mode& mode, pilot_layout pilots)
 {
     require(
         can_name(mode.identity(), pilots), "mode ", mode.name(),
@@ -143,28 +162,56 @@ frame_format::frame_format(const air_mode& mode, pilot_layout pilots) : d_pilots
             : " has a number that only frames with spread pilots can carry; use those");
     d_known_symbols = header(mode.identity(), pilots);
     d_known.push_back({ 0, length() });
-    const bool spread = pilots == pilot_layout::spread;
     const bool standard = mode.identity().family == mode_family::dvbs2;
     const size_t symbols = mode.coding()->symbols();
     // Pilots and padding never add a sixteenth and a slot.
     d_scrambling =
         physical::scrambling(mode.gold(), length() + symbols + symbols / 16 + pls::slot_symbols);
-    // Our frames with pilot blocks also end on one, so that no data lies beyond the last known
-    // phase.
-    const bool ends_on_pilots = !spread && !standard;
-    const bool pilotless = standard && !pls::has_pilots(mode.identity().number);
-    const size_t block_run = pilotless ? symbols : symbols_between_pilots;
+    const pilot_pattern pattern = pattern_of(mode.identity(), pilots);
     for (size_t left = symbols; left > 0;) {
-        const size_t spread_run = d_data.empty() ? pilot_period / 2 : pilot_period - 1;
-        add_data(std::min(left, spread ? spread_run : block_run));
+        add_data(std::min(left, d_data.empty() ? pattern.first_data : pattern.data));
         left -= d_data.back().length;
-        if (left > 0 || ends_on_pilots)
-            add_pilots(spread ? 1 : pilot_symbols);
+        if (left > 0 || pattern.closes)
+            add_pilots(pattern.pilots);
     }
+    d_has_pilots = d_known.size() > 1;
     // Labels of all ones fill the last slot (EN 302 307-2, 5.3.3). Only 128APSK needs any.
     if (const size_t begun = symbols % pls::slot_symbols; standard && begun > 0)
         add_known(mode.coding()->points().points().back(), pls::slot_symbols - begun);
     d_scrambling.resize(length());
+}
+
+frame_format frame_format::as_received() const
+{
+    frame_format longer = *this;
+    if (!d_has_pilots) {
+        const span header = d_known[0];
+        longer.d_known.push_back({ length(), header.length });
+        longer.d_known_symbols.insert(longer.d_known_symbols.end(), d_known_symbols.data(),
+                                      d_known_symbols.data() + header.length);
+        longer.d_scrambling.resize(longer.length(), 1);
+    }
+    return longer;
+}
+
+size_t frame_format::longest_gap() const
+{
+    const auto is_shorter = [](span a, span b) { return a.length < b.length; };
+    return std::max_element(d_data.begin(), d_data.end(), is_shorter)->length;
+}
+
+std::vector<run> frame_format::runs(double n0) const
+{
+    const auto singles = static_cast<size_t>(std::clamp(10 * n0, 4.0, 48.0));
+    std::vector<run> found;
+    for (size_t i = 0; i < d_known.size();) {
+        const span first = d_known[i];
+        const size_t count = first.length > 1 ? 1 : std::min(singles, d_known.size() - i);
+        found.push_back(count > 1 ? run{ first.start, d_known[i + 1].start - first.start, count }
+                                  : run{ first.start, 1, first.length });
+        i += count;
+    }
+    return found;
 }
 
 void frame_format::add_data(size_t count)

@@ -21,7 +21,6 @@ constexpr int extension_pls = 29 << 2 | 1;
 // A frame with spread pilots starts with two chirps, then a word that holds a version and a mode.
 constexpr size_t chirp_symbols = 48, word_symbols = 64;
 constexpr size_t spread_header_symbols = 2 * chirp_symbols + word_symbols;
-constexpr size_t pilot_period = 32;
 constexpr int word_bits = 12, word_number_bits = 10;
 
 constexpr size_t longest_header = spread_header_symbols;
@@ -52,15 +51,32 @@ struct span {
     size_t start, length;
 
     size_t end() const { return start + length; }
-    double centre() const { return static_cast<double>(2 * start + length - 1) / 2; }
 };
 
+//! Known symbols at equal steps, near enough together that the carrier's phase holds over them.
+struct run {
+    size_t start, step, count;
+
+    size_t end() const { return start + step * count; }
+    double centre() const { return static_cast<double>(2 * start + step * (count - 1)) / 2; }
+};
+
+//! Where a frame's known symbols are, and what they are. Estimators ask it nothing else.
 class frame_format
 {
 public:
     frame_format(const air_mode& mode, pilot_layout pilots);
 
-    pilot_layout pilots() const { return d_pilots; }
+    //! With no pilots, the next frame's header closes the gap, so it is taken to be part of this
+    //! one.
+    frame_format as_received() const;
+
+    bool has_pilots() const { return d_has_pilots; }
+    //! The most data symbols in a row.
+    size_t longest_gap() const;
+    //! The header, then each block of pilots, or as many single ones as fix the phase to about a
+    //! quarter of a radian at this N0.
+    std::vector<run> runs(double n0) const;
 
     size_t length() const { return d_known_symbols.size(); }
     //! The header, then each block of pilots, or each single one. Without pilots, just the header.
@@ -80,7 +96,7 @@ private:
     void add_pilots(size_t count);
     void add_known(symbol point, size_t count);
 
-    pilot_layout d_pilots;
+    bool d_has_pilots;
     std::vector<span> d_known, d_data;
     std::vector<symbol> d_known_symbols, d_scrambling;
 };

@@ -1,4 +1,5 @@
 #include "frame_outcome.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {
@@ -17,12 +18,27 @@ std::string describe_unknown(frame_fate fate, air_id id)
 } // namespace
 
 frame_outcome::frame_outcome(const found_frame& found)
-    : what(found.what), header(found.header), mode(found.mode), cut_short(found.cut_short),
-      gap(found.gap)
+    : what(found.what), header(found.header), mode(found.mode), length(found.length),
+      cut_short(found.cut_short), gap(found.gap)
 {
-    estimates.n0 = estimates.error = found.header.n0;
-    estimates.carrier = found.header.carrier;
+    measured.n0 = measured.error = found.header.n0;
+    measured.carrier = found.header.carrier;
     gap.unread = what == found_frame::kind::unknown_mode && !cut_short ? 1 : 0;
+}
+
+void frame_outcome::keep_symbols(const frame_estimate& estimate, const corrected_frame& frame)
+{
+    const std::vector<uint32_t>& places = estimate.signal.model->positions;
+    const auto erased =
+        places.end() - std::lower_bound(places.begin(), places.end(), estimate.present);
+    symbols = { mode,
+                frame.data,
+                static_cast<float>(estimate.carrier.error()),
+                static_cast<size_t>(erased),
+                frame.capped_weights,
+                frame.points };
+    if (estimate.path && !estimate.is_plain())
+        paths = estimate.path->response.paths();
 }
 
 frame_fate frame_outcome::fate() const
@@ -37,7 +53,7 @@ frame_fate frame_outcome::fate() const
     if (cut_short)
         return frame_fate::cut_short;
     if (what == kind::data)
-        return estimates.wrong_pilots ? frame_fate::wrong_pilots : frame_fate::failed;
+        return measured.wrong_pilots ? frame_fate::wrong_pilots : frame_fate::failed;
     if (header.version != 0)
         return frame_fate::newer_format;
     return header.id.family == mode_family::own ? frame_fate::unknown_mode
@@ -49,10 +65,7 @@ void false_alarm_watch::review(frame_outcome& outcome)
     // Of two transmissions' pulses, back to back, with their echoes.
     constexpr double longest_tails = 64;
     const double time = outcome.header.time;
-    const double end =
-        outcome.mode
-            ? time + static_cast<double>(outcome.mode->frame_symbols(outcome.header.pilots))
-            : NAN;
+    const double end = outcome.mode ? time + outcome.length : NAN;
     if (outcome.is_false_alarm()) {
         if (std::abs(time - d_frame_end) < header_reach)
             d_alarm_end = end;
@@ -68,24 +81,24 @@ void false_alarm_watch::review(frame_outcome& outcome)
 void report_signal(const frame_outcome& outcome, link_status& status)
 {
     using kind = found_frame::kind;
-    const frame_estimates& estimates = outcome.estimates;
+    const frame_measurements& measured = outcome.measured;
     if (outcome.fate() == frame_fate::cut_short)
         return; // its estimates are of samples that are not there
-    status.locked = outcome.what != kind::silence && (estimates.confirmed || outcome.decoded.bytes);
+    status.locked = outcome.what != kind::silence && (measured.confirmed || outcome.decoded.bytes);
     status.wrong_pilot_frames += outcome.fate() == frame_fate::wrong_pilots ? 1 : 0;
     if (!status.locked)
         return;
-    status.snr_db = -10 * std::log10(estimates.n0);
-    status.mer_db = -10 * std::log10(estimates.error);
-    status.inverted = estimates.carrier.inverted;
-    status.cfo_cycles_per_symbol = estimates.carrier.cycles_per_symbol * (status.inverted ? -1 : 1);
+    status.snr_db = -10 * std::log10(measured.n0);
+    status.mer_db = -10 * std::log10(measured.error);
+    status.inverted = measured.carrier.inverted;
+    status.cfo_cycles_per_symbol = measured.carrier.cycles_per_symbol * (status.inverted ? -1 : 1);
     if (outcome.what == kind::data) {
         status.mode = outcome.mode->name();
-        status.rolloff = estimates.rolloff;
-        status.clock_ppm = estimates.clock_error * 1e6;
-        status.phase_noise_rad = estimates.phase_walk;
-        status.impulse_share = estimates.impulse_share;
-        status.findings = estimates.findings.value_or(status.findings);
+        status.rolloff = measured.rolloff;
+        status.clock_ppm = measured.clock_error * 1e6;
+        status.phase_noise_rad = measured.phase_walk;
+        status.impulse_share = measured.impulse_share;
+        status.findings = measured.findings.value_or(status.findings);
     } else if (outcome.what == kind::unknown_mode) {
         status.mode = describe_unknown(outcome.fate(), outcome.header.id);
         ++status.foreign_frames;

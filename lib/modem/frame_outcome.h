@@ -1,12 +1,22 @@
 #pragma once
 
 #include "framing/frame_gap.h"
-#include "demodulator.h"
-#include <gnuradio/apskshape/link_status.h>
+#include "frame_estimate.h"
 #include <cmath>
 
 namespace gr::apskshape
 {
+
+//! A frame's data symbols: at unit gain, and descrambled.
+struct data_symbols {
+    mode_table::entry mode;
+    std::vector<symbol> items;
+    std::optional<float> n0;
+    size_t erased = 0; //!< how many of the last lie beyond the end of the input
+    //! As in `observation`. Without them, every symbol has `n0`, and the points are the mode's.
+    std::vector<float> weights;
+    std::vector<symbol> points;
+};
 
 //! What the decoders made of a frame.
 struct decoded_frame {
@@ -24,7 +34,8 @@ struct frame_outcome {
     found_frame::kind what = found_frame::kind::data;
     frame_header header{};
     mode_table::entry mode;
-    frame_estimates estimates;
+    double length = 0; //!< in symbols
+    frame_measurements measured;
     data_symbols symbols;
     std::vector<echo_path> paths; //!< kept with the symbols
     decoded_frame decoded;
@@ -33,10 +44,11 @@ struct frame_outcome {
     frame_gap gap;           //!< before this frame
     bool ends_input = false; //!< this is no frame, but the mark after the last
 
+    void keep_symbols(const frame_estimate& estimate, const corrected_frame& frame);
     //! Whether noise has passed for a header.
     bool is_false_alarm() const
     {
-        return header.tentative && !estimates.confirmed && !decoded.bytes;
+        return header.tentative && !measured.confirmed && !decoded.bytes;
     }
     //! As far as the physical layer knows it. The deframer has the last word on a good frame.
     frame_fate fate() const;

@@ -11,7 +11,7 @@ receiver::receiver(const receiver_options& options, const mode_table::sptr& mode
       d_queue(options.threads, options.live, options.max_iterations, d_status)
 {
     while (d_workers.size() < d_queue.threads())
-        d_workers.emplace_back(options);
+        d_workers.emplace_back(options.sps, options.rolloff);
 }
 
 size_t receiver::push(const symbol* samples, size_t count, milliseconds patience)
@@ -32,7 +32,6 @@ bool receiver::flush(input_state input, milliseconds patience)
             continue;
         }
         if (input == input_state::ended) {
-            d_states = {};
             frame_outcome mark;
             mark.ends_input = true;
             mark.gap = d_finder.last_gap();
@@ -48,32 +47,14 @@ void receiver::dispatch(found_frame frame)
     frame_outcome start(frame);
     const size_t samples = frame.samples.size();
     frame_queue::work task;
-    if (frame.what == found_frame::kind::data)
-        task = [this, frame = std::move(frame), ticket = d_states.next()](frame_outcome& outcome,
-                                                                          size_t index, int limit) {
-            work_on(frame, ticket, d_workers[index], limit, outcome);
+    if (frame.what == found_frame::kind::data) {
+        const state_relay::ticket ticket = d_states.next(frame);
+        task = [this, frame = std::move(frame), ticket](frame_outcome& outcome, size_t worker,
+                                                        int limit) mutable {
+            d_workers[worker].receive(std::move(frame), ticket, { limit, d_keep_symbols }, outcome);
         };
-    d_queue.put(std::move(start), std::move(task), samples);
-}
-
-void receiver::work_on(const found_frame& frame, const state_relay::ticket& ticket, worker& tools,
-                       int max_iterations, frame_outcome& outcome) const
-{
-    demodulator& source = tools.demodulation;
-    source.start(frame, ticket.state(), ticket.is_survey());
-    outcome.estimates.confirmed = source.is_confirmed();
-    // Without pilots, only decoding can bear a tentative header out.
-    if (!frame.header.tentative || !source.lacks_pilots()) {
-        outcome.decoded =
-            tools.decoding.decode(frame.mode, source, max_iterations, ticket.is_survey());
-        outcome.estimates = source.estimates();
-        if (d_keep_symbols) {
-            outcome.symbols = source.symbols();
-            outcome.paths = source.state().paths;
-        }
     }
-    if (ticket.leaves_state())
-        ticket.leave(outcome.decoded.bytes ? source.state() : source.state_after_failure());
+    d_queue.put(std::move(start), std::move(task), samples);
 }
 
 std::optional<reception> receiver::pull(milliseconds patience)
@@ -94,7 +75,7 @@ std::optional<reception> receiver::pull(milliseconds patience)
         report_signal(*outcome, status);
         if (outcome->mode || outcome->what == found_frame::kind::unknown_mode)
             result.frame = { outcome->header, outcome->mode, outcome->decoded.bytes.has_value(),
-                             outcome->estimates.findings.has_value(), std::move(outcome->paths) };
+                             outcome->measured.findings.has_value(), std::move(outcome->paths) };
         if (outcome->what != found_frame::kind::data)
             return;
         report_decoding(*outcome, status);

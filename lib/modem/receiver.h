@@ -1,9 +1,8 @@
 #pragma once
 
-#include "frame_decoder.h"
 #include "frame_queue.h"
+#include "frame_worker.h"
 #include "framing/deframer.h"
-#include "state_relay.h"
 
 namespace gr::apskshape
 {
@@ -71,19 +70,7 @@ public:
     frame_queue& queue() { return d_queue; }
 
 private:
-    struct worker {
-        explicit worker(const receiver_options& options)
-            : demodulation(options.sps, options.rolloff)
-        {
-        }
-
-        demodulator demodulation;
-        frame_decoder decoding;
-    };
-
     void dispatch(found_frame frame);
-    void work_on(const found_frame& frame, const state_relay::ticket& ticket, worker& tools,
-                 int max_iterations, frame_outcome& outcome) const;
 
     bool d_keep_symbols;
     status_board::sptr d_status = std::make_shared<status_board>();
@@ -91,7 +78,7 @@ private:
     state_relay d_states;
     false_alarm_watch d_false_alarms;
     deframer d_deframer;
-    std::deque<worker> d_workers;
+    std::deque<frame_worker> d_workers;
     frame_queue d_queue; // last, so that its threads end first
 };
 

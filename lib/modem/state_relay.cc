@@ -12,9 +12,11 @@ channel_state state_relay::ticket::state() const
     }
 }
 
-state_relay::ticket state_relay::next()
+state_relay::ticket state_relay::next(const found_frame& frame)
 {
     constexpr size_t frames_a_state = 16, frames_a_survey = 64;
+    if (!frame.continues)
+        *this = {};
     ticket result;
     result.d_due = d_frames % frames_a_survey == 0;
     if (d_frames++ % frames_a_state == 0) {

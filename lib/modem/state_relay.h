@@ -1,6 +1,6 @@
 #pragma once
 
-#include "demodulator.h"
+#include "frame_estimate.h"
 #include <future>
 
 namespace gr::apskshape
@@ -40,7 +40,8 @@ public:
         std::shared_ptr<std::promise<channel_state>> d_result;
     };
 
-    ticket next();
+    //! A frame that does not continue the last starts afresh, as the first does.
+    ticket next(const found_frame& frame);
 
 private:
     size_t d_frames = 0;

@@ -16,6 +16,9 @@ constexpr double same_signal = 0.7;
 constexpr double tuning_range = 0.5;
 //! Headers nearer than this, in symbols, are echoes or aliases of one.
 constexpr double same_header = physical::longest_header;
+//! A signal's sidelobes and a block's leakage are under this share of it one symbol rate from its
+//! centre, and fall with the square of the distance.
+constexpr double spill = 1e-3;
 
 static_assert(lead + stride + header_reach + 16 <= band::span);
 
@@ -24,11 +27,15 @@ double position_of(const frame_header& header)
     return header.carrier.cycles_per_symbol * (header.carrier.inverted ? -1 : 1);
 }
 
-//! The earlier header, or the clearer reading of one.
+//! Part of a strong signal, seen from another channel, can look like a header this weak.
+bool is_doubtful(const frame_header& header) { return header.tentative || header.n0 > 0.3; }
+
+//! The clearer reading of one header, or else the earlier header unless only the other is sure.
 bool is_better(const frame_header& header, const frame_header& other)
 {
-    return std::abs(header.time - other.time) < same_header ? header.n0 < other.n0
-                                                            : header.time < other.time;
+    const bool is_one = std::abs(header.time - other.time) < same_header;
+    return is_one || header.tentative != other.tentative ? header.n0 < other.n0
+                                                         : header.time < other.time;
 }
 
 } // namespace
@@ -76,7 +83,9 @@ std::vector<double> acquisition::choose_channels()
         if (distance < band::channel_step / 8 ||
             (d_tune && std::abs(centre - *d_tune) > tuning_range + band::channel_step / 2))
             continue;
-        if (holds && distance > same_signal)
+        // What a strong signal spills beside it is no signal at home.
+        if (holds && distance > same_signal &&
+            d_band.plateau(d_now.home) > spill * d_band.plateau(centre) / (distance * distance))
             d_now.held_since = d_now.held_since.value_or(d_now.from);
         else
             channels.push_back(centre);
@@ -84,25 +93,42 @@ std::vector<double> acquisition::choose_channels()
     return channels;
 }
 
+//! In the channel that is selected. Returns whether the header is there, and the best so far.
+bool acquisition::read_guess(const header_guess& guess, double centre,
+                             std::optional<frame_header>& best)
+{
+    d_channel.attach(d_band.unfiltered());
+    auto header = read_header(d_channel, guess);
+    if (!header)
+        return false;
+    header->time = d_band.input_time(header->time);
+    header->carrier.cycles_per_symbol += header->carrier.inverted ? -centre : centre;
+    const bool wanted = !d_tune || std::abs(position_of(*header) - *d_tune) <= tuning_range;
+    if (!wanted || (best && !is_better(*header, *best)))
+        return false;
+    best = header;
+    return true;
+}
+
 void acquisition::scan_channel(double centre, std::optional<frame_header>& best)
 {
-    const bool keen = d_band.is_weak(centre);
+    const bool is_hard = d_band.is_hard(centre);
     centre = d_band.select(centre);
-    for (const header_guess& guess : d_search.scan(d_band.matched().data(), keen)) {
+    std::optional<double> found_at;
+    for (const header_guess& guess : d_search.scan(d_band.matched().data(), is_hard)) {
         const double time = d_band.input_time(guess.time);
-        if (time < d_now.start - 1 || time > d_latest || (best && time > best->time + same_header))
-            continue;
-        d_channel.attach(d_band.unfiltered());
-        auto header = read_header(d_channel, guess);
-        if (!header)
-            continue;
-        header->time = d_band.input_time(header->time);
-        header->phase.reset(); // it is the channel's, not the input's
-        header->carrier.cycles_per_symbol += header->carrier.inverted ? -centre : centre;
-        const bool wanted = !d_tune || std::abs(position_of(*header) - *d_tune) <= tuning_range;
-        if (wanted && (!best || is_better(*header, *best)))
-            best = header;
+        const bool is_late = best && !best->tentative && time > best->time + same_header;
+        if (time >= d_now.start - 1 && time <= d_latest && !is_late &&
+            read_guess(guess, centre, best))
+            found_at = guess.time;
     }
+    if (!found_at || !best || best->pilots != pilot_layout::blocks)
+        return;
+    // DVB-S2's header also fits, inverted, half a symbol rate off. An echo can hide the true one.
+    const double position = position_of(*best);
+    const bool inverted = !best->carrier.inverted;
+    for (const double twin : { position - 0.5, position + 0.5 })
+        read_guess({ *found_at, { 0, inverted } }, d_band.select(twin), best);
 }
 
 bool acquisition::rests(bool flat)
@@ -115,7 +141,7 @@ bool acquisition::rests(bool flat)
 
 std::optional<frame_header> acquisition::scan_block(const sample_buffer& samples, bool whole)
 {
-    std::optional<frame_header> best;
+    std::optional<frame_header> best = d_now.doubtful;
     const bool loaded = d_band.load(samples, d_now.from - lead);
     const std::vector<double> channels = loaded ? choose_channels() : std::vector<double>();
     if (whole)
@@ -145,8 +171,8 @@ std::optional<frame_header> acquisition::scan_block(const sample_buffer& samples
 
     for (const double centre : channels) {
         scan_channel(centre, best);
-        // Elsewhere a header may be an alias: DVB-S2's also fits, inverted, half a symbol rate off.
-        if (best && d_now.has_found && std::abs(position_of(*best) - d_now.home) < 0.05)
+        if (best && !is_doubtful(*best) && d_now.has_found &&
+            std::abs(position_of(*best) - d_now.home) < 0.05)
             break;
     }
     return best;
@@ -181,7 +207,15 @@ std::optional<frame_header> acquisition::next(const sample_buffer& samples, inpu
         const bool whole = ended || d_band.end_sample(d_now.from - lead) <= samples.end();
         if (!whole && input == input_state::flowing)
             break;
-        if (auto header = scan_block(samples, whole))
+        auto header = scan_block(samples, whole);
+        // A block that starts on a doubtful header shows whether it is part of a stronger signal.
+        if (header && whole && is_doubtful(*header) && !d_now.doubtful &&
+            header->time > d_now.from + stride / 2) {
+            d_now.doubtful = header;
+            d_now.from = header->time - same_header;
+            continue;
+        }
+        if (header)
             return header;
         if (!whole)
             break;

@@ -51,6 +51,7 @@ private:
         std::optional<double> held_since;
         bool takes_any = false;
         std::vector<double> last_channels;
+        std::optional<frame_header> doubtful; //!< it waits for a second look
         //! How many blocks have passed since the power rose, and the last one's power.
         size_t steady_blocks = 0;
         double last_power = 0;
@@ -58,6 +59,7 @@ private:
 
     std::vector<double> choose_channels();
     bool rests(bool flat);
+    bool read_guess(const header_guess& guess, double centre, std::optional<frame_header>& best);
     void scan_channel(double centre, std::optional<frame_header>& best);
     std::optional<frame_header> scan_block(const sample_buffer& samples, bool whole);
     void forget_silence(bool empty);

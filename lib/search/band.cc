@@ -159,18 +159,25 @@ double band::contrast(double centre) const
     double edge = INFINITY;
     for (const double start : { -0.9, -0.75, 0.55, 0.7 })
         edge = std::min(edge, mean_power(centre + start, centre + start + 0.2));
-    return std::min(mean_power(centre - 0.4, centre), mean_power(centre, centre + 0.4)) /
-           (edge + 1e-60);
+    return plateau(centre) / (edge + 1e-60);
+}
+
+double band::plateau(double centre) const
+{
+    return std::min(mean_power(centre - 0.4, centre), mean_power(centre, centre + 0.4));
 }
 
 bool band::is_occupied(double centre) const { return contrast(centre) > plateau_ratio; }
 
 bool band::is_flat(double centre) const { return contrast(centre) < flat_ratio; }
 
-bool band::is_weak(double centre) const
+bool band::is_hard(double centre) const
 {
-    const double found = contrast(centre);
-    return found > plateau_ratio && found < weak_ratio;
+    std::array<double, 8> parts{};
+    for (int i = 0; i < 8; ++i)
+        parts[i] = mean_power(centre - 0.32 + 0.08 * i, centre - 0.24 + 0.08 * i);
+    const auto [least, most] = std::minmax_element(parts.begin(), parts.end());
+    return is_occupied(centre) && (contrast(centre) < weak_ratio || *most > weak_ratio * *least);
 }
 
 std::vector<double> band::occupied() const

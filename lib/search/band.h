@@ -28,11 +28,13 @@ public:
     //! Whether the spectrum has a plateau here, with an edge where a signal's would be.
     bool is_occupied(double centre) const;
     std::vector<double> occupied() const;
-    //! Whether it is occupied by a signal that may be hardly stronger than the noise.
-    bool is_weak(double centre) const;
+    //! Whether it is occupied by a signal that may be hardly stronger than its noise or its echoes.
+    bool is_hard(double centre) const;
 
     //! Whether there is clearly no plateau here, not even a weak signal's.
     bool is_flat(double centre) const;
+    //! The power in the weaker half of a channel.
+    double plateau(double centre) const;
     //! Of the whole block, but for impulses.
     double power() const { return d_cumulative.back(); }
 

@@ -1,6 +1,6 @@
 #include "frame_finder.h"
 #include "coding/require.h"
-#include "equaliser/symbol_clock.h"
+#include "framing/physical_layer.h"
 #include <algorithm>
 #include <utility>
 
@@ -10,12 +10,8 @@ namespace
 {
 //! The strongest path may lie this many symbols from the last frame's.
 constexpr double longest_echo = 13;
-
-bool lacks_pilots(const frame_header& header)
-{
-    return header.id.family == mode_family::dvbs2 && !pls::has_pilots(header.id.number);
-}
-
+//! In cycles per symbol: a carrier that has moved by more since the last header is another's.
+constexpr double widest_move = 0.005;
 } // namespace
 
 frame_finder::frame_finder(double sps, double rolloff, mode_table::sptr modes,
@@ -42,36 +38,21 @@ double frame_finder::period() const
     return d_now.spacings.empty() ? 1 : total.elapsed / total.symbols;
 }
 
-void frame_finder::read_expected_header(input_state input)
-{
-    const auto& last = d_now.last_header;
-    if (!d_now.expecting || !last)
-        return;
-    const double time = last->time + d_now.last_length * period();
-    const double reach =
-        longest_echo + (knows_period() ? 0 : d_now.last_length * symbol_clock::max_error);
-    if (input != input_state::ended && !covers(time + reach + header_reach + 2))
-        return;
-    d_now.header = read_next_header(d_input, *last, time, reach);
-    d_now.expecting = false;
-}
-
 void frame_finder::find_header(input_state input)
 {
-    read_expected_header(input);
-    if (d_now.header || d_now.expecting)
-        return;
     const auto& last = d_now.last_header;
+    if (d_now.expecting && last) {
+        const double time = last->time + d_now.last_length * period();
+        const double reach =
+            longest_echo + (knows_period() ? 0 : d_now.last_length * symbol_clock::max_error);
+        if (input != input_state::ended && !covers(time + reach + header_reach + 2))
+            return;
+        d_now.header = read_next_header(d_input, *last, time, reach);
+        d_now.expecting = false;
+    }
     const double until = d_now.heard && last ? last->time + acquisition::longest_frame : INFINITY;
-    const auto found = d_search.next(d_now.samples, input, until);
-    if (!found)
-        return;
-    frame_header& header = d_now.header.emplace(go_back(*found));
-    if (header.phase || !lacks_pilots(header))
-        return;
-    if (const auto again = read_next_header(d_input, header, header.time, 0);
-        again && again->id == header.id)
-        header.phase = again->phase;
+    if (const auto found = d_now.header ? std::nullopt : d_search.next(d_now.samples, input, until))
+        d_now.header = go_back(*found);
 }
 
 /*!
@@ -104,29 +85,39 @@ frame_header frame_finder::go_back(frame_header header)
     return header;
 }
 
-//! Keeps the spacing of the headers. Returns how many frames are absent before this one.
-size_t frame_finder::follow_clock(const frame_header& header)
+//! Keeps the spacing of the headers, and tells the frame what that shows.
+void frame_finder::follow_clock(found_frame& frame)
 {
+    const frame_header& header = frame.header;
     const auto& last = d_now.last_header;
+    const double last_start = std::exchange(d_now.last_start, header.time);
     if (!last || d_now.last_length == 0)
-        return 0;
+        return;
     const double elapsed = header.time - last->time, expected = d_now.last_length * period();
     const double frames = std::round(elapsed / expected);
     const double error = std::abs(elapsed - frames * expected);
     // After a long silence, any time would fit some number of frames.
     constexpr double most_absent = 100;
+    constexpr size_t most_spacings = 8;
+    const bool follows = std::abs(elapsed / d_now.last_length - 1) <= symbol_clock::max_error;
     if (frames > 1 && frames <= most_absent && last->id == header.id &&
         error < 1 + elapsed * (d_now.spacings.empty() ? 2e-4 : 3e-5))
-        return static_cast<size_t>(frames) - 1;
-
-    constexpr size_t most_spacings = 8;
-    if (frames != 1 || error > 0.25)
+        frame.gap.absent = static_cast<size_t>(frames) - 1;
+    else if (frames != 1 || error > 0.25)
         d_now.spacings.clear();
-    if (std::abs(elapsed / d_now.last_length - 1) <= symbol_clock::max_error)
+    if (follows)
         d_now.spacings.push_back({ elapsed, d_now.last_length });
     if (d_now.spacings.size() > most_spacings)
         d_now.spacings.pop_front();
-    return 0;
+    frame.continues =
+        (follows || frame.gap.absent > 0 || (frames == 1 && error < longest_echo)) &&
+        std::abs(header.carrier.cycles_per_symbol - last->carrier.cycles_per_symbol) < widest_move;
+    // A header's own time is out by 0.06 symbol rms at -3 dB, so lean on the last start too.
+    const double foretold = last_start + d_now.last_length * period();
+    if (follows && knows_period() && std::abs(foretold - header.time) < 0.25)
+        d_now.last_start = (header.time + foretold) / 2;
+    if (knows_period())
+        frame.clock = { d_now.last_start, period() };
 }
 
 mode_table::entry frame_finder::mode_of(const frame_header& header) const
@@ -154,9 +145,11 @@ std::optional<found_frame> frame_finder::cut(const frame_header& header, input_s
     frame.what = frame.mode             ? found_frame::kind::data
                  : header.id.is_dummy() ? found_frame::kind::dummy
                                         : found_frame::kind::unknown_mode;
-    const double length = length_of(header);
+    const double length = frame.length = length_of(header);
     if (frame.mode) {
-        const double end = header.time + length * (1 + symbol_clock::max_error) + frame_margin;
+        // With the next header, which a frame without pilots needs.
+        const double end = header.time + frame_margin +
+                           (length + physical::header_symbols) * (1 + symbol_clock::max_error);
         const bool all_symbols = header.time + length * period() - 2 <= d_input.end_time();
         if (!covers(end) && input != input_state::ended &&
             !(input == input_state::paused && all_symbols))
@@ -172,10 +165,7 @@ std::optional<found_frame> frame_finder::cut(const frame_header& header, input_s
                          knows_period() ? 0 : length * symbol_clock::max_error);
     if (frame.mode || !header.tentative)
         frame.gap = d_gaps.take();
-    frame.gap.absent = follow_clock(header);
-    d_now.log.add(header);
-    if (knows_period())
-        frame.period = period();
+    follow_clock(frame);
     d_search.follow(header);
     std::deque<double>& times = d_now.tentative_times;
     while (!times.empty() && times.front() < d_search.oldest_missed() - acquisition::longest_frame)
@@ -190,25 +180,10 @@ std::optional<found_frame> frame_finder::cut(const frame_header& header, input_s
     return frame;
 }
 
-std::optional<found_frame> frame_finder::release(input_state input)
-{
-    read_expected_header(input);
-    if (!d_now.held || (d_now.expecting && input == input_state::flowing))
-        return std::nullopt;
-    d_now.held->hints = d_now.log.hints(d_now.header);
-    return std::exchange(d_now.held, std::nullopt);
-}
-
 std::optional<found_frame> frame_finder::next(input_state input)
 {
-    if (d_now.held)
-        return release(input);
     for (find_header(input); d_now.header; find_header(input)) {
         auto frame = cut(frame_header(*d_now.header), input);
-        if (frame && frame->mode && lacks_pilots(frame->header)) {
-            d_now.held = std::move(frame);
-            return release(input);
-        }
         // In an unknown mode there are no pilots to bear a tentative header out.
         if (!frame || frame->mode || !frame->header.tentative)
             return frame;

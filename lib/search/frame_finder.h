@@ -1,7 +1,6 @@
 #pragma once
 
 #include "acquisition.h"
-#include "carrier_hints.h"
 #include "gap_meter.h"
 #include <deque>
 
@@ -23,10 +22,11 @@ struct found_frame {
     kind what = kind::silence;
     frame_header header{};
     mode_table::entry mode;
-    //! The symbol period in nominal symbols, once the spacing of the headers has shown it.
-    std::optional<double> period;
-    //! From the headers around it. Only frames without pilots have any.
-    carrier_hints hints;
+    double length = 0; //!< in symbols; 0 if the header does not tell
+    //! From the times of this header and the latest ones, once their spacing has shown the period.
+    std::optional<symbol_clock> clock;
+    //! It comes when and where the last one foretold, so it is likely the same transmitter's.
+    bool continues = false;
     frame_gap gap;          //!< since the last frame that was found
     bool cut_short = false; //!< the input ends inside it
     sample_buffer samples;  //!< for data frames only
@@ -63,10 +63,7 @@ private:
     struct progress {
         sample_buffer samples;
         std::optional<frame_header> header, last_header;
-        double last_length = 0;
-        header_log log;
-        //! A frame without pilots, which waits for the header after it.
-        std::optional<found_frame> held;
+        double last_length = 0, last_start = 0;
         std::deque<double> tentative_times; //!< of the latest such frames that were passed on
         //! Whether the next header is still to be sought where the last frame ends.
         bool expecting = false;
@@ -78,14 +75,12 @@ private:
     bool covers(double time) const { return d_input.end_sample(time) <= d_now.samples.end(); }
     double period() const;
     bool knows_period() const { return d_now.spacings.size() >= 2; }
-    void read_expected_header(input_state input);
     void find_header(input_state input);
     frame_header go_back(frame_header header);
     mode_table::entry mode_of(const frame_header& header) const;
     double length_of(const frame_header& header);
     std::optional<found_frame> cut(const frame_header& header, input_state input);
-    size_t follow_clock(const frame_header& header);
-    std::optional<found_frame> release(input_state input);
+    void follow_clock(found_frame& frame);
 
     front_end d_input;
     acquisition d_search;

@@ -108,7 +108,7 @@ void gap_meter::add_frame(const frame_header& header, double length, double slac
         d_start = std::max(d_start, end + slack + guard);
     } else {
         d_found.overlaps += header.time < d_earliest_header ? 1 : 0;
-        d_earliest_header = length > 0 ? end - slack - guard : -INFINITY;
+        d_earliest_header = length > 0 ? end - slack - guard : -HUGE_VAL;
         d_start = end + slack + guard;
         d_reference = measure(header);
     }
@@ -123,7 +123,7 @@ void gap_meter::end_input(double time)
     advance(time - header_reach);
     d_reference.reset();
     d_start = d_next = INFINITY;
-    d_earliest_header = -INFINITY;
+    d_earliest_header = -HUGE_VAL;
 }
 
 frame_gap gap_meter::take() { return std::exchange(d_found, {}); }

@@ -55,7 +55,7 @@ private:
     std::optional<reference> d_reference;
     double d_start = INFINITY; //!< of the gap
     double d_next = INFINITY;  //!< the next window's start
-    double d_earliest_header = -INFINITY;
+    double d_earliest_header = -HUGE_VAL;
     bool d_start_seen = false;
     int d_run = 0; //!< windows with signal, less those without
     frame_gap d_found;

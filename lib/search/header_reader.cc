@@ -64,38 +64,25 @@ public:
         static_cast<header_guess&>(header) = d_guess;
         const known_fit whole = fit_known(d_y.data(), known.data(), known.size());
         header.n0 = whole.n0();
-        header.phase = phase_of(whole.gain, known.size());
 
         const bool expected = like && like->id == header.id && like->version == header.version;
         const least_shares least = expected ? for_expected(*like, known.size())
                                    : known.size() > header_symbols ? for_longer
                                                                    : for_standard;
         header.tentative = whole.share() < least.sure;
-        if (whole.share() < least.tentative || (!expected && !is_even(known, whole.gain)))
+        if (whole.share() < least.tentative || (!expected && !has_word(known, whole.gain)))
             return std::nullopt;
         return header;
     }
 
 private:
-    //! Whether each part of the header does its share. One true part must not carry false others.
-    bool is_even(const std::vector<symbol>& known, symbol gain) const
+    //! Whether the word that names the mode does its share. A true start must not carry a false
+    //! one.
+    bool has_word(const std::vector<symbol>& known, symbol gain) const
     {
-        const size_t tail = known.size() - physical::pls_symbols;
-        const size_t middle = d_guess.pilots == pilot_layout::spread ? physical::chirp_symbols : 0;
-        const auto does_its_share = [&](size_t from, size_t to) {
-            return to - from < physical::chirp_symbols ||
-                   (fit_known(&d_y[from], &known[from], to - from).gain * std::conj(gain)).real() >
-                       0.5F * std::norm(gain);
-        };
-        return does_its_share(0, middle) && does_its_share(middle, tail) &&
-               does_its_share(tail, known.size());
-    }
-
-    header_phase phase_of(symbol gain, size_t symbols) const
-    {
-        const double half = static_cast<double>(symbols - 1) / 2, middle = d_guess.time + half;
-        return { middle,
-                 std::arg(gain) / (2 * M_PI) + d_turned * half + d_input.cycles_removed(middle) };
+        const size_t start = known.size() - physical::pls_symbols;
+        const symbol own = fit_known(&d_y[start], &known[start], physical::pls_symbols).gain;
+        return (own * std::conj(gain)).real() > 0.5F * std::norm(gain);
     }
 
     readings read_at(double time) const
@@ -111,7 +98,6 @@ private:
     {
         d_input.tune(d_guess.time - header_lead, d_guess.time + header_reach, d_guess.carrier);
         d_y = read_at(d_guess.time);
-        d_turned = 0;
     }
 
     //! The readings with the known symbols and a further carrier taken out.
@@ -133,7 +119,6 @@ private:
     void turn(double cycles_per_symbol)
     {
         d_guess.carrier.cycles_per_symbol += cycles_per_symbol;
-        d_turned += cycles_per_symbol;
         rotate(d_y.data(), d_y.size(), -cycles_per_symbol);
     }
 
@@ -229,7 +214,6 @@ private:
     header_guess d_guess;
     std::array<float, physical::longest_header> d_weights{};
     readings d_y;
-    double d_turned = 0; //!< the frequency taken out of them since the input was tuned
 };
 
 //! The time within `reach` at which these symbols correlate best.

@@ -1,14 +1,10 @@
 #pragma once
 
 #include "header_search.h"
+#include <optional>
 
 namespace gr::apskshape
 {
-
-//! The carrier's phase in the middle of a header, in cycles, as the input has it before tuning.
-struct header_phase {
-    double time = 0, cycles = 0;
-};
 
 struct frame_header : header_guess {
     air_id id;
@@ -17,7 +13,6 @@ struct frame_header : header_guess {
     bool tentative = false;
     //! Of the format with spread pilots. This release sends and reads 0.
     int version = 0;
-    std::optional<header_phase> phase;
 };
 
 //! How far after a header's time these functions read, and how far before it.

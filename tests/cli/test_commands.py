@@ -13,7 +13,11 @@ from helpers import command
 @pytest.mark.parametrize("data", [b"", bytes(50_000), random_bytes(123_457).tobytes()], ids=len)
 def test_the_demo_carries_any_file_where_the_uniform_link_fails(tmp_path, data):
     (tmp_path / "é a").write_bytes(data)
-    _, shaped, uniform, target, speed = command("demo", tmp_path / "é a").stdout.splitlines()
+    # At the default, one uniform frame in ten arrives, and an empty file has only one.
+    lower = [] if data else ["--ebn0", 4.9]
+    _, shaped, uniform, target, speed = command(
+        "demo", tmp_path / "é a", *lower
+    ).stdout.splitlines()
     assert "identical" in shaped
     assert "FAILED" in uniform
     assert apskshape.simd_target() in target

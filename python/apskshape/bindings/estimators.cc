@@ -1,7 +1,11 @@
 #include "bindings.h"
-#include "modem/demodulator.h"
+#include "carrier/carrier_recovery.h"
+#include "equaliser/band_edges.h"
+#include "equaliser/equaliser.h"
 #include "equaliser/impulses.h"
 #include "equaliser/iq_imbalance.h"
+#include "equaliser/tones.h"
+#include "search/frame_finder.h"
 #include <algorithm>
 
 namespace gr::apskshape
@@ -39,7 +43,7 @@ void bind_cleaning(py::module_& module)
         "remove_tones",
         [](const array<symbol>& samples) {
             auto items = to_vector(samples);
-            const removed_tones removed = tone_canceller().remove(items.data(), items.size());
+            const removed_tones removed = remove_tones(items.data(), items.size());
             return py::make_tuple(to_array(items), removed.count);
         },
         "What is left, and how many tones there were.");
@@ -70,8 +74,7 @@ void bind_cleaning(py::module_& module)
 void bind_tracking(py::module_& module)
 {
     py::class_<motion>(module, "Motion")
-        .def(py::init<double, double, double, double>(), "walk"_a = 0, "drift"_a = 0, "slope"_a = 0,
-             "acceleration"_a = 0)
+        .def(py::init<double, double, double>(), "walk"_a = 0, "drift"_a = 0, "slope"_a = 0)
         .def_readonly("walk", &motion::walk)
         .def_readonly("drift", &motion::drift);
     py::class_<series>(module, "Series")
@@ -91,81 +94,20 @@ void bind_tracking(py::module_& module)
         });
 
     module.def(
-        "fit_clock",
+        "find_clock",
         [](const array<symbol>& samples, double sps, const air_mode& mode,
-           const frame_header& header) {
+           const frame_header& header, double spaced_period) {
             const sample_buffer buffer = to_buffer(samples);
             const physical::frame_format format(mode, header.pilots);
-            front_end input(sps, 0.2);
+            front_end input(sps, band_edges::wide_rolloff);
             input.attach(buffer);
             input.tune(header.time - frame_margin, input.end_time() + frame_margin, header.carrier);
+            const band_edges edges(input, header.time, format.length());
             const symbol_clock clock =
-                fit_clock(input, format, header, search_period(input, format, header), 0.3);
-            return std::pair(clock.start, clock.period);
-        },
-        "The time of a frame's first symbol, and the symbols' period.");
-
-    module.def(
-        "read_band_edges",
-        [](const array<symbol>& samples, double sps, const frame_header& header, size_t symbols) {
-            const sample_buffer buffer = to_buffer(samples);
-            if (symbols < 1024 || symbols > buffer.size())
-                throw py::value_error("expected 1024 or more symbols, all within the samples");
-            front_end input(sps, 0.2);
-            input.attach(buffer);
-            input.tune(header.time - frame_margin, input.end_time() + frame_margin, header.carrier);
-            band_edges edges;
-            edges.load(input, header, symbols);
-            const symbol_clock clock = edges.find_clock(0.2, std::nullopt);
+                edges.find_clock(0.2, header.n0, symbol_clock{ header.time, spaced_period });
             return py::make_tuple(clock.start, clock.period, edges.find_rolloff(clock, 0.2));
         },
-        "The time of a frame's first symbol, the symbols' period and the roll-off, without "
-        "pilots.");
-
-    py::class_<frame_tracker>(module, "Tracker",
-                              "Gain, phase and noise, from one sample per symbol.")
-        .def(py::init<const air_mode&, pilot_layout>())
-        .def(
-            "frame",
-            [](const frame_tracker& self, const array<symbol>& data) {
-                std::vector<symbol> given(self.data_symbols()), frame(self.format().length());
-                fill_from(data, given);
-                self.format().assemble(given.data(), frame.data());
-                return to_array(frame);
-            },
-            "The frame that holds these data symbols.")
-        .def("acquire",
-             [](frame_tracker& self, const array<symbol>& frame, double n0) {
-                 fill_from(frame, self.signal.symbols);
-                 std::fill(self.signal.usable.begin(), self.signal.usable.end(), 1);
-                 self.removes_image = true;
-                 self.set_compression(0);
-                 self.acquire(n0, {});
-             })
-        .def("trace_if_needed", &frame_tracker::trace_if_needed)
-        .def("other_courses",
-             [](frame_tracker& self) {
-                 py::list courses;
-                 for (const carrier_course& course : self.other_courses())
-                     courses.append(py::make_tuple(course.log_likelihood, to_array(course.phases)));
-                 return courses;
-             })
-        .def("follow", [](frame_tracker& self) { self.follow(nullptr); })
-        .def_property_readonly(
-            "phases", [](const frame_tracker& self) { return to_array(self.phase().phases); })
-        .def_property_readonly("walk",
-                               [](const frame_tracker& self) { return self.phase().walk(); })
-        .def_property_readonly("compression", &frame_tracker::compression)
-        .def_property_readonly("image", &frame_tracker::image)
-        .def_property_readonly("confirmed", &frame_tracker::is_confirmed)
-        .def_property_readonly(
-            "data",
-            [](const frame_tracker& self) {
-                const auto count = static_cast<py::ssize_t>(self.data_symbols());
-                return py::make_tuple(array<symbol>(count, self.observed().received),
-                                      array<float>(count, self.observed().weights));
-            },
-            "The data symbols at unit gain, and 1/N0 for each.");
+        "The time of a frame's first symbol, the symbols' period and the roll-off.");
 
     module.def("soft_symbols", [](const constellation& points, const array<symbol>& received,
                                   const array<float>& weights, const array<float>& priors) {
@@ -181,6 +123,99 @@ void bind_tracking(py::module_& module)
     });
 }
 
+//! One frame at one sample per symbol, and what the carrier's stages need for it.
+struct carrier_bench {
+    carrier_bench(const air_mode& mode, pilot_layout pilots) : model(mode, pilots) {}
+
+    frame_signal signal_of(const array<symbol>& symbols) const
+    {
+        const size_t length = model.format.length();
+        frame_signal signal = { &model, to_vector(symbols), std::vector<float>(symbols.size(), 1),
+                                std::vector<double>(intervals_in(length), 1) };
+        signal.symbols.resize(length);
+        signal.usable.resize(length);
+        return signal;
+    }
+
+    corrected_frame correct(const frame_signal& signal, const carrier_estimate& estimate) const
+    {
+        if (estimate.phase.phases.size() != signal.noise_gains.size())
+            throw py::value_error("the estimate is of another frame");
+        corrected_frame frame;
+        remove_carrier(signal, estimate, frame);
+        frame.image = remove_transmitter_image(frame.symbols, frame.weights);
+        extract_data(model, estimate.compression, frame);
+        return frame;
+    }
+
+    frame_model model;
+    harmonics_cache harmonics;
+};
+
+void bind_carrier(py::module_& module)
+{
+    using estimate = carrier_estimate;
+    using symbols = const array<symbol>&;
+    py::class_<estimate>(module, "Estimate")
+        .def_property_readonly("phases", [](const estimate& e) { return to_array(e.phase.phases); })
+        .def_property_readonly("walk", [](const estimate& e) { return std::sqrt(e.phase.walk); })
+        .def_property_readonly("score", [](const estimate& e) { return e.phase.log_likelihood; })
+        .def_property_readonly("powers", [](const estimate& e) { return to_array(e.level.total); })
+        .def_property_readonly("noises", [](const estimate& e) { return to_array(e.level.noise); })
+        .def_readonly("compression", &estimate::compression)
+        .def_readonly("has_pilots", &estimate::has_pilots);
+
+    py::class_<carrier_bench>(module, "Carrier", "Symbols that a frame lacks count as unusable.")
+        .def(py::init<const air_mode&, pilot_layout>())
+        .def(
+            "frame",
+            [](const carrier_bench& self, symbols data) {
+                std::vector<symbol> given(self.model.positions.size()),
+                    frame(self.model.format.length());
+                fill_from(data, given);
+                self.model.format.assemble(given.data(), frame.data());
+                return to_array(frame);
+            },
+            "The frame that holds these data symbols. Without pilots, the next header follows.")
+        .def(
+            "frequencies",
+            [](const carrier_bench& self, symbols frame, double n0) {
+                std::vector<std::pair<double, double>> found;
+                for (const auto& each :
+                     frequency_search(self.signal_of(frame), n0, {}).hypotheses(0))
+                    found.emplace_back(each.frequency, each.rate);
+                return found;
+            },
+            "The frequencies and their rates of change that the known symbols allow.")
+        .def("acquire",
+             [](carrier_bench& self, symbols frame, double n0) {
+                 return acquire_carrier(self.signal_of(frame), {}, n0, self.harmonics);
+             })
+        .def("other_candidates",
+             [](carrier_bench& self, symbols frame, const estimate& present) {
+                 const frame_signal signal = self.signal_of(frame);
+                 self.correct(signal, present);
+                 return other_candidates(signal, {}, present, self.harmonics);
+             })
+        .def("refine",
+             [](const carrier_bench& self, symbols frame, const estimate& present) {
+                 const frame_signal signal = self.signal_of(frame);
+                 const corrected_frame corrected = self.correct(signal, present);
+                 soft_symbols soft;
+                 estimate_symbols(corrected.weighed(), corrected.data.size(),
+                                  self.model.points.bits_per_symbol(), self.model.priors.data(),
+                                  soft);
+                 return refine_carrier(signal, {}, present, corrected, soft);
+             })
+        .def(
+            "correct",
+            [](const carrier_bench& self, symbols frame, const estimate& present) {
+                const corrected_frame out = self.correct(self.signal_of(frame), present);
+                return py::make_tuple(to_array(out.data), to_array(out.capped_weights), out.image);
+            },
+            "The data symbols at unit gain, 1/N0 for each, and the transmitter's image.");
+}
+
 } // namespace
 
 // Each of the receiver's estimators alone, for its tests.
@@ -189,18 +224,18 @@ void bind_estimators(py::module_& parent)
     py::module_ module = parent.def_submodule("estimators");
     bind_cleaning(module);
     bind_tracking(module);
+    bind_carrier(module);
     module.def(
         "equalise",
         [](const array<symbol>& oversampled, const array<symbol>& sent, double n0, bool varying) {
             std::vector<symbol> symbols = to_vector(sent), items(2 * symbols.size());
             fill_from(oversampled, items);
-            frame_spectra spectra;
-            spectra.load(items.data(), symbols.size(), 0);
-            channel_estimator channel(0.2);
+            const frame_spectra spectra(items.data(), symbols.size(), 0);
+            channel_response channel(0.2);
             for (int pass = 0; pass < 2; ++pass)
-                channel.estimate(spectra, symbols.data(), 1, varying);
-            equaliser().run(spectra, channel, std::vector<double>(spectra.blocks(), n0),
-                            symbols.data());
+                channel = channel.refined(spectra, symbols.data(), varying);
+            equalise(spectra, channel, {}, std::vector<double>(spectra.blocks(), n0),
+                     symbols.data());
             const echo_profile echoes = channel.profile();
             return py::make_tuple(to_array(symbols), echoes.share, echoes.spread);
         },

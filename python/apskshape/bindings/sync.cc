@@ -1,5 +1,5 @@
 #include "bindings.h"
-#include "modem/demodulator.h"
+#include "search/frame_finder.h"
 
 namespace gr::apskshape
 {

@@ -1,0 +1,212 @@
+#include "carrier_recovery.h"
+#include "compression.h"
+#include "phase_trellis.h"
+#include <algorithm>
+
+namespace gr::apskshape
+{
+namespace
+{
+
+//! Variances for each symbol. The first is a good crystal's, and the last a consumer LNB's at
+//! 125 kbaud. A walk between two of them is followed well by either.
+constexpr double walks[] = { 1.2e-6, 1e-5, 1e-4, 5e-4, 2e-3 };
+//! Under the first, an agile grid's own steps would show. Over the second, it has no use.
+constexpr double least_agile_walk = 4e-5, most_agile_walk = 1.5e-4;
+//! In nats: a candidate this far behind the best is not worth a trial.
+constexpr double hopeless = 20;
+//! Of the highest N0 that a rate allows. The data's evidence is taken at no less than the first, as
+//! four harmonics could not follow a sharper likelihood. Over the second, noise alone may have lost
+//! a frame, and it is spared the agile grid.
+constexpr double least_evidence_share = 0.15, most_agile_share = 0.7;
+//! In rad^2: between pilots that leave this much doubt, the data's own evidence is worth its cost.
+constexpr double harmful_doubt = 0.012;
+//! In rad^2: steps from run to run that miss by this much more than noise explains may hide whole
+//! turns. If that is this many times what the median step shows, the frequency has jumped.
+constexpr double harmful_miss = 0.06, jump_ratio = 5;
+//! The scatter of N0, within which a frame may still be above Shannon's limit.
+constexpr double n0_scatter = 1.2;
+
+phase_evidence evidence_of(const frame_signal& signal, const carrier_estimate& estimate,
+                           harmonics_cache& cache)
+{
+    constexpr double steps_per_octave = 2;
+    constexpr float compression_step = 0.02F;
+    constexpr size_t most_tables = 64;
+    const frame_model& model = *signal.model;
+    const double n0 = std::max(estimate.level.mean_n0(), least_evidence_share * model.highest_n0);
+    const symbol steps = estimate.compression / compression_step;
+    const std::array<long, 3> key = { std::lround(steps_per_octave * std::log2(std::min(n0, 4.0))),
+                                      std::lround(steps.real()), std::lround(steps.imag()) };
+    if (cache.size() > most_tables)
+        cache.clear();
+    const symbol rounded(static_cast<float>(key[1]), static_cast<float>(key[2]));
+    const auto made = cache.try_emplace(
+        key, compressed_points(model.points, rounded * compression_step),
+        model.points.probabilities(), std::exp2(static_cast<double>(key[0]) / steps_per_octave));
+    return { signal, estimate.level, made.first->second };
+}
+
+//! A trajectory for each walk and each frequency that is plausible with it, the likeliest first.
+std::vector<phase_trajectory> trace_candidates(const frame_signal& signal,
+                                               const frequency_search& search,
+                                               const phase_evidence& evidence,
+                                               const std::vector<double>& tried_walks, bool agile)
+{
+    const phase_evidence* const data = signal.model->format.has_pilots() ? nullptr : &evidence;
+    std::vector<phase_trajectory> found;
+    for (const double walk : tried_walks)
+        for (const frequency_hypothesis& ramp : search.hypotheses(walk, data))
+            found.push_back(trace_phase(evidence, ramp, walk, false));
+    const auto rank = [&] {
+        std::stable_sort(found.begin(), found.end(),
+                         [](auto& a, auto& b) { return a.log_likelihood > b.log_likelihood; });
+    };
+    rank();
+    if (agile) {
+        const frequency_hypothesis ramp = search.hypotheses(most_agile_walk, data)[0];
+        const double walk = std::clamp(search.steady_walk(), least_agile_walk, most_agile_walk);
+        found.push_back(trace_phase(evidence, ramp, walk, true));
+        rank();
+    }
+    while (found.back().log_likelihood < found[0].log_likelihood - hopeless)
+        found.pop_back();
+    return found;
+}
+
+// On noise, each run's mean explains one symbol's worth of the energy.
+bool pilots_are_there(const std::vector<known_sum>& runs)
+{
+    double explained = 0, count = 0, chances = 0;
+    for (const known_sum& run : runs) {
+        if (run.time < physical::longest_header)
+            continue;
+        explained += std::norm(run.correlation) / (run.energy + 1e-60);
+        count += run.count;
+        ++chances;
+    }
+    return chances > 0 &&
+           explained >=
+               std::min(0.6 * count, std::max(0.12 * count, chances + 6 * std::sqrt(chances)));
+}
+
+carrier_estimate with_phase(const frame_signal& signal, const std::vector<known_sum>& known,
+                            carrier_estimate estimate, phase_trajectory phase)
+{
+    estimate.level = track_noise(signal, known, phase.phases, phase.variances, estimate.level);
+    estimate.phase = std::move(phase);
+    return estimate;
+}
+
+} // namespace
+
+carrier_estimate acquire_carrier(const frame_signal& signal, const carrier_prior& prior, double n0,
+                                 harmonics_cache& cache)
+{
+    const bool has_pilots = signal.model->format.has_pilots();
+    const frequency_search search(signal, n0, prior.frequency);
+    const std::vector<known_sum> known = sum_intervals(signal);
+    carrier_estimate estimate;
+    estimate.compression = prior.compression;
+    estimate.has_pilots = has_pilots && pilots_are_there(search.runs());
+    estimate.level = track_power(signal, search.runs(), n0);
+
+    std::vector<double> tried_walks(std::begin(walks), std::end(walks));
+    bool jumps = false;
+    if (has_pilots) {
+        const double least_walk = prior.walk.value_or(0) / 2; // so that it can fall again
+        const auto ramps = search.hypotheses(std::max(search.walk(), least_walk));
+        phase_trajectory phase = { search.unwrap(ramps[0], known.size()), {}, {}, {} };
+        for (size_t i = 0; i < known.size(); ++i)
+            phase.trend.push_back(ramps[0].phase_at(middle_of(i)));
+        phase = smooth_phase(std::move(phase), known, estimate.level, {}, least_walk);
+        phase.doubts = phase.variances;
+        const double gap = static_cast<double>(signal.model->format.longest_gap());
+        const double unexplained =
+            search.walk() - (harmful_miss + 2 * n0 / physical::pilot_symbols) / gap;
+        const bool walks_far = phase.walk * gap / 4 > harmful_doubt;
+        if (!estimate.has_pilots || (ramps.size() == 1 && unexplained < 0 && !walks_far))
+            return with_phase(signal, known, std::move(estimate), std::move(phase));
+        jumps = unexplained > jump_ratio * search.steady_walk();
+        tried_walks = { std::max({ phase.walk, search.steady_walk(), walks[0] }) };
+    } else if (prior.walk) {
+        tried_walks = { std::max(*prior.walk, walks[0]) };
+    }
+    auto traced =
+        trace_candidates(signal, search, evidence_of(signal, estimate, cache), tried_walks, jumps);
+    return with_phase(signal, known, std::move(estimate), std::move(traced[0]));
+}
+
+std::vector<carrier_estimate> other_candidates(const frame_signal& signal,
+                                               const carrier_prior& prior,
+                                               const carrier_estimate& present,
+                                               harmonics_cache& cache)
+{
+    const frame_model& model = *signal.model;
+    const double n0 = present.level.mean_n0();
+    if (n0 > n0_scatter * model.highest_n0 || present.has_pilots != model.format.has_pilots())
+        return {};
+    const frequency_search search(signal, n0, prior.frequency);
+    const std::vector<known_sum> known = sum_intervals(signal);
+    std::vector<carrier_estimate> others;
+    for (phase_trajectory& phase : trace_candidates(
+             signal, search, evidence_of(signal, present, cache),
+             { std::begin(walks), std::end(walks) }, n0 < most_agile_share * model.highest_n0)) {
+        // One that stays within what the demapper takes for noise is the same candidate.
+        const auto is_same = [&](const carrier_estimate& other) {
+            return std::equal(phase.phases.begin(), phase.phases.end(), other.phase.phases.begin(),
+                              [&](double a, double b) {
+                                  return std::pow(std::remainder(a - b, 2 * M_PI), 2) <
+                                         std::min(0.1, model.highest_n0 / 4);
+                              });
+        };
+        if (!is_same(present) && std::none_of(others.begin(), others.end(), is_same))
+            others.push_back(with_phase(signal, known, present, std::move(phase)));
+    }
+    return others;
+}
+
+carrier_estimate refine_carrier(const frame_signal& signal, const carrier_prior& prior,
+                                carrier_estimate estimate, const corrected_frame& frame,
+                                const soft_symbols& soft)
+{
+    const frame_model& model = *signal.model;
+    std::vector<phase_score> scores(estimate.phase.phases.size());
+    double error = 0, doubt = 0, count = 1e-9;
+    for (size_t i = 0; i < frame.data.size(); ++i) {
+        const float weight = frame.data_weights[i];
+        if (weight == 0)
+            continue;
+        const symbol y = frame.data[i], x = soft.mean[i];
+        const float slope = 2 * weight * (y * std::conj(x)).imag();
+        phase_score& score = scores[model.positions[i] / interval_symbols];
+        score = { score.slope + slope, score.curvature + slope * slope };
+        doubt += soft.variance(i) * weight;
+        error += std::norm(y - x) + soft.variance(i);
+        ++count;
+    }
+    constexpr double nearly_decoded = 0.3, harmless = 0.005; // each a share of N0
+    estimate.data_error = doubt < nearly_decoded * count ? error / count : NAN;
+    // With more noise than this, the rings are lost in what is not corrected yet.
+    if (estimate.level.mean_n0() < 1.3 * model.highest_n0)
+        estimate.compression = estimate_compression(
+            model.points, estimate.compression, frame.weighed(), soft, harmless * model.highest_n0);
+    const std::vector<known_sum> known = sum_intervals(signal);
+    phase_trajectory phase = smooth_phase(std::move(estimate.phase), known, estimate.level, scores,
+                                          prior.walk.value_or(0) / 2);
+    return with_phase(signal, known, std::move(estimate), std::move(phase));
+}
+
+carrier_estimate refit_levels(const frame_signal& signal, carrier_estimate estimate)
+{
+    const double n0 = estimate.level.mean_n0();
+    const std::vector<double> noise = std::move(estimate.level.noise);
+    estimate.level = track_power(signal, {}, n0);
+    for (size_t i = 0; i < noise.size(); ++i)
+        estimate.level.noise[i] =
+            std::min(noise[i], estimate.level.total[i] * 4 * n0 / (1 + 4 * n0));
+    phase_trajectory phase = std::move(estimate.phase);
+    return with_phase(signal, sum_intervals(signal), std::move(estimate), std::move(phase));
+}
+
+} // namespace gr::apskshape

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "coding/bicm_id_loop.h"
+#include "demodulator.h"
+#include "frame_outcome.h"
+#include "framing/outer_code.h"
+#include "state_relay.h"
+
+namespace gr::apskshape
+{
+
+//! All the work on one frame, in any mode. One thread at a time may use it.
+class frame_worker
+{
+public:
+    //! What to make of a frame's samples.
+    struct wishes {
+        int max_iterations; //!< 0 leaves decoding to a later stage
+        bool keep_symbols;
+    };
+
+    frame_worker(double sps = 2, double rolloff = 0.2) : d_demodulator(sps, rolloff) {}
+
+    //! Completes the outcome, and leaves the channel's state if the ticket asks for it.
+    void receive(found_frame frame, const state_relay::ticket& ticket, wishes wanted,
+                 frame_outcome& outcome);
+    //! For a stage that has the symbols alone.
+    decoded_frame decode(const data_symbols& frame, int max_iterations);
+
+private:
+    struct decoders {
+        explicit decoders(const air_mode& mode);
+        decoded_frame finish();
+
+        std::unique_ptr<bicm_id_loop> inner;
+        outer_code outer;
+        std::vector<uint8_t> bits;
+        std::vector<float> priors;
+        double code_rate;
+    };
+
+    decoded_frame decode(const frame_job& job, frame_estimate& estimate, int max_iterations);
+    bool retry(const frame_job& job, frame_estimate& estimate, decoders& chain);
+
+    demodulator d_demodulator;
+    std::map<mode_table::entry, decoders> d_decoders;
+};
+
+} // namespace gr::apskshape
