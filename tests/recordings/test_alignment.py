@@ -38,7 +38,7 @@ def frames_heard(data, name, sps, piece=10**9):
     aligner, receiver = Aligner(Encoding(RAW[name]), Scout(sps)), modem.Receiver(sps)
     parts = [aligner.feed(data[at : at + piece]) for at in range(0, len(data), piece)]
     segments = receiver.push(np.concatenate([*parts, aligner.flush()])) + receiver.finish()
-    return {part.offset // PAYLOAD for part in segments}, aligner.slips
+    return [part.offset // PAYLOAD for part in segments], aligner.slips
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -59,14 +59,14 @@ def test_each_slip_costs_only_its_own_frame(name, sps, offset, seed):
     drops = [((n + random.uniform(0.2, 0.8)) / 12, 2 * random.integers(200) + 1) for n in hit]
     piece = int(random.choice([999, 30_001, 10**9]))
     heard, _ = frames_heard(without(recorded(name, sps, offset), drops), name, sps, piece)
-    assert heard >= set(range(12)) - set(hit)
+    assert set(heard) >= set(range(12)) - set(hit)
 
 
 @pytest.mark.parametrize("inverted", [False, True])
 @pytest.mark.parametrize(("name", "count"), [("cu8", 1), ("cs16", 2), ("cs16", 3), ("cf32", 5)])
 def test_a_recording_may_start_within_a_sample(name, count, inverted):
     data = recorded(name, 2, inverted=inverted)[count:]
-    assert frames_heard(data, name, 2) == (set(range(12)), 1)
+    assert frames_heard(data, name, 2) == ([*range(12)], 1)
 
 
 @pytest.mark.parametrize("inverted", [False, True])
@@ -76,6 +76,12 @@ def test_a_whole_recording_passes_unchanged(sps, esn0_db, inverted):
     aligner = Aligner(encoding, Scout(sps))
     parts = [aligner.feed(data[at : at + 70_001]) for at in range(0, len(data), 70_001)]
     np.testing.assert_array_equal(np.concatenate([*parts, aligner.flush()]), encoding.decode(data))
+
+
+def test_a_slip_after_a_long_calm_is_found_too():
+    data = recorded("cu8", 2) * 12
+    heard, slips = frames_heard(without(data, [(11.54 / 12, 1)]), "cu8", 2, 200_000)
+    assert (len(heard), slips) == (12 * 12 - 1, 1)
 
 
 def test_rx_finds_the_rate_of_a_recording_that_starts_on_q(tmp_path, capsys):

@@ -33,6 +33,9 @@ _MOST_COMPARED = 8
 _SUSPECT_DROP_DB = 2.0
 # Floats that start on a Q look like any others, so their first samples are always searched.
 _FIRST_SAMPLES = 1 << 20
+# After this many frames with no slip, only the last header of each piece is read. Two slips in one
+# piece then cost the frames between them.
+_CALM_FRAMES = 100
 # What follows a slip is searched again, so this bounds the work.
 _MOST_SLIPS_AT_ONCE = 64
 
@@ -62,7 +65,7 @@ class Aligner:
         # Whether the spectrum is inverted, once the alignment is settled.
         self._inverted: bool | None = None
         self._against_db, self._compared = 0.0, 0
-        self._usual_db = -math.inf
+        self._usual_db, self._calm_frames, self._last_length = -math.inf, 0, 0
         self._unsure_samples = _FIRST_SAMPLES
         self.slips = 0
 
@@ -116,6 +119,12 @@ class Aligner:
     def _find_slip(self, data: bytes, samples: Symbols) -> tuple[int, int] | None:
         """The place and the count of the bytes to leave out. Moves `_covered` up to there."""
         end = self._symbols_in(len(data)) - _HEADER
+        tail = end - self._last_length - _HEADER
+        if self._calm_frames >= _CALM_FRAMES and tail > self._covered:
+            start = self._bytes_in(tail)
+            last = self._look(samples[start // self._size :], start, end)[-1:]
+            if last and self._is_usual(last[0]):
+                self._cover(last[0])
         if self._covered >= end:
             return None
         start = self._bytes_in(self._covered - _SLACK)
@@ -149,6 +158,7 @@ class Aligner:
             if self._has_slipped(place, places[i + 1 : i + _MOST_COMPARED]):
                 self._inverted, self._against_db, self._compared = None, 0, 0
                 self._covered, self._unsure_samples = place.time_symbols, _FIRST_SAMPLES
+                self._calm_frames = 0
                 return self._bytes_in(place.time_symbols - _PULSE), place.shift
             if place.ours:
                 self._cover(place.ours)
@@ -166,6 +176,7 @@ class Aligner:
 
     def _cover(self, frame: Sighting) -> None:
         self._covered = frame.time_symbols + max(frame.length_symbols, _HEADER)
+        self._calm_frames, self._last_length = self._calm_frames + 1, frame.length_symbols
         usual = self._usual_db if self._inverted is not None else frame.snr_db
         self._usual_db = usual + (frame.snr_db - usual) / 8
 
