@@ -30,7 +30,7 @@ def main() -> None:
     except ImportError as error:
         sys.exit(
             f"{error}. It needs GNU Radio, PyQt5 and pyqtgraph: `sudo apt-get install gnuradio "
-            "python3-pyqtgraph`, and this module from CMake or the Debian package"
+            "python3-pyqtgraph` or conda's gnuradio, and this module from CMake or as a package"
         )
     application = QtWidgets.QApplication(["gr-apskshape"])
     print("open", flush=True)

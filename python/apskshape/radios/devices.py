@@ -42,8 +42,8 @@ class Radio(Request):
         except ImportError as error:
             raise InputError(
                 f"a radio needs GNU Radio 3.10 with {'gr-uhd' if self.is_usrp else 'gr-soapy'}, "
-                f"which this Python cannot import ({error}); install it (`apt install gnuradio`) "
-                "and run gr-apskshape in the Python that has it"
+                f"which this Python cannot import ({error}); install it (`apt install gnuradio`, "
+                "or conda's) and run gr-apskshape in the Python that has it"
             ) from None
         except (RuntimeError, ValueError, IndexError) as error:  # what pybind11 makes of C++'s
             raise InputError(
