@@ -152,13 +152,17 @@ std::vector<carrier_estimate> other_candidates(const frame_signal& signal,
     for (phase_trajectory& phase : trace_candidates(
              signal, search, evidence_of(signal, present, cache),
              { std::begin(walks), std::end(walks) }, n0 < most_agile_share * model.highest_n0)) {
-        // One that stays within what the demapper takes for noise is the same candidate.
+        // One that stays within what the demapper takes for noise, and erases the same intervals,
+        // is the same candidate.
         const auto is_same = [&](const carrier_estimate& other) {
-            return std::equal(phase.phases.begin(), phase.phases.end(), other.phase.phases.begin(),
-                              [&](double a, double b) {
-                                  return std::pow(std::remainder(a - b, 2 * M_PI), 2) <
-                                         std::min(0.1, model.highest_n0 / 4);
-                              });
+            for (size_t i = 0; i < phase.phases.size(); ++i) {
+                const double apart =
+                    std::remainder(phase.phases[i] - other.phase.phases[i], 2 * M_PI);
+                if (apart * apart > std::min(0.1, model.highest_n0 / 4) ||
+                    std::isinf(phase.doubts[i]) != std::isinf(other.phase.doubts[i]))
+                    return false;
+            }
+            return true;
         };
         if (!is_same(present) && std::none_of(others.begin(), others.end(), is_same))
             others.push_back(with_phase(signal, known, present, std::move(phase)));

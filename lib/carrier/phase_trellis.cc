@@ -42,7 +42,9 @@ public:
         d_cells = std::lround(
             std::clamp(d_radians * d_radians / (2 * walk * cell), 1.0, reach > 0 ? 8.0 : 128.0));
         const double variance = walk * step_symbols() / (d_radians * d_radians);
-        d_passes = static_cast<int>(std::ceil(variance / 0.6));
+        // Each pass reaches one level further, and long steps of sharp evidence need four standard
+        // deviations.
+        d_passes = static_cast<int>(std::ceil(variance / 0.6)) + (reach > 0 ? 0 : 2);
         d_side = static_cast<float>(variance / (2 * d_passes));
         for (const int order : evidence.harmonics.orders) {
             d_next_offset.push_back(

@@ -28,6 +28,12 @@ def test_signals_from_dtv_decode_from_first_frame_to_last(name, pilots):
     np.testing.assert_array_equal(out, packets[: frames * field // 188 * 188])
 
 
+@pytest.mark.parametrize("name", ["dvbs2-32apsk-5_6", "dvbs2x-64apsk-4_5"])
+def test_without_pilots_a_sharp_turn_of_the_phase_erases_nothing(name):
+    """Codes of these rates cannot fill in a stretch on which the trellis has lost its way."""
+    test_signals_from_dtv_decode_from_first_frame_to_last(name, "off")
+
+
 @pytest.mark.parametrize(
     ("name", "margin_db"),
     [
