@@ -67,6 +67,8 @@ def lower_floor(
         for a in np.flatnonzero(words[shares.argmax()]):
             gains = (words[:, [a]] - words) * (reliability - reliability[a])
             bounds = np.where(degrees == degrees[a], shares @ np.exp(-gains), np.inf)
+            # Many swaps are equally good, and a sum's last bits must not choose between them.
+            bounds = bounds.astype(np.float32)
             best = min(best, (float(bounds.min()), int(a), int(bounds.argmin())))
         _, first, second = best
         if first == second:
