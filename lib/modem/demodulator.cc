@@ -51,6 +51,12 @@ void equalise(frame_estimate& estimate, const path_estimate& path, const std::ve
         signal.symbols[i] *= signal.usable[i];
     for (size_t i = 0; i < signal.noise_gains.size(); ++i)
         signal.noise_gains[i] = gains[i * interval_symbols / frame_spectra::hop];
+    if (!sent || signal.model->format.longest_gap() < interval_symbols)
+        return;
+    // Within a block of known symbols the echoes cancel exactly, so it is quieter than the data.
+    for (const physical::span place : signal.model->format.known())
+        for (size_t i = place.start / interval_symbols; i < intervals_in(place.end()); ++i)
+            signal.noise_gains[i] = std::pow(signal.noise_gains[i], 0.25);
 }
 
 /*!
