@@ -3,6 +3,7 @@
 #include "detector.h"
 #include "noise_estimator.h"
 #include "require.h"
+#include "weights.h"
 #include <gnuradio/apskshape/stage_times.h>
 #include <algorithm>
 #include <chrono>
@@ -70,22 +71,24 @@ public:
                         uint8_t* bits, float* llrs, size_t erased) override
     {
         start();
-        frame_report report = { false, 0, NAN };
-        if (const auto estimate = d_noise.estimate(received, d_symbols)) {
-            timer.lap(noise);
-            d_detector.load(received, n0.value_or(*estimate), erased);
-            timer.lap(likelihoods);
-            decoding_policy policy(d_code_rate, max_iterations, channel_kind::fixed, d_shortcuts);
-            report = { run(policy) == next_step::done, d_iterations };
-            report.snr_db = -10 * std::log10(*estimate);
-        }
-        d_ldpc.decide(bits);
-        if (llrs) {
-            d_ldpc.posterior(d_code_bits.data());
-            for (const uint32_t position : d_positions)
-                *llrs++ = llr_to_nats(d_code_bits[position]);
-        }
-        return report;
+        const auto estimate = d_noise.estimate(received, d_symbols);
+        if (!estimate)
+            return conclude({ false, 0, NAN }, bits, llrs);
+        timer.lap(noise);
+        d_detector.load(received, n0.value_or(*estimate), erased);
+        timer.lap(likelihoods);
+        return conclude(run_alone(max_iterations, -10 * std::log10(*estimate)), bits, llrs);
+    }
+
+    frame_report decode(const observation& frame, int max_iterations, uint8_t* bits,
+                        float* llrs) override
+    {
+        start();
+        const screened_weights weights(frame.received, frame.weights, d_symbols);
+        if (!weights.has_signal)
+            return conclude({ false, 0, NAN }, bits, llrs);
+        observe({ frame.received, weights.values.data(), frame.points });
+        return conclude(run_alone(max_iterations, weights.mean_snr_db), bits, llrs);
     }
 
     void start() override
@@ -143,6 +146,24 @@ public:
     Timer timer;
 
 private:
+    //! With no estimate of the channel to refine.
+    frame_report run_alone(int max_iterations, float snr_db)
+    {
+        decoding_policy policy(d_code_rate, max_iterations, channel_kind::fixed, d_shortcuts);
+        return { run(policy) == next_step::done, d_iterations, snr_db };
+    }
+
+    frame_report conclude(const frame_report& report, uint8_t* bits, float* llrs)
+    {
+        d_ldpc.decide(bits);
+        if (llrs) {
+            d_ldpc.posterior(d_code_bits.data());
+            for (const uint32_t position : d_positions)
+                *llrs++ = llr_to_nats(d_code_bits[position]);
+        }
+        return report;
+    }
+
     // Beside an iteration in floating point, the detector is cheap.
     bool demaps_now() const
     {

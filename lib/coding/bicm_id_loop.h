@@ -28,6 +28,13 @@ public:
     virtual frame_report decode(const symbol* received, std::optional<float> n0, int max_iterations,
                                 uint8_t* bits, float* llrs, size_t erased = 0) = 0;
 
+    /*!
+     * The same with 1/N0 for each symbol, whose mean is the report's SNR. A symbol that is not
+     * finite is erased.
+     */
+    virtual frame_report decode(const observation& frame, int max_iterations, uint8_t* bits,
+                                float* llrs) = 0;
+
     // The same in steps, between which the channel may be estimated again.
 
     //! Forgets the last frame.

@@ -2,6 +2,7 @@
 #include "choose_decoder.h"
 #include "demapper.h"
 #include "noise_estimator.h"
+#include "weights.h"
 #include <gnuradio/apskshape/soft_stages.h>
 #include <algorithm>
 
@@ -36,19 +37,24 @@ struct llr_planes {
     aligned_vector<Llr> llrs;
 };
 
-template <class Llr>
-void demap_chunk(const constellation& points, const symbol* received, size_t count, float n0,
-                 const float* priors, float* extrinsic)
+//! `load` gives a demapper the chunk of symbols from `first` on.
+template <class Llr, class Load>
+void demap_chunks(const constellation& points, size_t count, const float* priors, float* extrinsic,
+                  Load load)
 {
-    demapper<Llr> stage(points, count);
-    llr_planes<Llr> in(count, points.bits_per_symbol()), out = in;
-    if (priors)
-        in.read(priors);
-    else
-        stage.write_initial_priors(in.llrs.data());
-    stage.load(received, n0);
-    stage.update(in.llrs.data(), out.llrs.data());
-    out.write(extrinsic);
+    const size_t bits = points.bits_per_symbol();
+    for (size_t first = 0; first < count; first += chunk) {
+        const size_t size = std::min(chunk, count - first);
+        demapper<Llr> stage(points, size);
+        llr_planes<Llr> in(size, bits), out = in;
+        if (priors)
+            in.read(priors + first * bits);
+        else
+            stage.write_initial_priors(in.llrs.data());
+        load(stage, first, size);
+        stage.update(in.llrs.data(), out.llrs.data());
+        out.write(extrinsic + first * bits);
+    }
 }
 
 template <class Llr>
@@ -125,11 +131,26 @@ void demap(const constellation& points, const symbol* received, size_t count, fl
            const float* priors, float* extrinsic, bool exact)
 {
     checked_n0(n0);
-    const size_t bits = points.bits_per_symbol();
-    for (size_t i = 0; i < count; i += chunk)
-        (exact ? demap_chunk<float>
-               : demap_chunk<int8_t>)(points, received + i, std::min(chunk, count - i), n0,
-                                      priors ? priors + i * bits : nullptr, extrinsic + i * bits);
+    const auto load = [&](auto& stage, size_t first, size_t /*size*/) {
+        stage.load(received + first, n0);
+    };
+    if (exact)
+        demap_chunks<float>(points, count, priors, extrinsic, load);
+    else
+        demap_chunks<int8_t>(points, count, priors, extrinsic, load);
+}
+
+void demap_weighted(const constellation& points, const symbol* received, const float* weights,
+                    size_t count, const float* priors, float* extrinsic, bool exact)
+{
+    const auto load = [&](auto& stage, size_t first, size_t size) {
+        const screened_weights screened(received + first, weights + first, size);
+        stage.load({ received + first, screened.values.data(), points.points().data() });
+    };
+    if (exact)
+        demap_chunks<float>(points, count, priors, extrinsic, load);
+    else
+        demap_chunks<int8_t>(points, count, priors, extrinsic, load);
 }
 
 std::optional<float> estimate_n0(const constellation& points, const symbol* received, size_t count)

@@ -24,6 +24,11 @@ public:
     void decode(const symbol* received, size_t frames, std::optional<float> n0, int max_iterations,
                 uint8_t* bits, frame_report* reports, float* llrs = nullptr);
 
+    //! \param weights  1/N0 for each symbol. 0 erases it, and so does a symbol that is not finite.
+    void decode_weighted(const symbol* received, const float* weights, size_t frames,
+                         int max_iterations, uint8_t* bits, frame_report* reports,
+                         float* llrs = nullptr);
+
 private:
     struct state;
     std::unique_ptr<state> d_state;

@@ -3,6 +3,7 @@
 #include <gnuradio/apskshape/simd.h>
 #include <gnuradio/apskshape/soft_stages.h>
 #include <gnuradio/apskshape/stage_times.h>
+#include <cmath>
 #include <mutex>
 
 namespace gr::apskshape
@@ -59,14 +60,28 @@ const float* priors_for(const std::optional<array<float>>& priors, py::ssize_t r
     return priors ? priors->data() : nullptr;
 }
 
+const float* weights_for(const std::optional<array<float>>& weights, const array<symbol>& received)
+{
+    if (weights && weights->size() != received.size())
+        throw py::value_error("expected a weight for each symbol");
+    return weights ? weights->data() : nullptr;
+}
+
 void bind_soft_stages(py::module_& module)
 {
-    module.def("demap", [](const constellation& points, const array<symbol>& received, float n0,
+    module.def("demap", [](const constellation& points, const array<symbol>& received,
+                           std::optional<float> n0, const std::optional<array<float>>& weights,
                            const std::optional<array<float>>& priors, bool exact) {
+        const float* const each = weights_for(weights, received);
         const float* const known = priors_for(priors, received.size(), points.bits_per_symbol());
         array<float> out({ received.size(), py::ssize_t{ points.bits_per_symbol() } });
         without_gil([&] {
-            demap(points, received.data(), received.size(), n0, known, out.mutable_data(), exact);
+            if (each)
+                demap_weighted(points, received.data(), each, received.size(), known,
+                               out.mutable_data(), exact);
+            else
+                demap(points, received.data(), received.size(), n0.value_or(NAN), known,
+                      out.mutable_data(), exact);
         });
         return out;
     });
@@ -117,14 +132,20 @@ void bind_codec(py::module_& module)
                  return out;
              })
         .def("decode", [](codec& self, const array<symbol>& received, std::optional<float> n0,
-                          int max_iterations, bool soft) {
+                          const std::optional<array<float>>& weights, int max_iterations,
+                          bool soft) {
+            const float* const each = weights_for(weights, received);
             const mode& mode = self.frame_mode();
             const auto frames = rows_of(received, mode.symbols());
             decoded out(frames, mode.k(), mode.n(), soft);
+            float* const llrs = out.llrs ? out.llrs->mutable_data() : nullptr;
             without_gil([&] {
-                self.decode(received.data(), frames, n0, max_iterations, out.bits.mutable_data(),
-                            out.reports.mutable_data(),
-                            out.llrs ? out.llrs->mutable_data() : nullptr);
+                if (each)
+                    self.decode_weighted(received.data(), each, frames, max_iterations,
+                                         out.bits.mutable_data(), out.reports.mutable_data(), llrs);
+                else
+                    self.decode(received.data(), frames, n0, max_iterations,
+                                out.bits.mutable_data(), out.reports.mutable_data(), llrs);
             });
             return out.tuple();
         });

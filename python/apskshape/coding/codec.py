@@ -11,6 +11,7 @@ from ..support.arrays import Bits, Llrs, Symbols, bit_rows, rows, whole
 from ..support.errors import InputError
 from .ldpc import LdpcCode
 from .mode import Mode, checked_mode
+from .noise import n0_or_weights
 
 SCHEDULES = ("layered", "flooding")
 
@@ -49,7 +50,8 @@ class Decoded:
     converged: NDArray[np.bool_]
     iterations: NDArray[np.int32]
     snr_db: NDArray[np.float32]
-    """The estimated Es/N0. It is NaN for a frame with no signal, and from `LdpcDecoder`."""
+    """The estimated Es/N0, or its mean if each symbol was given an N0. It is NaN for a frame with
+    no signal, and from `LdpcDecoder`."""
     llrs: Llrs | None
     """With `soft=True`, the n LLRs of each codeword."""
 
@@ -91,13 +93,15 @@ class Codec:
         """Bits [frames, k] to symbols [frames, symbols]. Random bits give mean energy 1."""
         return self._core.encode(bit_rows(bits, self.mode.k))
 
-    def decode(self, y: ArrayLike, n0: float | None = None, *, soft: bool = False) -> Decoded:
+    def decode(self, y: ArrayLike, n0: ArrayLike | None = None, *, soft: bool = False) -> Decoded:
         """Symbols [frames, symbols] at unit gain to bits. `n0=None` estimates it for each frame.
 
+        An array of N0 broadcasts to the symbols, and infinity in it erases a symbol.
         With `soft`, the result has each codeword's posterior LLRs.
         """
         frames = rows(y, self.mode.symbols, "y", "iufc")
-        return _decoded(*self._core.decode(frames, n0, self.max_iterations, soft))
+        noise = n0_or_weights(n0, np.shape(y), frames.shape)
+        return _decoded(*self._core.decode(frames, *noise, self.max_iterations, soft))
 
 
 class LdpcDecoder:

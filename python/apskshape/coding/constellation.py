@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _native
 from ..support.arrays import Floats, Indices, Llrs, Symbols, bit_rows, rows, whole
 from ..support.errors import InputError
+from .noise import n0_or_weights
 
 DVBS2_GAMMAS: dict[int, tuple[tuple[float, ...], ...]] = {
     16: ((2.57,), (2.60,), (2.70,), (2.75,), (2.85,), (3.15,)),
@@ -174,12 +175,16 @@ class Constellation(_native.Constellation):
         return self._map(bit_rows(bits, self.bits_per_symbol))
 
     def demap(
-        self, y: ArrayLike, n0: float, priors: ArrayLike | None = None, *, exact: bool = True
+        self, y: ArrayLike, n0: ArrayLike, priors: ArrayLike | None = None, *, exact: bool = True
     ) -> Llrs:
-        """Extrinsic LLRs [symbols, bits_per_symbol]. Without `priors`, those of p0 are used."""
+        """Extrinsic LLRs [symbols, bits_per_symbol]. Without `priors`, those of p0 are used.
+
+        An array of N0 broadcasts to the symbols, and infinity in it erases a symbol.
+        """
+        noise = n0_or_weights(n0, np.shape(y))
         if priors is not None:
             priors = rows(priors, self.bits_per_symbol, "priors")
-        return _native.demap(self, rows(np.ravel(y), 1, "y", "iufc"), n0, priors, exact)
+        return _native.demap(self, rows(np.ravel(y), 1, "y", "iufc"), *noise, priors, exact)
 
     def estimate_n0(self, y: ArrayLike) -> float | None:
         """N0 of symbols at unit gain, or None if they are silent or not finite."""
