@@ -30,9 +30,12 @@ private:
     bool send(input_state state) override
     {
         const auto frame = d_framer.next(state);
-        if (frame)
-            d_keys.add_frame(output(), frame->bytes, *frame->mode);
-        return frame.has_value();
+        if (!frame)
+            return false;
+        d_keys.add_frame(output(), frame->bytes, *frame->mode);
+        if (const auto twin = d_framer.twin_of(*frame))
+            d_keys.add_frame(output(), twin->bytes, *twin->mode);
+        return true;
     }
 
     const packet_keys d_keys;

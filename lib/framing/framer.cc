@@ -31,10 +31,10 @@ void framer::set_modes(const std::vector<mode_table::entry>& modes)
 
 // Byte streams and PDUs have always said that the mode may change, and their frames stay as
 // released.
-baseband::signalling framer::signalling() const
+baseband::signalling framer::signalling(uint64_t frame_number) const
 {
     return { d_options.rolloff, d_options.kind == payload::transport_stream && !d_mode_varies,
-             d_frames };
+             frame_number };
 }
 
 mode_table::entry framer::next_mode()
@@ -161,7 +161,7 @@ std::vector<uint8_t> framer::data_frame(const air_mode& mode, bool ended)
                                 d_container.version };
     for (; !d_starts.empty() && d_starts.front() < d_container.offset + count; d_starts.pop_front())
         header.first_start = header.first_start.value_or(d_starts.front() - d_container.offset);
-    baseband::write_header(header, signalling(), frame.data());
+    baseband::write_header(header, signalling(d_frames), frame.data());
 
     ++d_frames;
     ++d_container.sequence;
@@ -189,11 +189,24 @@ std::optional<baseband_frame> framer::next(input_state input)
     }
     if (!paused || !(std::exchange(d_needs_push, false) || d_options.fill))
         return std::nullopt;
-    // It has full length, so that few fit in a buffer ahead of real data.
+    return empty_frame(mode, d_frames);
+}
+
+// It has full length, so that few fit in a buffer ahead of real data.
+baseband_frame framer::empty_frame(const mode_table::entry& mode, uint64_t frame_number) const
+{
     std::vector<uint8_t> empty(mode->baseband_bytes());
-    baseband::write_header({ d_options.kind, 0, {}, d_container.version }, signalling(),
+    baseband::write_header({ d_options.kind, 0, {}, d_container.version }, signalling(frame_number),
                            empty.data());
-    return baseband_frame{ mode, std::move(empty) };
+    return { mode, std::move(empty) };
+}
+
+std::optional<baseband_frame> framer::twin_of(const baseband_frame& frame) const
+{
+    if (frame.bytes != empty_frame(frame.mode, d_frames).bytes)
+        return std::nullopt;
+    baseband_frame twin = empty_frame(frame.mode, d_frames + 1);
+    return twin.bytes == frame.bytes ? std::nullopt : std::optional(std::move(twin));
 }
 
 } // namespace gr::apskshape

@@ -54,6 +54,13 @@ public:
      */
     std::optional<baseband_frame> next(input_state input);
 
+    /*!
+     * What must follow `frame`, the latest, in a stream of baseband frames. DVB-S2X's roll-off bits
+     * alternate from frame to frame. Those with no data then go in pairs, so that the bits still
+     * alternate on the air, where dummy frames take their place.
+     */
+    std::optional<baseband_frame> twin_of(const baseband_frame& frame) const;
+
     //! Whether all the data has gone into frames, and been pushed out by another.
     bool is_drained() const { return waiting() == 0 && !d_needs_push; }
 
@@ -68,11 +75,12 @@ private:
     size_t waiting() const { return d_waiting.size() - d_taken; }
     size_t capacity(const air_mode& mode) const;
     mode_table::entry next_mode();
-    baseband::signalling signalling() const;
+    baseband::signalling signalling(uint64_t frame_number) const;
     void append(const uint8_t* bytes, size_t count);
     void mark_start() { d_starts.push_back(d_container.offset + waiting()); }
     void take_packets(input_state input);
     uint64_t new_stream_id(const air_mode& mode, const uint8_t* first_bytes, size_t count);
+    baseband_frame empty_frame(const mode_table::entry& mode, uint64_t frame_number) const;
     std::vector<uint8_t> given_frame(const air_mode& mode);
     std::vector<uint8_t> data_frame(const air_mode& mode, bool ended);
 

@@ -1,10 +1,11 @@
 """Our DVB-S2 and DVB-S2X frames against gnuradio.dtv's."""
 
 import numpy as np
+import pmt
 import pytest
 from air import dtv_symbols, transport_packets
-from gnuradio import apskshape, dtv
-from helpers import STANDARD_SAMPLE, preset, through
+from gnuradio import apskshape, dtv, gr
+from helpers import STANDARD_SAMPLE, Sink, preset, through, wait_until
 
 from apskshape import _native
 from apskshape.coding import standard
@@ -39,6 +40,27 @@ def test_gold_codes_equal_those_of_dtv(gold):
 @pytest.mark.parametrize("rolloff", [0.05, 0.1, 0.15, 0.25, 0.35])
 def test_the_rolloff_is_signalled_as_dtv_does(rolloff):
     assert_equal_symbols("dvbs2x-8psk-7_15-short", rolloff=rolloff)
+
+
+@pytest.mark.parametrize(("rolloff", "bits"), [(0.05, 2), (0.15, 0), (0.25, 1)])
+def test_the_rolloff_bits_alternate_with_fill_frames_and_without(rolloff, bits):
+    mode, graph = preset("dvbs2x-8psk-7_15-short"), gr.top_block()
+    framer, size = (
+        apskshape.baseband_framer(mode, "pdus", rolloff),
+        air.air_mode(mode).payload_bytes + 29,
+    )
+    sink = Sink(graph, framer)
+    graph.start()
+    for count in range(1, 6):  # a frame with no data follows each
+        framer._post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(9, 1)))
+        wait_until(lambda count=count: len(sink.data) >= (3 if rolloff < 0.2 else 2) * count * size)
+    graph.stop()
+    graph.wait()
+    frames = sink.data.reshape(-1, size)
+    with_data = frames[frames[:, 4:6].any(axis=1)]
+    assert len(with_data) == 5
+    for each in (frames, with_data):
+        assert (each[:, 0] & 3).tolist() == ([3 if rolloff < 0.2 else bits, bits] * 8)[: len(each)]
 
 
 def test_every_preset_has_its_fingerprint_and_the_length_that_its_header_implies():
