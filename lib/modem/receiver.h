@@ -62,6 +62,9 @@ public:
      */
     bool flush(input_state input, milliseconds patience = {});
 
+    //! Whether the samples so far end inside a frame. For the thread that pushes.
+    bool is_in_frame() const { return d_finder.is_in_frame(); }
+
     std::optional<reception> pull(milliseconds patience = {});
 
     const status_board::sptr& board() const { return d_status; }

@@ -38,6 +38,13 @@ double frame_finder::period() const
     return d_now.spacings.empty() ? 1 : total.elapsed / total.symbols;
 }
 
+bool frame_finder::is_in_frame() const
+{
+    const auto &header = d_now.header, &last = d_now.last_header;
+    return header && (!header->tentative || d_now.heard ||
+                      (last && header->time - last->time < 1.5 * d_now.last_length));
+}
+
 void frame_finder::find_header(input_state input)
 {
     const auto& last = d_now.last_header;

@@ -340,7 +340,8 @@ public:
     {
         if (d_samples >= d_fault_sample)
             return fail();
-        count = std::min({ count, transfer_samples, d_fault_sample - d_samples });
+        const size_t most = std::min(transfer_samples, static_cast<size_t>(d_rate / 20));
+        count = std::min({ count, most, d_fault_sample - d_samples });
         if (d_samples >= d_overflow_at) {
             d_overflow_at = SIZE_MAX;
             d_file.ignore(2 * transfer_samples);

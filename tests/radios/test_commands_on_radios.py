@@ -19,9 +19,10 @@ from fake_radios import (
     with_faulty_usrps,
 )
 from gnuradio import apskshape, blocks, uhd
-from helpers import COMMAND, ROOT, command, through, wait_until
+from helpers import COMMAND, ROOT, command, preset, through, wait_until
 
-from apskshape import cli
+from apskshape import cli, modem
+from apskshape.modem.channel import impair
 
 DATA = random_bytes(300_000)
 SIGNAL = ["--freq", "915M", "--rate", "4M", "--symbol-rate", "900k"]
@@ -71,6 +72,17 @@ def test_a_radio_that_hears_a_carrier_with_no_headers_says_so():
     ).tofile("air.cs8")
     said = soapy("rx", "--out", "got", "--duration", 0.1, status=1).stderr
     assert re.search(r"carrier of width [45]\d\d\.\d kHz .* no header", said)
+
+
+def test_a_frame_that_outlasts_the_timeout_is_still_signal(folder):
+    """Each lasts 0.8 s, and at this Es/N0 its header is weak."""
+    slow = ["--rate", "250k", "--symbol-rate", "40k"]
+    signal = modem.modulate(DATA[:3000], preset("shaped2-r0.5"), sps=6.25, amplitude=0.05)
+    noisy = impair(np.pad(signal, (0, 250_000)), -1.5, 6.25, amplitude=0.05)
+    np.rint(noisy.view(np.float32) * 127).astype(np.int8).tofile("air.cs8")
+    radio = ["--radio", "soapy:driver=apskshape_test,model=rtlsdr", "--freq", "915M"]
+    assert cli.main(["rx", *radio, *slow, "--timeout", "0.6", "--out", "got"]) == 0
+    assert (folder / "got").read_bytes() == DATA[:3000].tobytes()
 
 
 @pytest.mark.parametrize(

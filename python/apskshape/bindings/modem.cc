@@ -160,6 +160,7 @@ void bind_receiver(py::module_& module)
                                              "readable"_a = each.readable));
                  return streams;
              })
+        .def("is_in_frame", &receiver::is_in_frame)
         .def("is_idle", [](receiver& self) { return self.queue().empty(); })
         .def("new_warning", [](receiver& self) { return self.queue().new_warning(); })
         .def("set_max_iterations",

@@ -81,8 +81,12 @@ class Reception:
         self._recording: Recording | None = None
         self._reader: Reader | None = None
         self._symbol_rate: float | None = None
-        self._heard_at, self._last_snr_db = time.monotonic(), math.nan
+        self._heard_at, self._last_snr_db = self._now(), math.nan
         self._survey = Survey()
+
+    def _now(self) -> float:
+        """In seconds. A radio's time is its samples, however late they are read."""
+        return self._signal_seconds if self._args.radio else time.monotonic()
 
     def _start(
         self, sps: float, rolloff: float, sample_rate: float | None, again: bool = False
@@ -147,6 +151,8 @@ class Reception:
                 watcher.add_samples(samples)
             self._modem.push(samples)
         self._signal_seconds += len(samples) * self._sample_seconds
+        if len(samples) and self._modem.is_in_frame():  # which may outlast the timeout
+            self._heard_at = self._now()
         self._deliver()
 
     def _play(self, samples: Symbols) -> None:
@@ -179,13 +185,13 @@ class Reception:
     def _is_over(self, status: dict[str, Any]) -> bool:
         args = self._args
         if status["snr_db"] != self._last_snr_db and not math.isnan(status["snr_db"]):
-            self._heard_at, self._last_snr_db = time.monotonic(), status["snr_db"]
+            self._heard_at, self._last_snr_db = self._now(), status["snr_db"]
         # A live link or a monitor outlasts a fade. A file or a report has an end to wait for.
         wants_file = bool(args.radio and args.out and not self._delivery.forward)
         wants_report = bool(args.radio and args.report)
         has_begun = (wants_file and self._data.kinds) or (wants_report and status["mode"])
         timeout = args.timeout or (_QUIET_SECONDS if has_begun else math.inf)
-        return time.monotonic() - self._heard_at > timeout or (wants_file and self._data.complete)
+        return self._now() - self._heard_at > timeout or (wants_file and self._data.complete)
 
     def _should_stop(self) -> bool:
         self._stopped |= self._signal_seconds >= (self._args.duration or math.inf)
@@ -200,8 +206,7 @@ class Reception:
     def _start_radio(self, sample_rate: float) -> None:
         sps = signal_options.sps_of(self._args, sample_rate)
         self._start(sps, self._args.rolloff or ROLLOFF, sample_rate)
-        self._heard_at, self._survey = time.monotonic(), Survey(sps, sample_rate)
-        self._surveyed_at = -math.inf
+        self._survey, self._surveyed_at = Survey(sps, sample_rate), -math.inf
 
     def _survey_radio(self, samples: Symbols) -> None:
         """Until a header has come, notes what else is there."""

@@ -124,6 +124,10 @@ class Receiver:
         """Ends the input, and waits for its last frames. What is pushed next starts a new one."""
         return self._drain(_native.Input.ended)
 
+    def is_in_frame(self) -> bool:
+        """Whether a frame has begun and not ended. The status tells only of earlier ones."""
+        return self._core.is_in_frame()
+
     def status(self) -> dict[str, Any]:
         """Lock, the latest frame's estimates, and the frame counts."""
         return self._core.board.read()
