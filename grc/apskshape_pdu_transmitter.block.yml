@@ -67,6 +67,11 @@ parameters:
     dtype: raw
     default: "[]"
     hide: part
+-   id: on_air
+    label: On air
+    dtype: bool
+    default: "True"
+    hide: part
 
 inputs:
 -   id: pdus
@@ -99,9 +104,10 @@ asserts:
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.pdu_transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, fill=${fill}, lead_in=${lead_in}, padding=${padding}, container=${container}, pilots=${pilots}, gold=${gold}, bursts=${bursts}, modes=${modes})
+        apskshape.pdu_transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, fill=${fill}, lead_in=${lead_in}, padding=${padding}, container=${container}, pilots=${pilots}, gold=${gold}, bursts=${bursts}, modes=${modes}, on_air=${on_air})
     callbacks:
     - set_mode(${mode})
+    - set_on_air(${on_air})
 
 documentation: |-
     PDUs of up to 1 MiB to samples. Each is sent at once, and its metadata is not sent.
@@ -118,6 +124,12 @@ documentation: |-
 
     Burst tags marks the first and the last sample with tx_sob and tx_eob, for a USRP. Without Fill
     pauses, each pause then ends a burst. Each burst has the lead-in and the padding.
+
+    A HackRF ignores the tags, and holds a short burst back until more samples follow. So for a
+    HackRF without Fill pauses, turn on Burst tags and set End padding to 131072. If the flowgraph
+    ends with its last PDU, set it to 2621440, and leave Fill pauses off.
+
+    While On air is false, it sends zeros and the data waits. Give it the ID of a QT GUI Check Box.
 
     Container version 2 gives each transmission a number of its own, and ends a byte stream with
     its SHA-256. Choose it unless the receiver is too old to read it.

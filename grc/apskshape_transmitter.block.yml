@@ -73,6 +73,11 @@ parameters:
     dtype: raw
     default: "[]"
     hide: part
+-   id: on_air
+    label: On air
+    dtype: bool
+    default: "True"
+    hide: part
 
 inputs:
 -   label: bytes
@@ -103,9 +108,10 @@ asserts:
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, payload='${payload}', fill=${fill}, lead_in=${lead_in}, padding=${padding}, container=${container}, pilots=${pilots}, gold=${gold}, bursts=${bursts}, modes=${modes})
+        apskshape.transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, payload='${payload}', fill=${fill}, lead_in=${lead_in}, padding=${padding}, container=${container}, pilots=${pilots}, gold=${gold}, bursts=${bursts}, modes=${modes}, on_air=${on_air})
     callbacks:
     - set_mode(${mode})
+    - set_on_air(${on_air})
 
 documentation: |-
     Bytes or an MPEG transport stream to samples: framing, coding, pilots and pulse shaping.
@@ -121,6 +127,8 @@ documentation: |-
 
     Burst tags marks the first and the last sample with tx_sob and tx_eob, for a USRP. Without Fill
     pauses, each pause then ends a burst. Each burst has the lead-in and the padding.
+
+    While On air is false, it sends zeros and the data waits. Give it the ID of a QT GUI Check Box.
 
     Container version 2 gives each transmission a number of its own, and ends a byte stream with
     its SHA-256. Choose it unless the receiver is too old to read it.

@@ -35,6 +35,14 @@ def video_comes_back(graph):
     return b"".join(played) == packets.tobytes()
 
 
+def waits_for_the_tick(graph):
+    """Ticks Transmit once the radio has had many zeros, for which no data may have been used."""
+    if not graph.on_air and graph.transmitter._block.nitems_written(0) > 500_000:
+        assert graph.transmitter.frames() == 0
+        graph.findChild(QtWidgets.QCheckBox).click()
+    return graph.on_air
+
+
 path, condition, *picture = sys.argv[1:]
 vars(uhd).update(fake_radios.null_usrps())
 text = Path(path).read_text().replace("driver=hackrf", "driver=apskshape_test")

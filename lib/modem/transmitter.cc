@@ -13,12 +13,19 @@ transmitter::transmitter(const std::vector<mode_table::entry>& modes,
 
 bool transmitter::next(input_state input, std::vector<symbol>& out)
 {
-    const bool falls_silent = d_bursts && input == input_state::paused && !d_framer.options().fill;
+    constexpr size_t zeros_a_call = 1 << 13;
+    const bool held = d_held;
+    if (held && d_finished) {
+        out.resize(out.size() + zeros_a_call);
+        return true;
+    }
+    const bool falls_silent =
+        held || (d_bursts && input == input_state::paused && !d_framer.options().fill);
     if (d_shaped == d_symbols.size() && !d_finishing) {
         d_symbols.clear();
         d_shaped = 0;
         // The end of a burst pushes the last frame through the filters, so no dummy frame need.
-        const auto frame = d_framer.next(input);
+        const auto frame = held ? std::nullopt : d_framer.next(input);
         if (frame && !(falls_silent && frame_builder::is_empty(frame->bytes)))
             d_builder.build(frame->mode, frame->bytes, d_symbols);
     }

@@ -3,6 +3,7 @@
 #include "frame_builder.h"
 #include "framing/framer.h"
 #include "pulse_train.h"
+#include <atomic>
 
 namespace gr::apskshape
 {
@@ -32,6 +33,12 @@ public:
     //! Appends some samples. Returns false if there are none until more data comes.
     bool next(input_state input, std::vector<symbol>& out);
 
+    /*!
+     * Off the air, the signal ends with the frame in hand. Then the samples are zeros without end,
+     * and the data waits. Any thread may call it.
+     */
+    void set_on_air(bool on_air) { d_held = !on_air; }
+
     bool sends_bursts() const { return d_bursts; }
     //! Whether a signal has begun, and the last of its tail and padding is still to come.
     bool is_on_air() const { return !d_finished; }
@@ -43,6 +50,7 @@ private:
     std::vector<symbol> d_symbols;
     size_t d_shaped = 0;
     bool d_bursts;
+    std::atomic<bool> d_held = false;
     bool d_finished = true, d_finishing = false;
 };
 

@@ -199,3 +199,22 @@ def test_no_time_is_made_up():
         assert ["rx_time" in each for each in pdus_of(signal, tags)] == [False]
     with pytest.raises(ValueError, match="give it in Hz"):
         apskshape.pdu_receiver(sample_rate=-1)
+
+
+def test_off_the_air_the_data_waits_and_none_is_lost(graph):
+    data = random_bytes(12 * PAYLOAD)
+    sender = apskshape.transmitter(SHORT, lead_in=1, on_air=False)
+    graph.connect(source(data), sender, pace := blocks.throttle(gr.sizeof_gr_complex, 4e5))
+    sink = Sink(graph, pace)
+    graph.start()
+    for frames in (1, 5):
+        written = pace.nitems_written(0)
+        wait_until(lambda written=written: pace.nitems_written(0) > written + 60_000)
+        assert not sink.data[-10_000:].any()
+        assert frames > 1 or not sender.frames()
+        sender.set_on_air(True)
+        wait_until(lambda frames=frames: sender.frames() >= frames)
+        sender.set_on_air(False)
+    sender.set_on_air(True)
+    graph.wait()
+    assert b"".join(part.data for part in receive(sink.data)) == data.tobytes()

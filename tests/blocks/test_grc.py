@@ -31,9 +31,10 @@ EXAMPLES = {
     "adaptive_link": "all(r.status()['good_frames'] > 3 and r.status()['mode'] >= 'shaped2-r4' "
     "for r in (graph.receiver_a, graph.receiver_b))",
     "pdu_loopback": "graph.receiver.status()['good_frames'] >= 2",
-    "hackrf_tx": "graph.transmitter.frames() >= 20 and graph.on_air == 0",
+    "hackrf_tx": "waits_for_the_tick(graph) and graph.transmitter.frames() >= 20",
     "hackrf_rx": "graph.receiver.status()['good_frames'] >= 5",
-    "usrp_tx": "graph.transmitter.frames() >= 5 and graph.radio.calls['set_gain'] == (0, 0)",
+    "usrp_tx": "waits_for_the_tick(graph) and graph.transmitter.frames() >= 5 and "
+    "graph.radio.calls['set_gain'] == (0, 0)",
     "usrp_rx": "graph.radio.calls['set_center_freq'] == (915e6, 0)",
 }
 
@@ -61,7 +62,7 @@ def compiled(tmp_path_factory):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_every_example_compiles_and_runs(compiled, tmp_path, name):
     if name == "hackrf_rx":
-        samples = modulate(random_bytes(40_000), preset("shaped-r3.0"), sps=4)
+        samples = modulate(random_bytes(40_000), preset("shaped-r3.0"), sps=8)
         np.rint(samples.view(np.float32) * 127).astype(np.int8).tofile(tmp_path / "air.cs8")
     environment = soapy_environment(tmp_path) if "hackrf" in name else os.environ
     done = subprocess.run(

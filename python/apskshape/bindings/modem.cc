@@ -35,6 +35,7 @@ void bind_transmitter(py::module_& module)
              })
         .def("frames", [](transmitter& self) { return self.input().frames(); })
         .def("skipped_bytes", [](transmitter& self) { return self.input().skipped_bytes(); })
+        .def("set_on_air", &transmitter::set_on_air)
         .def("is_drained", [](transmitter& self) { return self.input().is_drained(); })
         .def("add",
              [](transmitter& self, const array<uint8_t>& bytes) {

@@ -31,8 +31,9 @@ def _switch(modem: Transmitter, known: dict[str, Mode], name: str) -> str:
 
 
 class _transmitter(gr.hier_block2):
-    def _build(self, modem: Transmitter, *known: Modes) -> None:
+    def _build(self, modem: Transmitter, on_air: bool, *known: Modes) -> None:
         self._modem, self.amplitude = modem, modem.amplitude
+        self.set_on_air(on_air)
         self._known = {mode.name: mode for modes in known for mode in mode_list(modes)}
         # The block keeps this function, so it must not refer to the block's owner.
         switch = functools.partial(_switch, modem, self._known)
@@ -45,6 +46,10 @@ class _transmitter(gr.hier_block2):
         modes = mode_list(mode)
         self._modem.set_mode(modes)
         self._known.update((each.name, each) for each in modes)
+
+    def set_on_air(self, on_air: bool) -> None:
+        """Off the air, it ends the frame in hand and then sends zeros, while the data waits."""
+        self._modem._core.set_on_air(bool(on_air))
 
     def frames(self) -> int:
         """How many frames of data have been made."""
@@ -63,7 +68,7 @@ class transmitter(_transmitter):
 
     With `bursts`, the first and the last sample of the signal are tagged tx_sob and tx_eob. Unless
     `fill` is on, each pause in the input ends a burst. The port "mode" takes the name of the mode
-    to send next: a preset, or one of the user's own `modes`.
+    to send next: a preset, or one of the user's own `modes`. See `set_on_air` for `on_air`.
     """
 
     def __init__(
@@ -82,6 +87,7 @@ class transmitter(_transmitter):
         gold: int = 0,
         bursts: bool = False,
         modes: Modes = (),
+        on_air: bool = True,
     ) -> None:
         mode = mode_list(mode)
         super().__init__("apsk_transmitter", one_stream(1), one_stream(_SAMPLE))
@@ -102,6 +108,7 @@ class transmitter(_transmitter):
                 gold=gold,
                 bursts=bursts,
             ),
+            on_air,
             mode,
             modes,
         )
@@ -133,6 +140,7 @@ class pdu_transmitter(_transmitter):
         gold: int = 0,
         bursts: bool = False,
         modes: Modes = (),
+        on_air: bool = True,
     ) -> None:
         mode = mode_list(mode)
         super().__init__("apsk_pdu_transmitter", gr.io_signature(0, 0, 0), one_stream(_SAMPLE))
@@ -151,6 +159,7 @@ class pdu_transmitter(_transmitter):
                 gold=gold,
                 bursts=bursts,
             ),
+            on_air,
             mode,
             modes,
         )
