@@ -23,7 +23,7 @@ if(NOT APSKSHAPE_CORE_ONLY)
         set(CMAKE_INSTALL_PREFIX ${gnuradio_prefix} CACHE PATH "Install prefix" FORCE)
     endif()
     # This also chooses the Python that GNU Radio was built for.
-    find_package(Gnuradio 3.10 QUIET COMPONENTS blocks)
+    find_package(Gnuradio 3.10 QUIET COMPONENTS blocks fec)
     if(NOT Gnuradio_FOUND)
         foreach(version ${Gnuradio_CONSIDERED_VERSIONS})
             require_version("GNU Radio" ${version} 3.10)

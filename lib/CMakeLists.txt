@@ -29,7 +29,8 @@ endif()
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-apskshape SHARED ${block_sources})
-target_link_libraries(gnuradio-apskshape PUBLIC gnuradio::gnuradio-runtime apskshape-core)
+target_link_libraries(gnuradio-apskshape PUBLIC gnuradio::gnuradio-runtime apskshape-core
+    PRIVATE $<BUILD_INTERFACE:gnuradio::gnuradio-fec>)
 set_target_properties(gnuradio-apskshape apskshape-core PROPERTIES VERSION ${PROJECT_VERSION}
     SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR} INSTALL_RPATH "$ORIGIN")
 

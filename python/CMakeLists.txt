@@ -32,6 +32,7 @@ if(SKBUILD)
     return()
 endif()
 add_extension(_blocks gnuradio-apskshape apskshape/bindings/blocks/*.cc)
+target_link_libraries(_blocks PRIVATE gnuradio::gnuradio-fec)
 
 # The build tree holds importable packages: the extensions beside links to the Python sources.
 set(packages ${PROJECT_BINARY_DIR}/python)

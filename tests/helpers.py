@@ -18,6 +18,11 @@ BUILD = Path(apskshape.__file__).parents[3]
 
 preset = functools.cache(apskshape.Mode.preset)
 
+# 720 bits in 400 symbols, for tests that need only be quick.
+SMALL = apskshape.Mode(
+    16, 2.57, apskshape.LdpcCode(1440, [[0, 77, 411, 530], [5, 300, 602]]), 1, (5, 3), name="small"
+)
+
 # A spread of the standards' points, frames and outer codes. APSKSHAPE_ALL_MODES=1 takes all.
 STANDARD_SAMPLE = (
     list(standard.MODES)

@@ -45,8 +45,8 @@ def checks_of(code):
 class SumProduct:
     """Layer r holds checks r, r + q, r + 2q and so on. Flooding is one layer of all checks."""
 
-    def __init__(self, code, schedule):
-        checks = checks_of(code)
+    def __init__(self, code, schedule, checks=None):
+        checks = checks or checks_of(code)
         self.bits = np.full((len(checks), max(map(len, checks))), code.n)
         for row, bits in zip(self.bits, checks, strict=True):
             row[: len(bits)] = bits

@@ -1,6 +1,8 @@
 #include "coding/require.h"
 #include "queue_block.h"
 #include <gnuradio/apskshape/air_channel.h>
+#include <mutex>
+#include <utility>
 
 namespace gr::apskshape
 {
@@ -11,15 +13,24 @@ class air_channel_impl final : public air_channel, public queue_block<symbol, sy
 {
 public:
     explicit air_channel_impl(air::channel::sptr channel)
-        : gr::block("air_channel", one(sizeof(symbol)), one(sizeof(symbol))),
-          d_channel(std::move(channel))
+        : gr::block("air_channel", one(sizeof(symbol)), one(sizeof(symbol)))
     {
-        require(d_channel != nullptr, "the block has no channel; give it one");
+        set_channel(std::move(channel));
+        d_channel = d_wanted;
+    }
+
+    void set_channel(air::channel::sptr channel) override
+    {
+        require(channel != nullptr, "the block has no channel; give it one");
+        const std::lock_guard lock(d_mutex);
+        d_wanted = std::move(channel);
     }
 
 private:
     size_t feed(const symbol* samples, size_t count) override
     {
+        if (const auto next = wanted(); next != d_channel)
+            emit(std::exchange(d_channel, next)->finish());
         emit(d_channel->process(samples, count));
         return count;
     }
@@ -30,7 +41,14 @@ private:
         return true;
     }
 
-    air::channel::sptr d_channel;
+    air::channel::sptr wanted()
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_wanted;
+    }
+
+    std::mutex d_mutex;
+    air::channel::sptr d_channel, d_wanted;
 };
 
 } // namespace

@@ -1,6 +1,6 @@
 #include "coding/checks.h"
+#include "data_format.h"
 #include "frame_block.h"
-#include <gnuradio/apskshape/coding_blocks.h>
 #include <atomic>
 
 namespace gr::apskshape
@@ -11,9 +11,9 @@ namespace
 class error_counter_impl final : public error_counter, public frame_block
 {
 public:
-    error_counter_impl(const std::vector<port>& inputs, const std::vector<port>& outputs)
-        : gr::block("error_counter", signature(inputs), signature(outputs)),
-          frame_block(inputs, outputs), d_bits(inputs[0].items)
+    explicit error_counter_impl(const block_plan& plan)
+        : gr::block("error_counter", signature(plan.inputs), signature(plan.outputs)),
+          frame_block(plan), d_input(plan.inputs[0])
     {
     }
 
@@ -26,24 +26,39 @@ private:
     {
         const auto *const sent = work.in<uint8_t>(0), *const decoded = work.in<uint8_t>(1);
         uint32_t wrong = 0;
-        for (size_t i = 0; i < d_bits; ++i)
-            wrong += (sent[i] ^ decoded[i]) & 1U;
+        if (d_input.kind == item_kind::bit)
+            for (size_t i = 0; i < d_input.items; ++i)
+                wrong += (sent[i] ^ decoded[i]) & 1U;
+        else
+            for (size_t i = 0; i < d_input.items; ++i)
+                wrong += __builtin_popcount(sent[i] ^ decoded[i]);
         *work.out<float>(0) = static_cast<float>(d_bit_errors += wrong);
         *work.out<float>(1) = static_cast<float>(d_frame_errors += wrong > 0 ? 1 : 0);
         *work.out<float>(2) = static_cast<float>(++d_frames);
     }
 
-    size_t d_bits;
+    port d_input;
     std::atomic<uint64_t> d_bit_errors = 0, d_frame_errors = 0, d_frames = 0;
 };
 
 } // namespace
 
-error_counter::sptr error_counter::make(const mode::sptr& mode)
+error_counter::sptr error_counter::make(const mode::sptr& mode, const stream_options& streams,
+                                        bool packed)
 {
+    return of_frames(checked_mode(mode)->k(), streams, packed);
+}
+
+error_counter::sptr error_counter::of_frames(int bits, const stream_options& streams, bool packed)
+{
+    require(bits >= 1 && bits <= static_cast<int>(unit_gatherer::longest_packet), "a frame has ",
+            bits, " bits; use 1 to ", unit_gatherer::longest_packet);
+    const port count = port_of(item_kind::number, 1),
+               optional = port_of(item_kind::number, 1, true);
     return gnuradio::make_block_sptr<error_counter_impl>(
-        std::vector(2, port_of<uint8_t>(checked_mode(mode)->k())),
-        std::vector{ port_of<float>(1), port_of<float>(1, true), port_of<float>(1, true) });
+        block_plan{ std::vector(2, data_format(bits, { packed }).data_port()),
+                    { count, optional, optional },
+                    streams });
 }
 
 } // namespace gr::apskshape

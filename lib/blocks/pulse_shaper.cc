@@ -16,6 +16,8 @@ public:
     {
     }
 
+    void set_amplitude(double amplitude) override { d_pulses.set_amplitude(amplitude); }
+
 private:
     size_t feed(const symbol* symbols, size_t count) override
     {

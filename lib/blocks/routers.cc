@@ -17,18 +17,21 @@ using partition = std::vector<std::vector<uint32_t>>;
 enum class direction : uint8_t { split, join };
 
 template <class Interface, class Item>
-typename Interface::sptr make_router(const char* name, const partition& parts, direction way)
+typename Interface::sptr make_router(const char* name, const partition& parts, direction way,
+                                     const stream_options& streams)
 {
-    std::vector<port> whole = { port_of<Item>(0) }, part_ports;
+    const item_kind kind = sizeof(Item) == 1 ? item_kind::byte : item_kind::llr;
+    std::vector<port> whole = { port_of(kind, 0) }, part_ports;
     std::vector<index_map> maps;
     for (const auto& part : parts) {
         whole[0].items += part.size();
-        part_ports.push_back(port_of<Item>(part.size()));
+        part_ports.push_back(port_of(kind, part.size()));
         maps.emplace_back(part);
     }
     const bool split = way == direction::split;
     return make_function_block<Interface>(
-        name, split ? whole : part_ports, split ? part_ports : whole, [maps, split](frame& work) {
+        name, { split ? whole : part_ports, split ? part_ports : whole, streams },
+        [maps, split](frame& work) {
             for (size_t i = 0; i < maps.size(); ++i) {
                 if (split)
                     maps[i].gather(work.in<Item>(), work.out<Item>(i));
@@ -40,10 +43,10 @@ typename Interface::sptr make_router(const char* name, const partition& parts, d
 
 template <class Interface>
 typename Interface::sptr make_router(const char* name, const partition& parts, direction way,
-                                     bool soft)
+                                     bool soft, const stream_options& streams)
 {
-    return soft ? make_router<Interface, float>(name, parts, way)
-                : make_router<Interface, uint8_t>(name, parts, way);
+    return soft ? make_router<Interface, float>(name, parts, way, streams)
+                : make_router<Interface, uint8_t>(name, parts, way, streams);
 }
 
 partition parts_of(const mode::sptr& mode, const std::string& vector, const char* block)
@@ -70,7 +73,7 @@ partition parts_of(const mode::sptr& mode, const std::string& vector, const char
 } // namespace
 
 interleaver::sptr interleaver::make(const mode::sptr& mode, const std::string& which, bool inverse,
-                                    bool soft)
+                                    bool soft, const stream_options& streams)
 {
     checked_mode(mode);
     require(which == "outer" || which == "inner", "which is '", which,
@@ -81,20 +84,21 @@ interleaver::sptr interleaver::make(const mode::sptr& mode, const std::string& w
         shaping_of(mode, "the inner interleaver");
     return make_router<interleaver>("interleaver",
                                     { which == "outer" ? mode->outer() : mode->inner() },
-                                    inverse ? direction::join : direction::split, soft);
+                                    inverse ? direction::join : direction::split, soft, streams);
 }
 
 bit_separator::sptr bit_separator::make(const mode::sptr& mode, const std::string& vector,
-                                        bool soft)
+                                        bool soft, const stream_options& streams)
 {
     return make_router<bit_separator>("bit_separator", parts_of(mode, vector, "bit_separator"),
-                                      direction::split, soft);
+                                      direction::split, soft, streams);
 }
 
-bit_combiner::sptr bit_combiner::make(const mode::sptr& mode, const std::string& vector, bool soft)
+bit_combiner::sptr bit_combiner::make(const mode::sptr& mode, const std::string& vector, bool soft,
+                                      const stream_options& streams)
 {
     return make_router<bit_combiner>("bit_combiner", parts_of(mode, vector, "bit_combiner"),
-                                     direction::join, soft);
+                                     direction::join, soft, streams);
 }
 
 } // namespace gr::apskshape

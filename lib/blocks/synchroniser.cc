@@ -16,9 +16,14 @@ public:
     synchroniser_impl(double sps, double rolloff, const mode_table::sptr& modes,
                       const status_board::sptr& status, std::optional<double> tune)
         : gr::block("synchroniser", one(sizeof(symbol)), one(sizeof(symbol))),
-          d_finder(sps, rolloff, modes, tune), d_worker(sps, rolloff), d_status(*this, status)
+          d_finder(sps, rolloff, modes, tune), d_worker(working_sps(sps), rolloff),
+          d_status(*this, status)
     {
+        // A stock tagged-stream block needs a whole frame in its input's buffer.
+        set_min_output_buffer(0, 1 << 18);
     }
+
+    void set_tune(std::optional<double> tune) override { d_finder.set_tune(tune); }
 
 private:
     size_t take(const symbol* samples, size_t count) override

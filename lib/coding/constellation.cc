@@ -115,6 +115,13 @@ constellation::constellation(int order, std::vector<double> gamma, int g, double
     place(points, p0);
 }
 
+constellation constellation::unchecked(const point_list& points)
+{
+    constellation any;
+    any.place(points, 0.5);
+    return any;
+}
+
 //! Sets all that follows from the points and from d_shaped.
 void constellation::place(const point_list& points, double p0)
 {
@@ -146,11 +153,17 @@ void constellation::place(const point_list& points, double p0)
 
 void constellation::map(const uint8_t* bits, size_t count, symbol* out) const
 {
+    map_labels(d_points, bits, count, out);
+}
+
+void map_labels(const std::vector<symbol>& points, const uint8_t* bits, size_t count, symbol* out)
+{
+    const int width = __builtin_ctzl(points.size());
     for (size_t i = 0; i < count; ++i) {
         unsigned label = 0;
-        for (int bit = 0; bit < bits_per_symbol(); ++bit)
+        for (int bit = 0; bit < width; ++bit)
             label = label << 1 | (*bits++ & 1U);
-        out[i] = d_points[label];
+        out[i] = points[label];
     }
 }
 

@@ -10,30 +10,14 @@ namespace
 
 constexpr float certain_zero = 1e30F;
 
-//! The bits of each check, in grouped order.
-std::vector<std::vector<uint32_t>> list_checks(const ldpc_code& code)
-{
-    const int count = code.n() - code.k(), z = code.group_size();
-    std::vector<std::vector<uint32_t>> checks(count);
-    for (int bit = 0; bit < code.k(); ++bit)
-        for (const int address : code.table()[bit / z])
-            checks[(address + bit % z * code.parity_groups()) % count].push_back(bit);
-    const auto grouped = code.grouped_positions();
-    for (int check = 0; check < count; ++check) {
-        checks[check].push_back(grouped[code.k() + check]);
-        if (check > 0)
-            checks[check].push_back(grouped[code.k() + check - 1]);
-    }
-    return checks;
-}
-
 } // namespace
 
 general_decoder::general_decoder(const ldpc_code& code, schedule order)
     : d_k(code.k()), d_schedule(order), d_channel(code.n()), d_beliefs(code.n() + 1),
       d_previous_beliefs(d_beliefs.size())
 {
-    const auto checks = list_checks(code);
+    const auto checks = code.checks();
+    const auto grouped = code.grouped_positions();
     constexpr size_t layer_size = ldpc_code::fast_group_size;
     const size_t layers = (checks.size() + layer_size - 1) / layer_size;
     for (size_t first = 0; first < layers; ++first) {
@@ -45,8 +29,9 @@ general_decoder::general_decoder(const ldpc_code& code, schedule order)
         edges.messages.resize(edges.bits.size());
         for (size_t check = first; check < checks.size(); check += layers)
             for (size_t e = 0; e < checks[check].size(); ++e)
-                edges.bits[e * edges.checks + check / layers] = checks[check][e];
+                edges.bits[e * edges.checks + check / layers] = grouped[checks[check][e]];
         d_scratch.resize(std::max(d_scratch.size(), edges.bits.size()));
+        d_odds.resize(std::max(d_odds.size(), sum_product_scratch(edges.degree)));
         d_layers.push_back(std::move(edges));
     }
 }
@@ -73,7 +58,7 @@ void general_decoder::update(layer& edges, const float* beliefs)
     const size_t count = edges.bits.size();
     for (size_t i = 0; i < count; ++i)
         d_scratch[i] = beliefs[edges.bits[i]] - edges.messages[i];
-    sum_product_checks(edges.degree, edges.checks, d_scratch.data());
+    sum_product_checks(edges.degree, edges.checks, d_scratch.data(), d_odds.data());
     for (size_t i = 0; i < count; ++i) {
         d_beliefs[edges.bits[i]] += d_scratch[i] - edges.messages[i];
         edges.messages[i] = d_scratch[i];

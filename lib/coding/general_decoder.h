@@ -8,7 +8,7 @@ namespace gr::apskshape
 {
 
 /*!
- * Floating-point sum-product decoding of any eIRA code, layered or flooding. It has the interface
+ * Floating-point sum-product decoding of any LDPC code, layered or flooding. It has the interface
  * of layered_decoder and, for a code with 360-bit groups, the same layers.
  */
 class general_decoder
@@ -42,7 +42,7 @@ private:
     schedule d_schedule;
     std::vector<layer> d_layers;
     std::vector<float> d_channel, d_beliefs, d_previous_beliefs;
-    aligned_vector<float> d_scratch;
+    aligned_vector<float> d_scratch, d_odds;
 };
 
 } // namespace gr::apskshape

@@ -141,11 +141,13 @@ void demap(const constellation& points, const symbol* received, size_t count, fl
 }
 
 void demap_weighted(const constellation& points, const symbol* received, const float* weights,
-                    size_t count, const float* priors, float* extrinsic, bool exact)
+                    size_t count, const float* priors, float* extrinsic, bool exact,
+                    const symbol* arrived)
 {
     const auto load = [&](auto& stage, size_t first, size_t size) {
         const screened_weights screened(received + first, weights + first, size);
-        stage.load({ received + first, screened.values.data(), points.points().data() });
+        stage.load({ received + first, screened.values.data(),
+                     arrived ? arrived : points.points().data() });
     };
     if (exact)
         demap_chunks<float>(points, count, priors, extrinsic, load);

@@ -13,6 +13,8 @@ class sample_buffer
 public:
     //! A sample that is not finite or is absurdly large reads as 0.
     void append(const symbol* samples, size_t count);
+    //! Removes the last.
+    void take_back(size_t count) { d_samples.resize(d_samples.size() - count); }
     //! It may keep them a while longer.
     void forget_before(int64_t number);
 

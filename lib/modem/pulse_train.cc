@@ -12,15 +12,21 @@ constexpr int64_t most_samples_a_call = 1 << 15;
 } // namespace
 
 pulse_train::pulse_train(double sps, double rolloff, double amplitude, int64_t padding)
-    : d_sps(checked_sps(sps)), d_amplitude(static_cast<float>(amplitude)), d_padding(padding),
-      d_filter(rolloff, 1), d_symbols(2 * d_filter.reach())
+    : d_sps(checked_sps(sps)), d_padding(padding), d_filter(rolloff, 1),
+      d_symbols(2 * d_filter.reach())
 {
-    require(amplitude > 0 && amplitude <= 1, "amplitude is ", amplitude, "; use above 0, up to 1");
+    set_amplitude(amplitude);
     require(sps >= 1 + rolloff - 1e-6, "sps is ", sps, ", at which a roll-off of ", rolloff,
             " would alias; use ", 1 + rolloff, " or more");
     require(padding >= 0, "padding is ", padding, "; use 0 or more samples");
     for (int phase = 0; sps == std::round(sps) && phase < sps; ++phase)
         d_phases.push_back(d_filter.taps_at(phase / sps));
+}
+
+void pulse_train::set_amplitude(double amplitude)
+{
+    require(amplitude > 0 && amplitude <= 1, "amplitude is ", amplitude, "; use above 0, up to 1");
+    d_amplitude = static_cast<float>(amplitude);
 }
 
 size_t pulse_train::shape(const symbol* symbols, size_t count, std::vector<symbol>& out)

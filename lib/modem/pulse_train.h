@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dsp/pulse_filter.h"
+#include <atomic>
 #include <optional>
 #include <vector>
 
@@ -17,6 +18,9 @@ public:
      */
     pulse_train(double sps, double rolloff, double amplitude, int64_t padding);
 
+    //! Any thread may call it.
+    void set_amplitude(double amplitude);
+
     //! Appends the samples of the first symbols, a few thousand at most. Returns how many it took.
     size_t shape(const symbol* symbols, size_t count, std::vector<symbol>& out);
 
@@ -28,7 +32,7 @@ private:
     void filter_by_phase(size_t symbols, symbol* out);
 
     double d_sps;
-    float d_amplitude;
+    std::atomic<float> d_amplitude = 0;
     int64_t d_padding;
     pulse_filter d_filter;
     //! With a whole number of samples per symbol, the taps for each of them.

@@ -11,7 +11,7 @@ receiver::receiver(const receiver_options& options, const mode_table::sptr& mode
       d_queue(options.threads, options.live, options.max_iterations, d_status)
 {
     while (d_workers.size() < d_queue.threads())
-        d_workers.emplace_back(options.sps, options.rolloff);
+        d_workers.emplace_back(working_sps(options.sps), options.rolloff);
 }
 
 size_t receiver::push(const symbol* samples, size_t count, milliseconds patience)

@@ -67,6 +67,9 @@ public:
 
     std::optional<reception> pull(milliseconds patience = {});
 
+    //! Any thread may call it.
+    void set_tune(std::optional<double> tune) { d_finder.set_tune(tune); }
+
     const status_board::sptr& board() const { return d_status; }
     //! The input streams that have been heard. Any thread may ask.
     std::vector<heard_stream> streams();

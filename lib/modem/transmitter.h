@@ -39,6 +39,9 @@ public:
      */
     void set_on_air(bool on_air) { d_held = !on_air; }
 
+    //! Any thread may call it.
+    void set_amplitude(double amplitude) { d_pulses.set_amplitude(amplitude); }
+
     bool sends_bursts() const { return d_bursts; }
     //! Whether a signal has begun, and the last of its tail and padding is still to come.
     bool is_on_air() const { return !d_finished; }

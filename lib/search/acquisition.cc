@@ -43,10 +43,30 @@ bool is_better(const frame_header& header, const frame_header& other)
 acquisition::acquisition(double sps, double rolloff, std::optional<double> tune)
     : d_sps(sps), d_tune(tune), d_band(sps, rolloff), d_channel(2, rolloff)
 {
-    require(std::abs(tune.value_or(0)) <= sps / 2, "tune is ", tune.value_or(0),
-            " symbol rates from the centre, and the samples reach only ", sps / 2,
-            "; give the signal's offset from the centre frequency");
+    check_tune(tune);
     reset();
+}
+
+void acquisition::check_tune(std::optional<double> tune) const
+{
+    require(std::abs(tune.value_or(0)) <= d_sps / 2, "tune is ", tune.value_or(0),
+            " symbol rates from the centre, and the samples reach only ", d_sps / 2,
+            "; give the signal's offset from the centre frequency");
+}
+
+void acquisition::retune(std::optional<double> tune)
+{
+    d_tune = tune;
+    if (!tune || std::abs(d_now.home - *tune) <= tuning_range)
+        return;
+    const double from = d_now.from;
+    reset();
+    d_now.start = d_now.from = d_now.oldest_missed = from;
+}
+
+bool acquisition::wants(const frame_header& header) const
+{
+    return !d_tune || std::abs(position_of(header) - *d_tune) <= tuning_range;
 }
 
 void acquisition::reset()
@@ -103,7 +123,7 @@ bool acquisition::read_guess(const header_guess& guess, double centre,
         return false;
     header->time = d_band.input_time(header->time);
     header->carrier.cycles_per_symbol += header->carrier.inverted ? -centre : centre;
-    const bool wanted = !d_tune || std::abs(position_of(*header) - *d_tune) <= tuning_range;
+    const bool wanted = wants(*header);
     if (!wanted || (best && !is_better(*header, *best)))
         return false;
     best = header;

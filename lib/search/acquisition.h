@@ -26,6 +26,12 @@ public:
     //! \param tune  where the wanted signal is, in symbol rates from the centre; none takes any
     acquisition(double sps, double rolloff, std::optional<double> tune);
 
+    //! Refuses a value that the samples do not reach.
+    void check_tune(std::optional<double> tune) const;
+    //! Leaves home, unless that is near the new value.
+    void retune(std::optional<double> tune);
+    bool wants(const frame_header& header) const;
+
     //! Starts again on a new input.
     void reset();
     //! Goes on from just after this header, as dropped samples can bring the next one early.

@@ -2,6 +2,7 @@
 #include "coding/require.h"
 #include "framing/physical_layer.h"
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace gr::apskshape
@@ -16,18 +17,44 @@ constexpr double widest_move = 0.005;
 
 frame_finder::frame_finder(double sps, double rolloff, mode_table::sptr modes,
                            std::optional<double> tune)
-    : d_input(sps, rolloff), d_search(sps, rolloff, tune), d_modes(std::move(modes))
+    : d_input(working_sps(sps), rolloff), d_search(working_sps(sps), rolloff, tune),
+      d_modes(std::move(modes))
 {
     require(d_modes != nullptr, "the receiver needs a table of modes");
     d_input.attach(d_now.samples);
+    if (sps == 1)
+        d_symbols.emplace(rolloff);
+}
+
+void frame_finder::set_tune(std::optional<double> tune)
+{
+    d_search.check_tune(tune);
+    d_tune = tune.value_or(NAN);
+    d_retuned = true;
+}
+
+void frame_finder::retune()
+{
+    const double tune = d_tune;
+    d_search.retune(std::isnan(tune) ? std::nullopt : std::optional(tune));
+    const auto& latest = d_now.header ? d_now.header : d_now.last_header;
+    if (latest && !d_search.wants(*latest)) {
+        d_now.header.reset();
+        d_now.expecting = false;
+    }
 }
 
 void frame_finder::append(const symbol* samples, size_t count)
 {
+    if (d_retuned.exchange(false))
+        retune();
     const double needed = d_search.oldest_needed() - frame_margin;
     d_gaps.advance(needed);
     d_now.samples.forget_before(d_input.first_sample(needed - gap_meter::look_back));
-    d_now.samples.append(samples, count);
+    if (d_symbols)
+        d_symbols->append(samples, count, d_now.samples);
+    else
+        d_now.samples.append(samples, count);
 }
 
 double frame_finder::period() const
@@ -189,6 +216,8 @@ std::optional<found_frame> frame_finder::cut(const frame_header& header, input_s
 
 std::optional<found_frame> frame_finder::next(input_state input)
 {
+    if (d_symbols && input != input_state::flowing)
+        d_symbols->flush(d_now.samples);
     for (find_header(input); d_now.header; find_header(input)) {
         auto frame = cut(frame_header(*d_now.header), input);
         // In an unknown mode there are no pilots to bear a tentative header out.
@@ -204,6 +233,8 @@ std::optional<found_frame> frame_finder::next(input_state input)
         d_gaps.end_input(d_input.end_time());
         d_now = {};
         d_search.reset();
+        if (d_symbols)
+            d_symbols->restart();
     }
     return std::nullopt;
 }

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "acquisition.h"
+#include "dsp/symbol_input.h"
 #include "gap_meter.h"
+#include <atomic>
 #include <deque>
 
 namespace gr::apskshape
@@ -39,12 +41,15 @@ public:
     //! Append no more between searches, so that the samples are still in the cache.
     static constexpr size_t samples_at_a_time = 1 << 16;
 
+    //! \param sps  with 1, the frames' samples are at `working_sps`
     frame_finder(double sps, double rolloff, mode_table::sptr modes,
                  std::optional<double> tune = std::nullopt);
     frame_finder(const frame_finder&) = delete;
     frame_finder& operator=(const frame_finder&) = delete;
 
     void append(const symbol* samples, size_t count);
+    //! Any thread may call it. A signal that is no longer wanted is left at the next `append`.
+    void set_tune(std::optional<double> tune);
 
     /*!
      * The next frame, or none if that needs more samples. In a pause, a frame needs its own symbols
@@ -77,6 +82,7 @@ private:
     bool covers(double time) const { return d_input.end_sample(time) <= d_now.samples.end(); }
     double period() const;
     bool knows_period() const { return d_now.spacings.size() >= 2; }
+    void retune();
     void find_header(input_state input);
     frame_header go_back(frame_header header);
     mode_table::entry mode_of(const frame_header& header) const;
@@ -84,6 +90,9 @@ private:
     std::optional<found_frame> cut(const frame_header& header, input_state input);
     void follow_clock(found_frame& frame);
 
+    std::optional<symbol_input> d_symbols;
+    std::atomic<double> d_tune = 0; //!< NaN for none
+    std::atomic<bool> d_retuned = false;
     front_end d_input;
     acquisition d_search;
     mode_table::sptr d_modes;

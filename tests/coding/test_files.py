@@ -79,7 +79,6 @@ HAMMING = (
 @pytest.mark.parametrize(
     ("read", "text", "complaint"),
     [
-        (alist.load, HAMMING, "cannot be encoded.*column 5"),
         (alist.load, HAMMING[:-9], "cut short"),
         (alist.load, HAMMING.replace("2 3 4 7", "2 3 4 6"), "disagree"),
         (alist.load, "", "not a whole alist"),
@@ -90,7 +89,7 @@ HAMMING = (
         (Mode.load, "{", "line 1"),
         (Mode.load, "[" * 100_000, "too deeply"),
         (Mode.load, "{}", "not a gr-apskshape mode"),
-        (Mode.load, json.dumps(MODE.to_dict() | {"version": 3}), "upgrade"),
+        (Mode.load, json.dumps(MODE.to_dict() | {"version": 99}), "upgrade"),
         (
             Mode.load,
             json.dumps(MODE.to_dict() | {"outer": {"kind": "table", "indices": [0] * 1440}}),

@@ -11,6 +11,9 @@ class APSKSHAPE_API air_channel : virtual public gr::block
 {
 public:
     static std::shared_ptr<air_channel> make(air::channel::sptr channel);
+
+    //! The next samples start a stream through this one. Any thread may call it.
+    virtual void set_channel(air::channel::sptr channel) = 0;
 };
 
 } // namespace gr::apskshape

@@ -2,6 +2,7 @@
 
 #include <gnuradio/apskshape/api.h>
 #include <complex>
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -39,6 +40,9 @@ public:
     constellation(int order, std::vector<double> gamma, int g = 0, double p0 = 0.5,
                   std::vector<int> labels = {});
 
+    //! For demapping alone: 4 to 256 finite points, which need be neither symmetric nor distinct.
+    static constellation unchecked(const std::vector<std::complex<double>>& points);
+
     int order() const { return static_cast<int>(d_points.size()); }
     int bits_per_symbol() const { return static_cast<int>(d_shaped.size() + d_unshaped.size()); }
     int g() const { return static_cast<int>(d_shaped.size()); }
@@ -71,6 +75,7 @@ public:
     void map(const uint8_t* bits, size_t count, symbol* out) const;
 
 private:
+    constellation() = default;
     void place(const std::vector<std::complex<double>>& points, double p0);
 
     std::vector<double> d_gamma;
@@ -81,5 +86,9 @@ private:
     std::vector<double> d_probabilities;
     std::optional<ring_split> d_split;
 };
+
+//! `constellation::map` for any points whose number is a power of two.
+APSKSHAPE_API void map_labels(const std::vector<symbol>& points, const uint8_t* bits, size_t count,
+                              symbol* out);
 
 } // namespace gr::apskshape

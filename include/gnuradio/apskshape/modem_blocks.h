@@ -55,6 +55,8 @@ public:
      */
     static sptr make(double sps, double rolloff, double amplitude, int64_t padding);
 
+    virtual void set_amplitude(double amplitude) = 0;
+
     //! The most by which the pulses can magnify the largest symbol.
     static double peak_gain(double rolloff);
 };
@@ -67,6 +69,8 @@ public:
     //! \param tune  where the wanted signal is, in symbol rates from the centre; none takes any
     static sptr make(double sps, double rolloff, const mode_table::sptr& modes,
                      const status_board::sptr& status, std::optional<double> tune = std::nullopt);
+
+    virtual void set_tune(std::optional<double> tune) = 0;
 };
 
 //! Frames of data symbols to the baseband frames that pass their checks.

@@ -17,10 +17,14 @@ namespace gr::apskshape
 APSKSHAPE_API void demap(const constellation& points, const symbol* received, size_t count,
                          float n0, const float* priors, float* extrinsic, bool exact = true);
 
-//! The same with 1/N0 for each symbol. 0 erases it, and so does a symbol that is not finite.
+/*!
+ * The same with 1/N0 for each symbol. 0 erases it, and so does a symbol that is not finite.
+ * \param arrived  null, or where each label's point arrives
+ */
 APSKSHAPE_API void demap_weighted(const constellation& points, const symbol* received,
                                   const float* weights, size_t count, const float* priors,
-                                  float* extrinsic, bool exact = true);
+                                  float* extrinsic, bool exact = true,
+                                  const symbol* arrived = nullptr);
 
 //! N0 of unit-energy symbols, or none if they are silent or not finite.
 APSKSHAPE_API std::optional<float> estimate_n0(const constellation& points, const symbol* received,

@@ -1,6 +1,5 @@
 #include "sum_product_kernel.h"
 #include "coding/llr.h"
-#include <gnuradio/apskshape/ldpc_code.h>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "coding/kernels/sum_product_kernel.cc"
@@ -27,28 +26,30 @@ HWY_INLINE floats box_plus(floats a, floats b)
     return hn::Div(hn::Add(a, b), hn::MulAdd(a, b, hn::Set(d, 1)));
 }
 
-void sum_product_checks(size_t degree, size_t checks, float* llrs)
+void sum_product_checks(size_t degree, size_t checks, float* llrs, float* scratch)
 {
-    floats odds[ldpc_code::max_degree], others[ldpc_code::max_degree];
+    const auto odds = [&](size_t e) { return scratch + 2 * e * hn::Lanes(d); };
+    const auto others = [&](size_t e) { return odds(e) + hn::Lanes(d); };
     for (float* lane = llrs; lane < llrs + checks; lane += hn::Lanes(d)) {
         floats signs = hn::Zero(d);
         for (size_t e = 0; e < degree; ++e) {
             const floats llr = hn::Load(d, lane + e * checks);
             signs = hn::Xor(signs, llr);
-            odds[e] = hn::Exp(d, hn::Neg(hn::Min(hn::Abs(llr), hn::Set(d, max_input))));
+            hn::Store(hn::Exp(d, hn::Neg(hn::Min(hn::Abs(llr), hn::Set(d, max_input)))), d,
+                      odds(e));
         }
         floats before = hn::Zero(d), after = hn::Zero(d);
         for (size_t e = 0; e < degree; ++e) {
-            others[e] = before;
-            before = box_plus(before, odds[e]);
+            hn::Store(before, d, others(e));
+            before = box_plus(before, hn::Load(d, odds(e)));
         }
         for (size_t e = degree; e-- > 0;) {
-            others[e] = box_plus(others[e], after);
-            after = box_plus(after, odds[e]);
+            hn::Store(box_plus(hn::Load(d, others(e)), after), d, others(e));
+            after = box_plus(after, hn::Load(d, odds(e)));
         }
         for (size_t e = 0; e < degree; ++e) {
             const floats sign = hn::Xor(signs, hn::Load(d, lane + e * checks));
-            hn::Store(hn::CopySign(hn::Log(d, others[e]), sign), d, lane + e * checks);
+            hn::Store(hn::CopySign(hn::Log(d, hn::Load(d, others(e))), sign), d, lane + e * checks);
         }
     }
 }
@@ -63,9 +64,9 @@ namespace gr::apskshape
 
 HWY_EXPORT(sum_product_checks);
 
-void sum_product_checks(size_t degree, size_t checks, float* llrs)
+void sum_product_checks(size_t degree, size_t checks, float* llrs, float* scratch)
 {
-    HWY_DYNAMIC_DISPATCH(sum_product_checks)(degree, checks, llrs);
+    HWY_DYNAMIC_DISPATCH(sum_product_checks)(degree, checks, llrs, scratch);
 }
 
 } // namespace gr::apskshape

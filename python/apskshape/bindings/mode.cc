@@ -53,6 +53,15 @@ void bind_mode(py::module_& module)
 
     py::class_<ldpc_code>(module, "LdpcCode")
         .def(py::init<int, ldpc_code::address_table, int>())
+        .def(py::init([](int n, const ldpc_code::check_list& checks) {
+            return without_gil([&] { return ldpc_code::from_checks(n, checks); });
+        }))
+        .def_property_readonly("is_eira", &ldpc_code::is_eira, "Whether it has an address table.")
+        .def_property_readonly("checks", &ldpc_code::checks, "The bits of each check.")
+        .def_property_readonly(
+            "information_positions",
+            [](const ldpc_code& self) { return to_array(self.information_positions()); },
+            "Where the information bits stand in a codeword.")
         .def_readonly_static("max_length", &ldpc_code::max_length)
         .def_readonly_static("max_degree", &ldpc_code::max_degree)
         .def_property_readonly("n", &ldpc_code::n)

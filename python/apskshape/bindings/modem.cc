@@ -33,6 +33,7 @@ void bind_transmitter(py::module_& module)
              [](transmitter& self, const std::vector<mode_table::entry>& modes) {
                  self.input().set_modes(modes);
              })
+        .def("set_amplitude", &transmitter::set_amplitude)
         .def("frames", [](transmitter& self) { return self.input().frames(); })
         .def("skipped_bytes", [](transmitter& self) { return self.input().skipped_bytes(); })
         .def("set_on_air", &transmitter::set_on_air)
@@ -134,6 +135,7 @@ void bind_receiver(py::module_& module)
                                                                 { stream, whole_frames } },
                                               modes);
         }))
+        .def("set_tune", &receiver::set_tune)
         .def("push",
              [](receiver& self, const array<symbol>& samples) {
                  return without_gil([&] { return self.push(samples.data(), samples.size()); });

@@ -1,5 +1,6 @@
 #include "bindings.h"
 #include "search/frame_finder.h"
+#include <gnuradio/apskshape/payload.h>
 
 namespace gr::apskshape
 {
@@ -7,6 +8,7 @@ namespace gr::apskshape
 void bind_sync(py::module_& module)
 {
     module.attr("min_sps") = min_sps;
+    module.attr("max_pdu_bytes") = max_pdu_bytes;
     module.def("pulse_peak_gain",
                [](double rolloff) { return pulse_filter(rolloff, 1).peak_gain(); });
 

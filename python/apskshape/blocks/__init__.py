@@ -1,24 +1,26 @@
 """The GNU Radio blocks. Flowgraphs reach them as `gnuradio.apskshape`."""
 
 from . import _requirements  # noqa: F401  (it must be first)
-from ._blocks import (
+from .air_channel import air_channel
+from .coding import bicm_encoder, bicm_id_decoder, error_counter
+from .coding_stages import (
     apsk_mapper,
     bit_combiner,
     bit_separator,
-    error_counter,
     interleaver,
+    ldpc_decoder,
     ldpc_encoder,
     shaping_decoder,
     shaping_encoder,
     soft_demapper,
 )
-from .air_channel import air_channel
-from .coding import bicm_encoder, bicm_id_decoder, ldpc_decoder
+from .controls import cannot_change, guarded
 from .display import error_display, status_display
 from .impairments import cheap_channel
 from .links import pdu_receiver, pdu_transmitter, receiver, transmitter
 from .mode_chooser import mode_chooser
 from .monitor_block import link_monitor
+from .ofdm import ofdm_weights
 from .stages import (
     baseband_deframer,
     baseband_framer,
@@ -27,6 +29,7 @@ from .stages import (
     pulse_shaper,
     synchroniser,
 )
+from .stock import digital_constellation, ldpc_decoder_definition, ldpc_encoder_definition
 
 __all__ = [
     "air_channel",
@@ -37,14 +40,20 @@ __all__ = [
     "bicm_id_decoder",
     "bit_combiner",
     "bit_separator",
+    "cannot_change",
     "cheap_channel",
+    "digital_constellation",
     "error_counter",
     "error_display",
+    "guarded",
     "interleaver",
     "ldpc_decoder",
+    "ldpc_decoder_definition",
     "ldpc_encoder",
+    "ldpc_encoder_definition",
     "link_monitor",
     "mode_chooser",
+    "ofdm_weights",
     "pdu_receiver",
     "pdu_transmitter",
     "physical_decoder",

@@ -6,9 +6,12 @@ from typing import Any
 import pmt
 from gnuradio import blocks, gr
 
-from ..coding.mode import Mode, checked_mode
+from ..coding.ldpc import LdpcCode
+from ..coding.mode import Mode
 from ..modem.status import describe
-from . import _blocks
+from ..support.records import real_or_none
+from .arguments import frame_bits
+from .coding import error_counter
 
 NO_STATUS = "connect this block to an APSK receiver's status port"
 
@@ -37,15 +40,18 @@ class StatusPort(gr.gateway.gateway_block):
 
 
 class status_display(gr.basic_block, StatusPort):
-    """Shows the messages of a receiver's "status" port in `widget`, a Qt label."""
-
     def __init__(self, symbol_rate: float | None = None) -> None:
+        """Shows the messages of a receiver's "status" port in `widget`, a Qt label."""
         from . import widgets
 
         super().__init__("status_display", None, None)
         self.widget = label = widgets.StatusLabel()
-        self._show_status(label, lambda s: label.setText("  |  ".join(describe(s, symbol_rate))))
+        self.set_symbol_rate(symbol_rate)
+        self._show_status(label, lambda s: label.setText("  |  ".join(describe(s, self._rate))))
         widgets.fit_window_when_shown(label)
+
+    def set_symbol_rate(self, symbol_rate: float | None) -> None:
+        self._rate = real_or_none(symbol_rate, "symbol_rate")
 
 
 def error_rows(bits: int, bit_errors: int, frames: int, frame_errors: int) -> dict[str, str]:
@@ -60,13 +66,20 @@ def error_rows(bits: int, bit_errors: int, frames: int, frame_errors: int) -> di
 
 
 class error_display(gr.hier_block2):
-    """Compares sent and decoded bits, and shows the counts, FER and BER in `widget`."""
-
-    def __init__(self, mode: Mode, title: str = "Errors") -> None:
+    def __init__(
+        self,
+        mode: Mode | LdpcCode | int,
+        title: str = "Errors",
+        *,
+        length_tag: str | None = None,
+        packed: bool = False,
+    ) -> None:
+        """Compares sent and decoded bits, and shows the counts, FER and BER in `widget`."""
         from . import widgets
 
         super().__init__("error_display", gr.io_signature(2, 2, 1), gr.io_signature(0, 0, 0))
-        self._counter, self._k = _blocks.error_counter(checked_mode(mode)), mode.k
+        self._counter = error_counter(mode, length_tag=length_tag, packed=packed)
+        self._k = frame_bits(mode) // 8 * 8 if packed else frame_bits(mode)
         self._unused = blocks.null_sink(gr.sizeof_float)
         self.connect((self, 0), (self._counter, 0))
         self.connect((self, 1), (self._counter, 1))

@@ -6,24 +6,16 @@ import math
 from gnuradio import analog, blocks, filter, gr
 
 from ..modem.air import AMPLITUDE
+from ..support.arrays import whole
 from ..support.errors import InputError
-from .coding import one_stream
+from ..support.records import real
+from .ports import one_stream
 
 _PHASES = 64
 _CONVERTER_RMS = 0.25
 
 
 class cheap_channel(gr.hier_block2):
-    """Clock and carrier offsets, delay, phase walk, noise, DC and 8-bit samples, in that order.
-
-    `amplitude` is the input's rms, to which `esn0_db` and `dc_db` refer. `cfo` is in cycles per
-    symbol, `phase_walk` in rad rms per symbol, and `delay` in samples, during which there is noise
-    alone. A positive `clock_ppm` makes the symbols come faster.
-
-    A seed repeats the samples to within their last bit, but the resampler drops a varying few
-    dozen at the end of a finite stream.
-    """
-
     def __init__(
         self,
         esn0_db: float,
@@ -38,8 +30,21 @@ class cheap_channel(gr.hier_block2):
         dc_db: float = -14,
         seed: int = 1,
     ) -> None:
+        """Clock and carrier offsets, delay, phase walk, noise, DC and 8-bit samples, in that order.
+
+        `amplitude` is the input's rms, to which `esn0_db` and `dc_db` refer. `cfo` is in cycles per
+        symbol, `phase_walk` in rad rms per symbol, and `delay` in samples, during which there is
+        noise alone. A positive `clock_ppm` makes the symbols come faster.
+
+        A seed repeats the samples to within their last bit, but the resampler drops a varying few
+        dozen at the end of a finite stream.
+        """
         sample = gr.sizeof_gr_complex
         super().__init__("cheap_channel", one_stream(sample), one_stream(sample))
+        sps, amplitude, delay = real(sps, "sps"), real(amplitude, "amplitude"), real(delay, "delay")
+        phase, phase_walk = real(phase, "phase"), real(phase_walk, "phase_walk")
+        clock_ppm, dc_db = real(clock_ppm, "clock_ppm"), real(dc_db, "dc_db")
+        seed = whole(seed, "seed")
         if not (sps >= 2 and amplitude > 0 and 0 <= delay < 2**31 and abs(clock_ppm) < 1e5):
             raise InputError(
                 "the cheap channel needs sps >= 2, amplitude > 0, delay >= 0 and |clock_ppm| < 1e5"
@@ -76,9 +81,9 @@ class cheap_channel(gr.hier_block2):
         self.set_cfo(cfo)
 
     def set_esn0_db(self, esn0_db: float) -> None:
-        noise_share = self._sps * 10 ** (-esn0_db / 10)
+        noise_share = self._sps * 10 ** (-real(esn0_db, "esn0_db") / 10)
         self._noise.set_amplitude(self._amplitude * math.sqrt(noise_share))
         self._level.set_k(_CONVERTER_RMS / self._amplitude / math.sqrt(1 + noise_share))
 
     def set_cfo(self, cfo: float) -> None:
-        self._carrier.set_phase_inc(2 * math.pi * cfo / self._sps)
+        self._carrier.set_phase_inc(2 * math.pi * real(cfo, "cfo") / self._sps)

@@ -4,18 +4,21 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
+import pmt
 from gnuradio import blocks, gr
 
+from .. import _native
 from ..coding.codec import checked_iterations
 from ..coding.mode import Mode
 from ..modem.air import ROLLOFF, Modes, mode_list, preset_mode
 from ..modem.air import largest_amplitude as largest_amplitude
 from ..modem.receiver import new_core
 from ..modem.transmitter import Transmitter
+from ..support.arrays import byte_array
 from ..support.errors import InputError
-from ..support.records import real
+from ..support.records import real, real_or_none
 from . import _blocks
-from .coding import expose_input, expose_output, one_stream
+from .ports import expose_input, expose_output, message_hier_block, one_stream
 from .stages import reporting
 
 _SAMPLE = gr.sizeof_gr_complex
@@ -30,7 +33,7 @@ def _switch(modem: Transmitter, known: dict[str, Mode], name: str) -> str:
     return ""
 
 
-class _transmitter(gr.hier_block2):
+class _transmitter(message_hier_block):
     def _build(self, modem: Transmitter, on_air: bool, *known: Modes) -> None:
         self._modem, self.amplitude = modem, modem.amplitude
         self.set_on_air(on_air)
@@ -47,6 +50,11 @@ class _transmitter(gr.hier_block2):
         self._modem.set_mode(modes)
         self._known.update((each.name, each) for each in modes)
 
+    def set_amplitude(self, amplitude: float | None) -> None:
+        """None gives the default for the present mode. One at which it could clip is refused."""
+        self._modem.set_amplitude(amplitude)
+        self.amplitude = self._modem.amplitude
+
     def set_on_air(self, on_air: bool) -> None:
         """Off the air, it ends the frame in hand and then sends zeros, while the data waits."""
         self._modem._core.set_on_air(bool(on_air))
@@ -57,20 +65,6 @@ class _transmitter(gr.hier_block2):
 
 
 class transmitter(_transmitter):
-    """Bytes, or a transport stream with `payload="ts"`, to samples.
-
-    `amplitude` is the rms: by default 0.25, or less if the mode's peaks need it. For a radio,
-    `fill` sends dummy frames while the input pauses, `lead_in` sends that many first, and
-    `padding` adds that many samples of silence at the end. With `container=2`, `rx` can verify
-    the whole stream, and never mixes it with another that begins alike. `pilots` is "blocks"
-    or "spread", or "off" for a standard mode; by default each mode has its own. `gold` is the
-    scrambling code, which the receiver must be given too.
-
-    With `bursts`, the first and the last sample of the signal are tagged tx_sob and tx_eob. Unless
-    `fill` is on, each pause in the input ends a burst. The port "mode" takes the name of the mode
-    to send next: a preset, or one of the user's own `modes`. See `set_on_air` for `on_air`.
-    """
-
     def __init__(
         self,
         mode: Modes,
@@ -89,6 +83,20 @@ class transmitter(_transmitter):
         modes: Modes = (),
         on_air: bool = True,
     ) -> None:
+        """Bytes, or a transport stream with `payload="ts"`, to samples.
+
+        `amplitude` is the rms: by default 0.25, or less if the mode's peaks need it. For a radio,
+        `fill` sends dummy frames while the input pauses, `lead_in` sends that many first, and
+        `padding` adds that many samples of silence at the end. With `container=2`, `rx` can verify
+        the whole stream, and never mixes it with another that begins alike. `pilots` is "blocks" or
+        "spread", or "off" for a standard mode; by default each mode has its own. `gold` is the
+        scrambling code, which the receiver must be given too.
+
+        With `bursts`, the first and the last sample of the signal are tagged tx_sob and tx_eob.
+        Unless `fill` is on, each pause in the input ends a burst. The port "mode" takes the name of
+        the mode to send next: a preset, or one of the user's own `modes`. See `set_on_air` for
+        `on_air`.
+        """
         mode = mode_list(mode)
         super().__init__("apsk_transmitter", one_stream(1), one_stream(_SAMPLE))
         if payload == "pdus":
@@ -120,11 +128,6 @@ class transmitter(_transmitter):
 
 
 class pdu_transmitter(_transmitter):
-    """PDUs of bytes, on the port "pdus", to samples. The arguments are `transmitter`'s.
-
-    The port "ready" asks for one more PDU whenever less than two frames' worth waits.
-    """
-
     def __init__(
         self,
         mode: Modes,
@@ -142,6 +145,10 @@ class pdu_transmitter(_transmitter):
         modes: Modes = (),
         on_air: bool = True,
     ) -> None:
+        """PDUs of bytes, on the port "pdus", to samples. The arguments are `transmitter`'s.
+
+        The port "ready" asks for one more PDU whenever less than two frames' worth waits.
+        """
         mode = mode_list(mode)
         super().__init__("apsk_pdu_transmitter", gr.io_signature(0, 0, 0), one_stream(_SAMPLE))
         self._build(
@@ -165,6 +172,20 @@ class pdu_transmitter(_transmitter):
         )
         expose_input(self, "pdus", self._block)
         expose_output(self, "ready", self._block)
+
+    def send(self, data: Any) -> None:
+        """Queues bytes, or an array of uint8, as one PDU. The flowgraph need not have started."""
+        pdu = byte_array(data)
+        if len(pdu) > _native.max_pdu_bytes:
+            raise InputError(
+                f"the PDU has {len(pdu)} bytes, and the limit is {_native.max_pdu_bytes}; split it"
+            )
+        vector = pmt.init_u8vector(len(pdu), pdu.tolist())
+        self._post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, vector))
+
+    def finish(self) -> None:
+        """Ends the samples once the queued PDUs are out, so that `graph.run()` returns."""
+        self._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
 
 
 class _receiver(gr.hier_block2):
@@ -193,15 +214,11 @@ class _receiver(gr.hier_block2):
     def set_max_iterations(self, max_iterations: int) -> None:
         self._core.set_max_iterations(checked_iterations(max_iterations))
 
+    def set_tune(self, tune: float | None) -> None:
+        self._core.set_tune(real_or_none(tune, "tune"))
+
 
 class receiver(_receiver):
-    """Samples to bytes or a transport stream. With `symbols`, a second output has those.
-
-    It knows every preset; `modes` are the user's own. With `live` it never holds up its source.
-    `tune` picks one of several signals, in symbol rates from the centre.
-    `on_segment` is and `stream` are as for `baseband_deframer`. `gold` is the transmitter's.
-    """
-
     def __init__(
         self,
         sps: float = 2,
@@ -217,6 +234,12 @@ class receiver(_receiver):
         gold: int = 0,
         stream: int | None = None,
     ) -> None:
+        """Samples to bytes or a transport stream. With `symbols`, a second output has those.
+
+        It knows every preset; `modes` are the user's own. With `live` it never holds up its source.
+        `tune` picks one of several signals, in symbol rates from the centre. `on_segment` and
+        `stream` are as for `baseband_deframer`. `gold` is the transmitter's.
+        """
         outputs = gr.io_signaturev(2, 2, [1, _SAMPLE]) if symbols else one_stream(1)
         super().__init__("apsk_receiver", one_stream(_SAMPLE), outputs)
         self._build(
@@ -236,13 +259,6 @@ class receiver(_receiver):
 
 
 class pdu_receiver(_receiver):
-    """Samples to PDUs, on the port "pdus". With `symbols`, an output has the data symbols.
-
-    A PDU's metadata has the mode, snr_db and cfo_cycles_per_symbol of the frame that completed it.
-    If the source tags rx_time, that of the frame's first symbol is there too. That needs the tag
-    rx_rate, or else `sample_rate` in Hz.
-    """
-
     def __init__(
         self,
         sps: float = 2,
@@ -257,6 +273,12 @@ class pdu_receiver(_receiver):
         gold: int = 0,
         sample_rate: float = 0,
     ) -> None:
+        """Samples to PDUs, on the port "pdus". With `symbols`, an output has the data symbols.
+
+        A PDU's metadata has the mode, snr_db and cfo_cycles_per_symbol of the frame that completed
+        it. If the source tags rx_time, that of the frame's first symbol is there too. That needs
+        the tag rx_rate, or else `sample_rate` in Hz.
+        """
         outputs = one_stream(_SAMPLE) if symbols else gr.io_signature(0, 0, 0)
         super().__init__("apsk_pdu_receiver", one_stream(_SAMPLE), outputs)
         self._build(

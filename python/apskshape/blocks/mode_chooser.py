@@ -15,12 +15,6 @@ _KEYS = {name: pmt.intern(name) for name in ModeChooser.STATUS_KEYS}
 
 
 class mode_chooser(gr.basic_block):
-    """A receiver's "status" in, and the name of the best safe mode out on "mode".
-
-    It is sent at the start and at each change. The arguments are those of
-    `modem.mode_choice.ModeChooser`.
-    """
-
     def __init__(
         self,
         modes: Modes = (),
@@ -28,6 +22,11 @@ class mode_chooser(gr.basic_block):
         hysteresis_db: float = HYSTERESIS_DB,
         thresholds_db: Sequence[float] = (),
     ) -> None:
+        """A receiver's "status" in, and the name of the best safe mode out on "mode".
+
+        It is sent at the start and at each change. The arguments are those of
+        `modem.mode_choice.ModeChooser`.
+        """
         super().__init__("mode_chooser", None, None)
         self._chooser = ModeChooser(modes, margin_db, hysteresis_db, thresholds_db)
         self._sent: str | None = None

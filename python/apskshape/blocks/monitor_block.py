@@ -7,8 +7,8 @@ import numpy as np
 from gnuradio import gr
 
 from ..modem.air import Modes
-from .coding import expose_input
 from .display import StatusPort
+from .ports import expose_input, message_hier_block
 
 
 class _tap(gr.sync_block, StatusPort):
@@ -21,13 +21,7 @@ class _tap(gr.sync_block, StatusPort):
         return len(inputs[0])
 
 
-class link_monitor(gr.hier_block2):
-    """Shows a link in `widget`, a `monitor.MonitorWindow`, which takes the same arguments.
-
-    Its inputs are a receiver's data symbols and, unless `spectrum` is off, its samples. Its port
-    "status" takes the receiver's.
-    """
-
+class link_monitor(message_hier_block):
     def __init__(
         self,
         sample_rate: float | None = None,
@@ -37,6 +31,11 @@ class link_monitor(gr.hier_block2):
         spectrum: bool = True,
         history: bool = True,
     ) -> None:
+        """Shows a link in `widget`, a `monitor.MonitorWindow`, which takes the same arguments.
+
+        Its inputs are a receiver's data symbols and, unless `spectrum` is off, its samples. Its
+        port "status" takes the receiver's.
+        """
         from . import monitor, widgets  # only graphical flowgraphs have Qt
 
         count = 2 if spectrum else 1

@@ -1,6 +1,7 @@
 """MacKay's alist format for parity-check matrices."""
 
 import collections
+import contextlib
 import math
 
 from ..support import files
@@ -8,15 +9,6 @@ from ..support.errors import InputError
 from .ldpc import GROUP, LdpcCode
 
 __all__ = ["dumps", "load", "loads", "save"]
-
-
-def _columns(code: LdpcCode) -> list[list[int]]:
-    checks, z = code.n - code.k, code.group_size
-    step = checks // z
-    information = [
-        sorted((a + j * step) % checks for a in row) for row in code.table for j in range(z)
-    ]
-    return information + [[i, i + 1] for i in range(checks - 1)] + [[checks - 1]]
 
 
 def _transpose(lists: list[list[int]], count: int) -> list[list[int]]:
@@ -29,8 +21,8 @@ def _transpose(lists: list[list[int]], count: int) -> list[list[int]]:
 
 def dumps(code: LdpcCode, padded: bool = True) -> str:
     """With `padded`, zeros fill each list to the largest degree, as in MacKay's own files."""
-    columns = _columns(code)
-    rows = _transpose(columns, code.n - code.k)
+    rows = [sorted(check) for check in code.checks]
+    columns = _transpose(rows, code.n)
     widest = [max(map(len, side)) for side in (columns, rows)]
     lines = [[code.n, len(rows)], widest, list(map(len, columns)), list(map(len, rows))]
     for side, width in zip((columns, rows), widest, strict=True):
@@ -55,8 +47,8 @@ def _read_lists(
     return lists
 
 
-def _parse(text: str) -> tuple[list[list[int]], int]:
-    """The checks of each bit, and the number of checks."""
+def _parse(text: str) -> tuple[list[list[int]], list[list[int]]]:
+    """The checks of each bit, and the bits of each check."""
     numbers = [number for _, line in files.number_lines(text) for number in line]
     if len(numbers) < 4 or min(numbers[:2]) < 1 or len(numbers) < 4 + sum(numbers[:2]):
         raise InputError(
@@ -74,29 +66,29 @@ def _parse(text: str) -> tuple[list[list[int]], int]:
         raise InputError(
             "the lists of the columns and of the rows disagree; export the matrix again"
         )
-    return (
-        (columns, second) if first > second else (rows, first)
-    )  # some tools list the checks first
+    # Some tools list the checks first, so the longer side is taken for the bits.
+    return (columns, rows) if first >= second else (rows, columns)
+
+
+def _as_eira(columns: list[list[int]], rows: list[list[int]]) -> LdpcCode | None:
+    """The code with an address table, if its last columns are an accumulator."""
+    n, k = len(columns), len(columns) - len(rows)
+    if any(column != [i, i + 1][: n - k - i] for i, column in enumerate(columns[k:])):
+        return None
+    with contextlib.suppress(InputError):  # a table's degrees are limited
+        if math.gcd(n, k) % GROUP == 0:
+            grouped = LdpcCode(n, columns[:k:GROUP])
+            if [sorted(check) for check in grouped.checks] == rows:
+                return grouped
+    with contextlib.suppress(InputError):
+        return LdpcCode(n, columns[:k], 1)
+    return None
 
 
 def loads(text: str) -> LdpcCode:
-    """The code, with 360-bit groups if it has that structure."""
-    columns, checks = _parse(text)
-    k = len(columns) - checks
-    for i, column in enumerate(columns[k:]):
-        if column != [i, i + 1][: checks - i]:
-            raise InputError(
-                f"this matrix cannot be encoded here: its last {checks} columns must be an "
-                f"accumulator (dual diagonal), but column {k + i + 1} has rows "
-                f"{[row + 1 for row in column][:8]}, not {[i + 1, i + 2][: checks - i]}. "
-                "Reorder it into that form, or use an eIRA code"
-            )
-    general = LdpcCode(len(columns), columns[:k], 1)
-    if math.gcd(k, checks) % GROUP == 0:
-        grouped = LdpcCode(len(columns), columns[:k:GROUP])
-        if _columns(grouped) == columns:
-            return grouped
-    return general
+    """The code of any matrix, with an address table and 360-bit groups if it has that structure."""
+    columns, rows = _parse(text)
+    return _as_eira(columns, rows) or LdpcCode.from_checks(len(columns), rows)
 
 
 def load(path: files.PathLike) -> LdpcCode:

@@ -116,6 +116,8 @@ class LdpcDecoder:
         exact: bool = False,
         shortcuts: bool = True,
     ) -> None:
+        if not isinstance(code, LdpcCode):
+            raise TypeError(f"code is {code!r:.60}; give an LdpcCode, such as a mode's ldpc")
         self.code = code
         self.max_iterations = checked_iterations(max_iterations)
         options = decoder_options(schedule, exact, shortcuts=shortcuts)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _native
 from ..support.arrays import Floats, Indices, Llrs, Symbols, bit_rows, rows, whole
 from ..support.errors import InputError
+from ..support.records import real
 from .noise import n0_or_weights
 
 DVBS2_GAMMAS: dict[int, tuple[tuple[float, ...], ...]] = {
@@ -91,6 +92,7 @@ class Constellation(_native.Constellation):
         shaped_positions: Sequence[int] | None = None,
     ) -> None:
         order, ratios, g = whole(order, "order"), _ratios(gamma), whole(g, "g")
+        p0 = real(p0, "p0")
         # The points as they were given, before scaling. None for DVB-S2's geometry.
         self.coordinates = None if points is None else _coordinates(points)
         if self.coordinates is None:

@@ -1,5 +1,7 @@
-"""Extended irregular repeat-accumulate LDPC codes, and their address table files."""
+"""LDPC codes, and the address table files of extended irregular repeat-accumulate ones."""
 
+import collections
+import itertools
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -40,12 +42,24 @@ class LdpcCode(_native.LdpcCode):
 
     With Z = `group_size` and q = (n - k) / Z, information bit Z*g + j joins check
     (a + j*q) mod (n - k) for each address a in row g. Z = 1 describes any eIRA code; the fast
-    decoder needs Z = 360.
+    decoder needs Z = 360. `from_checks` makes any other code.
     """
 
     def __init__(self, n: int, table: Sequence[Sequence[int]], group_size: int = GROUP) -> None:
         addresses = [[whole(address, "an address") for address in row] for row in table]
         super().__init__(whole(n, "the LDPC length"), addresses, whole(group_size, "group_size"))
+
+    @classmethod
+    def from_checks(cls, n: int, checks: Sequence[Sequence[int]]) -> "LdpcCode":
+        """The code of any parity-check matrix, given as the bits of each check, counted from 0.
+
+        Codewords keep the order of the columns. Checks may depend on one another: k is n less their
+        rank. A bit carries information if its column is a sum of columns to its right.
+        """
+        code = cls.__new__(cls)
+        rows = [[whole(bit, "a bit of a check") for bit in check] for check in checks]
+        _native.LdpcCode.__init__(code, whole(n, "the LDPC length"), rows)
+        return code
 
     @classmethod
     def dvbs2(cls, rate: str, frame: str = "normal") -> "LdpcCode":
@@ -77,26 +91,40 @@ class LdpcCode(_native.LdpcCode):
 
     def save(self, path: files.PathLike) -> None:
         """Writes the address table."""
+        self._require_table()
         lines = [f"# n={self.n} k={self.k} group={self.group_size} version=1"]
         lines += [" ".join(map(str, row)) for row in self.table]
         files.write_text(path, "\n".join(lines) + "\n")
 
+    def _require_table(self) -> None:
+        if not self.is_eira:
+            raise InputError("only an eIRA code has an address table; use its checks, or an alist")
+
     @property
     def group_degrees(self) -> list[int]:
-        """The variable degree of each group: the information groups, then the parity groups."""
+        """The variable degree of each group: the information groups, then the parity groups.
+
+        Without an address table, each bit is a group, in the order of the codeword.
+        """
+        if not self.is_eira:
+            degrees = collections.Counter(itertools.chain(*self.checks))
+            return [degrees[bit] for bit in range(self.n)]
         return [len(row) for row in self.table] + [2] * ((self.n - self.k) // self.group_size)
 
     def circulants(self) -> list[list[tuple[int, int]]]:
         """For each group, its (layer, shift) pairs: bit j joins check j + shift of the layer."""
+        self._require_table()
         q = (self.n - self.k) // self.group_size
         information = [[(a % q, a // q) for a in row] for row in self.table]
         return information + [[(r, 0), ((r + 1) % q, (r + 1) // q)] for r in range(q)]
 
     def encode(self, bits: ArrayLike) -> Bits:
-        """Bits [frames, k] to codewords [frames, n], information first."""
+        """Bits [frames, k] to codewords [frames, n], which hold them at `information_positions`."""
         return self._encode(bit_rows(bits, self.k))
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if not self.is_eira:
+            return LdpcCode.from_checks, (self.n, self.checks)
         return LdpcCode, (self.n, self.table, self.group_size)
 
     def __repr__(self) -> str:

@@ -208,7 +208,8 @@ class Mode(_native.Mode):
         description = [
             _geometry(self.constellation),
             [self.shaping.n, self.shaping.codewords] if self.shaping else [],
-            [self.n, self.ldpc.group_size, [sorted(row) for row in self.ldpc.table]],
+            [self.n, self.ldpc.group_size, [sorted(row) for row in self.ldpc.table]]
+            + ([] if self.ldpc.is_eira else [self.ldpc.checks]),
         ]
         digest = hashlib.sha256(json.dumps(description, separators=(",", ":")).encode())
         digest.update(self.outer_indices.astype("<u4").tobytes())

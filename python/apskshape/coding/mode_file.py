@@ -14,8 +14,8 @@ from .shaping import ShapingCode
 
 FORMAT = "gr-apskshape mode"
 # Version 2 gives the constellation as points. A mode with DVB-S2's geometry is saved as version 1,
-# which every release reads.
-VERSION = 2
+# which every release reads. Version 3 may give the LDPC code as its checks.
+VERSION = 3
 
 _KINDS: dict[str, type[Interleaver]] = {"groups": GroupInterleaver, "table": TableInterleaver}
 
@@ -39,6 +39,12 @@ def _describe_points(constellation: Constellation) -> dict[str, Any]:
     }
 
 
+def _describe_ldpc(ldpc: LdpcCode) -> dict[str, Any]:
+    if not ldpc.is_eira:
+        return {"n": ldpc.n, "checks": ldpc.checks}
+    return {"n": ldpc.n, "group_size": ldpc.group_size, "table": ldpc.table}
+
+
 def document(
     name: str,
     notes: dict[str, Any],
@@ -51,12 +57,12 @@ def document(
 ) -> dict[str, Any]:
     return {
         "format": FORMAT,
-        "version": 1 if constellation.coordinates is None else 2,
+        "version": 3 if not ldpc.is_eira else 1 if constellation.coordinates is None else 2,
         "name": name,
         "notes": notes,
         "constellation": _describe_points(constellation),
         "shaping": shaping and {"n": shaping.n, "k": shaping.k, "codewords": shaping.codewords},
-        "ldpc": {"n": ldpc.n, "group_size": ldpc.group_size, "table": ldpc.table},
+        "ldpc": _describe_ldpc(ldpc),
         "outer": _describe(outer),
         "inner": _describe(inner),
     } | ({"filler_bits": filler_bits} if filler_bits else {})
@@ -120,12 +126,20 @@ def _constellation(source: dict[str, Any]) -> dict[str, Any]:
     return Constellation.from_points(points, section["shaped_positions"]).arguments()
 
 
+def _ldpc(source: dict[str, Any]) -> LdpcCode:
+    general = isinstance(source.get("ldpc"), dict) and "checks" in source["ldpc"]
+    if general and source["version"] < 3:
+        raise InputError('an LDPC code with "checks" needs "version": 3')
+    rows, others = ("checks", {}) if general else ("table", {"group_size": int})
+    ldpc = _section(source, "ldpc", {"n": int, **others, rows: list})
+    if not all(isinstance(row, list) for row in ldpc[rows]):
+        raise InputError(f'"{rows}" must be a list of rows, each a list of whole numbers')
+    return LdpcCode.from_checks(**ldpc) if general else LdpcCode(**ldpc)
+
+
 def parts(source: Any) -> dict[str, Any]:
     """The arguments of `Mode` that a document describes."""
     files.check_format(source, FORMAT, VERSION)
-    ldpc = _section(source, "ldpc", {"n": int, "group_size": int, "table": list})
-    if not all(isinstance(row, list) for row in ldpc["table"]):
-        raise InputError('"table" must be a list of rows, each a list of addresses')
     if not isinstance(source.get("notes", {}), dict):
         raise InputError('"notes" must be an object, such as {"comment": "..."}')
     shaping = None
@@ -134,7 +148,7 @@ def parts(source: Any) -> dict[str, Any]:
             **_section(source, "shaping", {"n": int, "k": int, "codewords": list})
         )
     return _constellation(source) | {
-        "ldpc": LdpcCode(**ldpc),
+        "ldpc": _ldpc(source),
         "shaping": shaping,
         "outer": _interleaver(source, "outer"),
         "inner": _interleaver(source, "inner"),

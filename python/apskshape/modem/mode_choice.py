@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ..coding.mode import Mode
 from ..support.errors import InputError
-from ..support.records import real
+from ..support.records import converted, real
 from . import thresholds
 from .air import Modes, is_preset, mode_list, net_rate, preset_mode
 
@@ -72,7 +72,7 @@ class ModeChooser:
         hysteresis_db: float = HYSTERESIS_DB,
         thresholds_db: Sequence[float] = (),
     ) -> None:
-        self.rungs = _rungs(modes, thresholds_db)
+        self.rungs = _rungs(modes, converted(thresholds_db, tuple[float, ...], "thresholds_db"))
         self.set_margins(margin_db, hysteresis_db)
         self._index, self._penalty_db = 0, 0.0
         self._level_db: float | None = None

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .. import _native
 from ..coding.codec import checked_iterations
 from ..support.arrays import Symbols, sample_array, whole
+from ..support.records import real, real_or_none
 from .air import ROLLOFF, Modes, mode_table
 from .outcomes import Gap, Outcome
 
@@ -143,6 +144,9 @@ class Receiver:
     def set_max_iterations(self, max_iterations: int) -> None:
         self._core.set_max_iterations(checked_iterations(max_iterations))
 
+    def set_tune(self, tune: float | None) -> None:
+        self._core.set_tune(real_or_none(tune, "tune"))
+
 
 def new_core(
     sps: float,
@@ -162,14 +166,14 @@ def new_core(
     limit, workers = checked_iterations(max_iterations), whole(threads, "threads")
     table = mode_table(modes, gold)
     return _native.Receiver(
-        sps,
-        rolloff,
+        real(sps, "sps"),
+        real(rolloff, "rolloff"),
         table,
         limit,
         workers,
         bool(live),
         bool(symbols),
-        tune,
+        real_or_none(tune, "tune"),
         checked_stream(stream),
         bool(bbframes),
     )

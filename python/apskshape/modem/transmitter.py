@@ -8,6 +8,7 @@ import numpy as np
 from .. import _native
 from ..support.arrays import Symbols, byte_array, whole
 from ..support.errors import InputError
+from ..support.records import real
 from .air import (
     AMPLITUDE,
     ROLLOFF,
@@ -66,11 +67,11 @@ class Transmitter:
         bursts: bool = False,
     ) -> None:
         modes = mode_list(mode)
+        sps, rolloff = real(sps, "sps"), real(rolloff, "rolloff")
         self._rolloff, self._payload, self._pilots = rolloff, payload, pilots
         self._gold, self._splitter = gold, Splitter()
-        if amplitude is None:
-            amplitude = min(AMPLITUDE, largest_amplitude(modes, rolloff))
-        self.amplitude = amplitude
+        self._modes = modes
+        self.amplitude = amplitude = self._fitting(amplitude, modes)
         self._table = mode_table(())
         self._core = _native.Transmitter(
             self._checked(modes),
@@ -87,12 +88,18 @@ class Transmitter:
             bool(bursts),
         )
 
-    def _checked(self, modes: Modes) -> list[Any]:
-        if self.amplitude > (limit := largest_amplitude(modes, self._rolloff)):
+    def _fitting(self, amplitude: float | None, modes: Modes) -> float:
+        limit = largest_amplitude(modes, self._rolloff)
+        amplitude = min(AMPLITUDE, limit) if amplitude is None else real(amplitude, "amplitude")
+        if amplitude > limit:
             raise InputError(
-                f"at amplitude {self.amplitude:g} this mode's peaks could clip; use at most "
+                f"at amplitude {amplitude:g} this mode's peaks could clip; use at most "
                 f"{limit - 5e-4:.3f}, and raise the radio's gain instead"
             )
+        return amplitude
+
+    def _checked(self, modes: Modes) -> list[Any]:
+        self._fitting(self.amplitude, modes)
         framed = [air_mode(mode, self._pilots, self._gold) for mode in mode_list(modes)]
         for mode in framed:
             self._table.add(mode)  # refuses two that a receiver could not tell apart
@@ -100,7 +107,14 @@ class Transmitter:
 
     def set_mode(self, mode: Modes) -> None:
         """Takes effect from the next frame."""
-        self._core.set_modes(self._checked(mode_list(mode)))
+        modes = mode_list(mode)
+        self._core.set_modes(self._checked(modes))
+        self._modes = modes
+
+    def set_amplitude(self, amplitude: float | None) -> None:
+        """Takes effect from the next samples."""
+        self._core.set_amplitude(fitting := self._fitting(amplitude, self._modes))
+        self.amplitude = fitting
 
     def frames(self) -> int:
         """How many frames of data have been made."""

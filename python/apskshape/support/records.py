@@ -6,18 +6,39 @@ import typing
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from .arrays import whole
 from .errors import InputError
 
 
 def real(value: Any, name: str) -> float:
     """`value` as a float. Text is refused, even if it spells a number."""
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
     if not isinstance(value, numbers.Real):
         raise InputError(f"{name} is {value!r:.40}; give a number")
     try:
         return float(value)
     except OverflowError:
         raise InputError(f"{name} is far too large; give a smaller number") from None
+
+
+def real_or_none(value: Any, name: str) -> float | None:
+    return None if value is None else real(value, name)
+
+
+def flag(value: Any, name: str) -> bool:
+    """Text is refused, as "False" would count as true."""
+    if value is not None and not isinstance(value, numbers.Real | np.bool_):
+        raise InputError(f"{name} is {value!r:.40}; give True or False")
+    return bool(value)
+
+
+def text(value: Any, name: str) -> str:
+    if not isinstance(value, str) or not value.isprintable():
+        raise InputError(f"{name} is {value!r:.40}; give printable text, in quotes")
+    return value
 
 
 def _shape(kind: Any) -> str:

@@ -18,9 +18,12 @@ void bind_modem_blocks(py::module_& module)
 
     block_class<pulse_shaper>(module, "pulse_shaper")
         .def(py::init(&pulse_shaper::make))
+        .def("_set_amplitude", &pulse_shaper::set_amplitude)
         .def_static("peak_gain", &pulse_shaper::peak_gain);
 
-    block_class<synchroniser>(module, "synchroniser").def(py::init(&synchroniser::make));
+    block_class<synchroniser>(module, "synchroniser")
+        .def(py::init(&synchroniser::make))
+        .def("_set_tune", &synchroniser::set_tune);
 
     block_class<physical_decoder>(module, "physical_decoder")
         .def(py::init(&physical_decoder::make))
