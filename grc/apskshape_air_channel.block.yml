@@ -61,18 +61,32 @@ templates:
     make: |-
         apskshape.air_channel(${esn0_db}, ${sps}, ${repr(str(profile))}, amplitude=${amplitude}, rolloff=${rolloff}, seed=${seed}, **${impairments})
     callbacks:
-    - set_esn0_db(${esn0_db})
+    - apskshape.guarded(self.${id}).set_esn0_db(${esn0_db})
+    - apskshape.guarded(self.${id}).set_impairments(${impairments})
+    - apskshape.guarded(self.${id}).set_amplitude(${amplitude})
+    - apskshape.cannot_change('self.${id}', 'Samples per symbol', ${sps})
+    - apskshape.cannot_change('self.${id}', 'Roll-off', ${rolloff})
+    - apskshape.cannot_change('self.${id}', 'Seed', ${seed})
 
-documentation: |-
+documentation: >-
     Two radios and the air between them. Es/N0 refers to the input amplitude, so set that to the
-    transmitter's. Es/N0 can change while the flowgraph runs.
+    transmitter's.
+
 
     Cheap radios have clock and carrier offsets, a delay, a phase walk, DC and 8-bit samples. To
     that, Room adds echoes, IQ imbalance and a filter; Mobile adds an echo, fading and AGC steps;
     Satellite adds an amplifier, a Doppler ramp and an LNB; Noisy site adds tones and impulses.
 
+
     The changes set single impairments, with times in symbols and frequencies in symbol rates:
     dict(echoes=[(1.3, -10)], offset_symbol_rates=0.3, bits=None). The names are the fields of
-    apskshape.modem.channel.Impairments.
+    apskshape.modem.channel.Impairments. New changes or a new amplitude start the channel afresh,
+    which costs a frame or two.
+
+
+    Can change while running: Es/N0; Changes to the profile; Input amplitude.
+
+
+    Cannot change while running: Samples per symbol; Roll-off; Seed; the drop-down lists.
 
 file_format: 1

@@ -33,12 +33,18 @@ templates:
     imports: from gnuradio import apskshape
     make: |-
         apskshape.baseband_deframer(stream=${stream})
+    callbacks:
+    - apskshape.cannot_change('self.${id}', 'Input stream', ${stream})
 
-documentation: |-
-    Takes bytes, transport packets or PDUs out of baseband frames. If only PDUs are expected,
-    end the bytes in a Null Sink. The status port reports frames that never arrived.
+documentation: >-
+    Takes bytes, transport packets or PDUs out of baseband frames. If only PDUs are expected, end
+    the bytes in a Null Sink. The status port reports frames that never arrived.
+
 
     Of a signal with several input streams, it passes on the one whose number is given, or else the
     first that it hears.
+
+
+    Cannot change while running: Input stream.
 
 file_format: 1

@@ -55,14 +55,22 @@ templates:
     make: |-
         apskshape.baseband_framer(${mode}, '${payload}', ${rolloff}, ${fill}, container=${container})
     callbacks:
-    - set_mode(${mode})
+    - apskshape.guarded(self.${id}).set_mode(${mode})
+    - apskshape.cannot_change('self.${id}', 'Roll-off', ${rolloff})
 
-documentation: |-
-    Cuts its input into baseband frames, tagged packet_len and mode_id, for an APSK Physical
-    Framer. The roll-off only goes into the header. With Fill pauses, it sends idle frames while
-    there is no data.
+documentation: >-
+    Cuts its input into baseband frames, tagged packet_len and mode_id, for an APSK Physical Framer.
+    The roll-off only goes into the header. With Fill pauses, it sends idle frames while there is no
+    data.
 
-    Container version 2 gives each transmission a number of its own, and ends a byte stream with
-    its SHA-256. Choose it unless the receiver is too old to read it.
+
+    Container version 2 gives each transmission a number of its own, and ends a byte stream with its
+    SHA-256. Choose it unless the receiver is too old to read it.
+
+
+    Can change while running: Mode.
+
+
+    Cannot change while running: Roll-off; the drop-down lists.
 
 file_format: 1

@@ -40,11 +40,41 @@ parameters:
     options: ["False", "True"]
     option_labels: ["8-bit (fast)", Floating point]
     hide: part
+-   id: n0_input
+    label: N0 input
+    dtype: enum
+    default: "False"
+    options: ["False", "True"]
+    option_labels: ["No", "Yes"]
+    hide: ${ 'none' if n0_input == 'True' else 'part' }
+-   id: packed
+    label: Packed bytes
+    dtype: enum
+    default: "False"
+    options: ["False", "True"]
+    option_labels: ["No", "Yes"]
+    hide: ${ 'none' if packed == 'True' else 'part' }
+-   id: scramble
+    label: Scramble
+    dtype: enum
+    default: "False"
+    options: ["False", "True"]
+    option_labels: ["No", "Yes"]
+    hide: ${ 'none' if scramble == 'True' else 'part' }
+-   id: length_tag
+    label: Length tag
+    dtype: string
+    default: ""
+    hide: ${ 'none' if length_tag else 'part' }
 
 inputs:
 -   label: symbols
     domain: stream
     dtype: complex
+-   label: N0
+    domain: stream
+    dtype: float
+    hide: ${ n0_input == 'False' }
 
 outputs:
 -   label: bits
@@ -63,20 +93,35 @@ asserts:
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.bicm_id_decoder(${mode}, ${n0}, ${max_iterations}, ${feedback}, ${threads}, schedule='${schedule}', exact=${exact})
+        apskshape.bicm_id_decoder(${mode}, ${n0}, ${max_iterations}, ${feedback}, ${threads}, schedule='${schedule}', exact=${exact}, n0_input=${n0_input}, packed=${packed}, scramble=${scramble}, length_tag=${length_tag})
     callbacks:
-    - set_n0(${n0})
-    - set_max_iterations(${max_iterations})
+    - apskshape.guarded(self.${id}).set_n0(${n0})
+    - apskshape.guarded(self.${id}).set_max_iterations(${max_iterations})
+    - apskshape.cannot_change('self.${id}', 'Mode', ${mode})
+    - apskshape.cannot_change('self.${id}', 'Threads', ${threads})
+    - apskshape.cannot_change('self.${id}', 'Length tag', ${length_tag})
 
-documentation: |-
-    The whole iterative receiver. It takes synchronised symbols at unit gain, starting on a
-    frame, and gives one bit per byte.
+documentation: >-
+    The whole iterative receiver. It takes frames of synchronised symbols at unit gain. Set Packed
+    bytes and Scramble as on the BICM Encoder.
 
-    N0 is the complex noise variance. It and the iteration limit can change while the flowgraph
-    runs.
+
+    N0 is the complex noise variance. Behind an equaliser, give each symbol its own: on the N0
+    input, where infinity erases it, or as a vector of 1/N0 in a tag "weights", as the APSK
+    Synchroniser and OFDM Weights make. Either goes before the N0 set here.
+
 
     The first bit of each frame is tagged frame, converged, iterations and snr_db (the estimated
-    Es/N0). The report port sends the same as a dictionary. A frame that fails still gives its
-    bits.
+    Es/N0). The report port sends the same as a dictionary. A frame that fails still gives its bits.
+
+
+    With a Length tag, such as packet_len, each such tag starts a frame. Items between frames are
+    skipped, those that a frame lacks are erased, and the output's tag holds its own length.
+
+
+    Can change while running: N0; Iteration limit.
+
+
+    Cannot change while running: Mode; Threads; Length tag; the drop-down lists.
 
 file_format: 1

@@ -20,6 +20,11 @@ parameters:
     default: "False"
     options: ["False", "True"]
     option_labels: [Bits, LLRs]
+-   id: length_tag
+    label: Length tag
+    dtype: string
+    default: ""
+    hide: ${ 'none' if length_tag else 'part' }
 
 inputs:
 -   label: shaped
@@ -40,10 +45,20 @@ asserts:
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.bit_combiner(${mode}, '${vector}', ${soft})
+        apskshape.bit_combiner(${mode}, '${vector}', ${soft}, length_tag=${length_tag})
+    callbacks:
+    - apskshape.cannot_change('self.${id}', 'Mode', ${mode})
+    - apskshape.cannot_change('self.${id}', 'Length tag', ${length_tag})
 
-documentation: |-
-    Joins the shaped bits s1 and the unshaped bits s2 into the labels z, or the shaping inputs d
-    and s2 into the interleaved codeword v. It passes on the tags of its first input.
+documentation: >-
+    Joins the shaped bits s1 and the unshaped bits s2 into the labels z, or the shaping inputs d and
+    s2 into the interleaved codeword v. It passes on the tags of its first input.
+
+
+    With a Length tag, such as packet_len, each such tag starts a frame. Items between frames are
+    skipped, those that a frame lacks are erased, and the output's tag holds its own length.
+
+
+    Cannot change while running: Mode; Length tag; the drop-down lists.
 
 file_format: 1

@@ -63,12 +63,26 @@ templates:
     make: |-
         apskshape.cheap_channel(${esn0_db}, ${sps}, ${cfo}, ${clock_ppm}, amplitude=${amplitude}, delay=${delay}, phase_walk=${phase_walk}, dc_db=${dc_db}, seed=${seed})
     callbacks:
-    - set_esn0_db(${esn0_db})
-    - set_cfo(${cfo})
+    - apskshape.guarded(self.${id}).set_esn0_db(${esn0_db})
+    - apskshape.guarded(self.${id}).set_cfo(${cfo})
+    - apskshape.cannot_change('self.${id}', 'Samples per symbol', ${sps})
+    - apskshape.cannot_change('self.${id}', 'Clock offset', ${clock_ppm})
+    - apskshape.cannot_change('self.${id}', 'Input amplitude', ${amplitude})
+    - apskshape.cannot_change('self.${id}', 'Delay', ${delay})
+    - apskshape.cannot_change('self.${id}', 'Phase walk', ${phase_walk})
+    - apskshape.cannot_change('self.${id}', 'DC', ${dc_db})
+    - apskshape.cannot_change('self.${id}', 'Seed', ${seed})
 
-documentation: |-
+documentation: >-
     A model of two cheap radios with separate clocks: clock and carrier offsets, delay, a phase
-    walk, noise, DC and 8-bit samples. Es/N0 and the DC refer to the input amplitude, so set
-    that to the transmitter's. Es/N0 and the carrier offset can change while the flowgraph runs.
+    walk, noise, DC and 8-bit samples. Es/N0 and the DC refer to the input amplitude, so set that to
+    the transmitter's.
+
+
+    Can change while running: Es/N0; Offset.
+
+
+    Cannot change while running: Samples per symbol; Clock offset; Input amplitude; Delay; Phase
+    walk; DC; Seed.
 
 file_format: 1

@@ -26,6 +26,11 @@ parameters:
     default: "False"
     options: ["False", "True"]
     option_labels: [Bits, LLRs]
+-   id: length_tag
+    label: Length tag
+    dtype: string
+    default: ""
+    hide: ${ 'none' if length_tag else 'part' }
 
 inputs:
 -   domain: stream
@@ -42,10 +47,20 @@ asserts:
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.interleaver(${mode}, '${which}', ${inverse}, ${soft})
+        apskshape.interleaver(${mode}, '${which}', ${inverse}, ${soft}, length_tag=${length_tag})
+    callbacks:
+    - apskshape.cannot_change('self.${id}', 'Mode', ${mode})
+    - apskshape.cannot_change('self.${id}', 'Length tag', ${length_tag})
 
-documentation: |-
-    One of the two interleavers of the mode, or its inverse. The outer follows the LDPC encoder,
-    and the inner follows the shaping encoder.
+documentation: >-
+    One of the two interleavers of the mode, or its inverse. The outer follows the LDPC encoder, and
+    the inner follows the shaping encoder.
+
+
+    With a Length tag, such as packet_len, each such tag starts a frame. Items between frames are
+    skipped, those that a frame lacks are erased, and the output's tag holds its own length.
+
+
+    Cannot change while running: Mode; Length tag; the drop-down lists.
 
 file_format: 1

@@ -62,19 +62,29 @@ templates:
         apskshape.link_monitor(${sample_rate}, ${symbol_rate}, ${modes}, spectrum=${spectrum}, history=${history})
         ${gui_hint() % ('self.%s.widget' % id)}
     callbacks:
-    - set_rates(${sample_rate}, ${symbol_rate})
+    - apskshape.guarded(self.${id}).set_rates(${sample_rate}, ${symbol_rate})
+    - apskshape.cannot_change('self.${id}', 'Own modes', ${modes})
 
-documentation: |-
+documentation: >-
     Shows the spectrum, the constellation as a density, and Es/N0 and lost frames over the last two
     minutes.
 
-    Connect "samples" to what feeds the receiver. Turn on the receiver's Symbols output, and
-    connect that and its status port here. With rates of 0, frequencies are shown as shares of them.
 
-    Orange dots mark the points of the received mode, if it is a preset or one of Own modes.
-    Without a status, they are those of the first of Own modes.
+    Connect "samples" to what feeds the receiver. Turn on the receiver's Symbols output, and connect
+    that and its status port here. With rates of 0, frequencies are shown as shares of them.
 
-    GRC makes all rows of a window equally high. Under a slider, let the GUI Hint span many rows,
-    as in 1,0,30,1.
+
+    Orange dots mark the points of the received mode, if it is a preset or one of Own modes. Without
+    a status, they are those of the first of Own modes.
+
+
+    GRC makes all rows of a window equally high. Under a slider, let the GUI Hint span many rows, as
+    in 1,0,30,1.
+
+
+    Can change while running: Sample rate; Symbol rate.
+
+
+    Cannot change while running: Own modes; the drop-down lists.
 
 file_format: 1

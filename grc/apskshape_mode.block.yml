@@ -223,24 +223,41 @@ templates:
         % else:
         self.${id} = ${id} = apskshape.Mode(${order}, ${gamma}, apskshape.LdpcCode.dvbs2('${rate}', '${frame}'), ${g}, ${shaping} if ${g} else None, seed=${seed})
         % endif
+    callbacks:
+    - apskshape.cannot_change('self.${id}', 'File', ${path})
+    - apskshape.cannot_change('self.${id}', 'Ring ratios', ${gamma})
+    - apskshape.cannot_change('self.${id}', 'Points on a ring', ${phases})
+    - apskshape.cannot_change('self.${id}', 'Points, by label', ${points})
+    - apskshape.cannot_change('self.${id}', 'Shaped label positions', ${shaped_positions})
+    - apskshape.cannot_change('self.${id}', 'Shaped bits per symbol', ${g})
+    - apskshape.cannot_change('self.${id}', 'Shaping code', ${shaping})
+    - apskshape.cannot_change('self.${id}', 'Interleaver seed', ${seed})
 
-documentation: |-
+documentation: >-
     Everything that both ends must agree on: constellation, shaping code, LDPC code and
     interleavers. Give this block's ID as the Mode of the others.
+
 
     Each preset is listed with the Es/N0 that it needs in white noise. The shaped2 ladder comes
     first: take its fastest rung that your link has about 1 dB to spare for. To switch while the
     flowgraph runs, list the IDs of several Mode blocks in a QT GUI Chooser of type Any.
 
+
     Choose a preset, load a file from "gr-apskshape design", or build a mode from parts. If the
-    lengths do not fit, the block turns red and names the nearest that do. The sources
-    "DVB-S2" and "DVB-S2X" list all the modes of those standards.
+    lengths do not fit, the block turns red and names the nearest that do. The sources "DVB-S2" and
+    "DVB-S2X" list all the modes of those standards.
+
 
     "Parts" has DVB-S2's 16- or 32-APSK. "Parts on rings" has 1, 2, 4 or more Gray-labelled rings
     with the same phases; give one ratio fewer than rings. "Parts on any points" takes 4 to 256
     points that a half turn leaves unchanged as a set. Label position 0 is the first bit.
 
+
     Other blocks can use mode.k (bits per frame), mode.symbols, mode.rate (bits per symbol) and
     mode.n0(ebn0_db).
+
+
+    Cannot change while running: File; Ring ratios; Points on a ring; Points, by label; Shaped label
+    positions; Shaped bits per symbol; Shaping code; Interleaver seed; the drop-down lists.
 
 file_format: 1

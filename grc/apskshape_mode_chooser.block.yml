@@ -42,18 +42,28 @@ templates:
     make: |-
         apskshape.mode_chooser(${modes}, ${margin_db}, ${hysteresis_db}, ${thresholds_db})
     callbacks:
-    - set_margins(${margin_db}, ${hysteresis_db})
+    - apskshape.guarded(self.${id}).set_margins(${margin_db}, ${hysteresis_db})
+    - apskshape.cannot_change('self.${id}', 'Modes', ${modes})
+    - apskshape.cannot_change('self.${id}', 'Their Es/N0', ${thresholds_db})
 
-documentation: |-
+documentation: >-
     Turns a receiver's status into the name of the fastest safe mode. Connect its output to a
     transmitter's mode port.
+
 
     It steps down once Es/N0 is less than the margin over the mode's threshold. It steps up once
     Es/N0 is the margin and the hysteresis over a faster mode's. MER counts instead where it is
     lower. Failed frames widen the margin for a while, and a loss of lock returns to the lowest
     rung.
 
+
     It chooses among the shaped2 ladder, or the modes that you list. Modes that are no presets need
     their Es/N0 here, and a place in the Own modes of the transmitter and the receiver.
+
+
+    Can change while running: Margin; Hysteresis.
+
+
+    Cannot change while running: Modes; Their Es/N0.
 
 file_format: 1

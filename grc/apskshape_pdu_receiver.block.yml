@@ -72,7 +72,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1.2 <= sps <= 256 or not "Samples per symbol run from 1.2 to 256" }
+- ${ sps == 1 or 1.2 <= sps <= 256 or not "Samples per symbol run from 1.2 to 256, or are 1 behind a symbol clock" }
 - ${ tune is None or (isinstance(tune, (int, float)) and abs(tune) <= sps / 2) or not "Tune is None, or an offset in symbol rates (not Hz) within the sampled band" }
 - ${ 0.05 <= rolloff <= 0.5 or not "The roll-off runs from 0.05 to 0.5" }
 - ${ all(isinstance(m, apskshape.Mode) for m in (modes if isinstance(modes, (list, tuple)) else [modes])) or not "Own modes must be a list of IDs of APSK Mode blocks" }
@@ -86,25 +86,47 @@ templates:
     make: |-
         apskshape.pdu_receiver(${sps}, ${rolloff}, ${modes}, max_iterations=${max_iterations}, threads=${threads}, live=${live}, symbols=${symbols}, tune=${tune}, gold=${gold}, sample_rate=${sample_rate})
     callbacks:
-    - set_max_iterations(${max_iterations})
+    - apskshape.guarded(self.${id}).set_tune(${tune})
+    - apskshape.guarded(self.${id}).set_max_iterations(${max_iterations})
+    - apskshape.cannot_change('self.${id}', 'Samples per symbol', ${sps})
+    - apskshape.cannot_change('self.${id}', 'Roll-off', ${rolloff})
+    - apskshape.cannot_change('self.${id}', 'Own modes', ${modes})
+    - apskshape.cannot_change('self.${id}', 'Threads', ${threads})
+    - apskshape.cannot_change('self.${id}', 'Gold code', ${gold})
+    - apskshape.cannot_change('self.${id}', 'Sample rate', ${sample_rate})
 
-documentation: |-
+documentation: >-
     Samples to PDUs. Their metadata has the mode, snr_db (Es/N0) and cfo_cycles_per_symbol of the
     frame that completed them. If the source tags rx_time, as a USRP does, that frame's time is
     there too. Give the sample rate only if the source has no rx_rate tag.
 
-    It finds timing, frames, frequency, phase, gain, N0, spectral inversion and the mode by
-    itself, with clock errors up to 2,000 ppm. It removes DC, tones, impulses, IQ imbalance, and
-    echoes up to 12 symbols either side. It knows every preset. List other modes under Own modes.
 
-    A frame that fails its checks is counted and never delivered. With a radio, turn on Live
-    source: if the CPU falls behind, it then cuts iterations or drops whole frames, and says so.
-    Connect the status port to an APSK Link Monitor or Status Display.
+    It finds timing, frames, frequency, phase, gain, N0, spectral inversion and the mode by itself,
+    with clock errors up to 2,000 ppm. It removes DC, tones, impulses, IQ imbalance, and echoes up
+    to 12 symbols either side. It knows every preset. List other modes under Own modes.
+
+
+    A frame that fails its checks is counted and never delivered. With a radio, turn on Live source:
+    if the CPU falls behind, it then cuts iterations or drops whole frames, and says so. Connect the
+    status port to an APSK Link Monitor or Status Display.
+
 
     The signal may be anywhere in the sampled band. Tune picks one of several, by its offset from
-    the centre in symbol rates. With None it prefers the centre, then stays with the signal that
-    it has.
+    the centre in symbol rates. With None it prefers the centre, then stays with the signal that it
+    has.
+
+
+    With 1 sample per symbol it takes the output of your own matched filter and Symbol Sync. The
+    carrier must then be within about 0.05 symbol rates.
+
 
     Both ends need the same Gold code, which scrambles the symbols.
+
+
+    Can change while running: Iteration limit; Tune.
+
+
+    Cannot change while running: Samples per symbol; Roll-off; Own modes; Threads; Gold code; Sample
+    rate; the drop-down lists.
 
 file_format: 1

@@ -47,11 +47,19 @@ templates:
     make: |-
         apskshape.physical_decoder(${modes}, ${max_iterations}, ${threads}, ${live})
     callbacks:
-    - set_max_iterations(${max_iterations})
+    - apskshape.guarded(self.${id}).set_max_iterations(${max_iterations})
+    - apskshape.cannot_change('self.${id}', 'Own modes', ${modes})
+    - apskshape.cannot_change('self.${id}', 'Threads', ${threads})
 
-documentation: |-
+documentation: >-
     Decodes the frames of an APSK Synchroniser with BICM-ID and the BCH code, and passes on the
-    baseband frames whose checks hold. The status port reports the iterations and the frame
-    counts. With Live source, it cuts iterations or drops frames instead of holding up a radio.
+    baseband frames whose checks hold. The status port reports the iterations and the frame counts.
+    With Live source, it cuts iterations or drops frames instead of holding up a radio.
+
+
+    Can change while running: Iteration limit.
+
+
+    Cannot change while running: Own modes; Threads; the drop-down lists.
 
 file_format: 1

@@ -45,15 +45,24 @@ templates:
     imports: from gnuradio import apskshape
     make: |-
         apskshape.physical_framer(${modes}, ${lead_in}, pilots=${pilots}, gold=${gold})
+    callbacks:
+    - apskshape.cannot_change('self.${id}', 'Own modes', ${modes})
+    - apskshape.cannot_change('self.${id}', 'Lead-in', ${lead_in})
+    - apskshape.cannot_change('self.${id}', 'Gold code', ${gold})
 
-documentation: |-
-    Scrambles and encodes baseband frames, and adds the header and pilots. It knows every
-    preset; list other modes under Own modes.
+documentation: >-
+    Scrambles and encodes baseband frames, and adds the header and pilots. It knows every preset;
+    list other modes under Own modes.
 
-    Pilots come in blocks, as in DVB-S2, or are spread through the frame, which follows phase
-    noise and fading better. The receiver tells them apart by itself. The modes of DVB-S2 and
-    DVB-S2X have blocks or none, and only they can have none.
+
+    Pilots come in blocks, as in DVB-S2, or are spread through the frame, which follows phase noise
+    and fading better. The receiver tells them apart by itself. The modes of DVB-S2 and DVB-S2X have
+    blocks or none, and only they can have none.
+
 
     Both ends need the same Gold code, which scrambles the symbols.
+
+
+    Cannot change while running: Own modes; Lead-in; Gold code; the drop-down lists.
 
 file_format: 1

@@ -43,9 +43,20 @@ templates:
     imports: from gnuradio import apskshape
     make: |-
         apskshape.pulse_shaper(${sps}, ${rolloff}, ${amplitude}, ${padding})
+    callbacks:
+    - apskshape.guarded(self.${id}).set_amplitude(${amplitude})
+    - apskshape.cannot_change('self.${id}', 'Samples per symbol', ${sps})
+    - apskshape.cannot_change('self.${id}', 'Roll-off', ${rolloff})
+    - apskshape.cannot_change('self.${id}', 'End padding', ${padding})
 
-documentation: |-
+documentation: >-
     Root-raised-cosine pulses at 1 + roll-off samples per symbol or more, whole or not. I and Q are
     limited to 1. When the stream ends, the last pulses are sent whole, followed by the padding.
+
+
+    Can change while running: Amplitude.
+
+
+    Cannot change while running: Samples per symbol; Roll-off; End padding.
 
 file_format: 1

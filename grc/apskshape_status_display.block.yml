@@ -23,9 +23,14 @@ templates:
     make: |-
         apskshape.status_display(${symbol_rate})
         ${gui_hint() % ('self.%s.widget' % id)}
+    callbacks:
+    - apskshape.guarded(self.${id}).set_symbol_rate(${symbol_rate})
 
-documentation: |-
-    Shows lock, mode, Es/N0, frequency offset, iterations and lost frames from a receiver's
-    status port. With a symbol rate of 0, the offset is shown as a share of it.
+documentation: >-
+    Shows lock, mode, Es/N0, frequency offset, iterations and lost frames from a receiver's status
+    port. With a symbol rate of 0, the offset is shown as a share of it.
+
+
+    Can change while running: Symbol rate.
 
 file_format: 1

@@ -110,33 +110,54 @@ templates:
     make: |-
         apskshape.transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, payload='${payload}', fill=${fill}, lead_in=${lead_in}, padding=${padding}, container=${container}, pilots=${pilots}, gold=${gold}, bursts=${bursts}, modes=${modes}, on_air=${on_air})
     callbacks:
-    - set_mode(${mode})
-    - set_on_air(${on_air})
+    - apskshape.guarded(self.${id}).set_amplitude(${amplitude})
+    - apskshape.guarded(self.${id}).set_mode(${mode})
+    - apskshape.guarded(self.${id}).set_on_air(${on_air})
+    - apskshape.cannot_change('self.${id}', 'Samples per symbol', ${sps})
+    - apskshape.cannot_change('self.${id}', 'Roll-off', ${rolloff})
+    - apskshape.cannot_change('self.${id}', 'Lead-in', ${lead_in})
+    - apskshape.cannot_change('self.${id}', 'End padding', ${padding})
+    - apskshape.cannot_change('self.${id}', 'Gold code', ${gold})
+    - apskshape.cannot_change('self.${id}', 'Own modes', ${modes})
 
-documentation: |-
+documentation: >-
     Bytes or an MPEG transport stream to samples: framing, coding, pilots and pulse shaping.
 
-    The samples never pass full scale. The amplitude is 0.25 rms by default, or less if the
-    mode's peaks need it. A list of modes is used in turn, and the mode can change while the
-    flowgraph runs: from a QT GUI Chooser, or by a name on the mode port, as the APSK Mode Chooser
-    sends it. The name is a preset's, or that of one of Own modes.
+
+    The samples never pass full scale. The amplitude is 0.25 rms by default, or less if the mode's
+    peaks need it. A list of modes is used in turn. A new mode comes from a QT GUI Chooser, or as a
+    name on the mode port, as the APSK Mode Chooser sends it. The name is a preset's, or that of one
+    of Own modes.
+
 
     For a radio or a slow source, turn on Fill pauses. Without it, data waits until it fills a
     frame. With it, a pause sends what there is, and then dummy frames that keep a radio fed. A
     HackRF needs 2621440 samples of padding to send the end of a finite stream.
 
+
     Burst tags marks the first and the last sample with tx_sob and tx_eob, for a USRP. Without Fill
     pauses, each pause then ends a burst. Each burst has the lead-in and the padding.
 
+
     While On air is false, it sends zeros and the data waits. Give it the ID of a QT GUI Check Box.
 
-    Container version 2 gives each transmission a number of its own, and ends a byte stream with
-    its SHA-256. Choose it unless the receiver is too old to read it.
 
-    Pilots come in blocks, as in DVB-S2, or are spread through the frame, which follows phase
-    noise and fading better. The receiver tells them apart by itself. The modes of DVB-S2 and
-    DVB-S2X have blocks or none, and only they can have none.
+    Container version 2 gives each transmission a number of its own, and ends a byte stream with its
+    SHA-256. Choose it unless the receiver is too old to read it.
+
+
+    Pilots come in blocks, as in DVB-S2, or are spread through the frame, which follows phase noise
+    and fading better. The receiver tells them apart by itself. The modes of DVB-S2 and DVB-S2X have
+    blocks or none, and only they can have none.
+
 
     Both ends need the same Gold code, which scrambles the symbols.
+
+
+    Can change while running: Mode; Amplitude; On air.
+
+
+    Cannot change while running: Samples per symbol; Roll-off; Lead-in; End padding; Gold code; Own
+    modes; the drop-down lists.
 
 file_format: 1

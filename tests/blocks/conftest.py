@@ -8,3 +8,9 @@ def graph():
     yield graph
     graph.stop()
     graph.wait()
+
+
+@pytest.fixture(scope="session")
+def application():
+    qt = pytest.importorskip("PyQt5.QtWidgets")
+    return qt.QApplication.instance() or qt.QApplication(["", "-platform", "offscreen"])

@@ -21,13 +21,6 @@ SHORT = preset("shaped32-2_3-short")
 STATUS = apskshape.StatusBoard().read() | {"locked": True, "mode": "shaped2-r1.0", "snr_db": 7.0}
 
 
-@pytest.fixture(scope="module")
-def application():
-    return QtWidgets.QApplication.instance() or QtWidgets.QApplication(
-        ["", "-platform", "offscreen"]
-    )
-
-
 def shows(application, condition):
     wait_until(lambda: application.processEvents() or condition())
 

@@ -1,5 +1,6 @@
 import inspect
 import os
+import re
 import subprocess
 import sys
 from unittest import mock
@@ -13,9 +14,11 @@ from fake_radios import soapy_environment
 from gnuradio import apskshape, gr
 from helpers import PRESET_SAMPLE, ROOT, preset
 
+from apskshape.blocks import controls
 from apskshape.modem import thresholds
 
 Platform = pytest.importorskip("gnuradio.grc.core.platform").Platform
+extract_docs = pytest.importorskip("gnuradio.grc.core.utils.extract_docs")
 
 # What shows that each example works.
 EXAMPLES = {
@@ -104,21 +107,91 @@ def reasons(block):
     return " ".join(text for _, text in block.iter_error_messages() if "not connected" not in text)
 
 
-def test_every_block_is_documented_in_a_group_and_its_defaults_build(platform):
+def test_every_block_is_documented_in_a_group(platform):
     assert len(ours(platform)) == len(list((ROOT / "grc").glob("*.yml")))
-    for key, kind in ours(platform).items():
+    for kind in ours(platform).values():
         assert kind.category[0] == "Shaped APSK"
         assert kind.category[1] >= "Modem", "GRC sorts the groups, and the modem comes first"
         assert len(kind.documentation[""]) > 60
+
+
+def built(block):
+    """The names of a generated program, once it has made the block."""
+    names = {"apskshape": apskshape, "mode": preset("shaped32-2_3"), "self": mock.MagicMock()}
+    exec(block.get_var_make() or f"self.block = {block.templates.render('make')}", names)
+    return names
+
+
+def test_every_parameter_changes_while_running_or_says_that_it_cannot(platform, application, capfd):
+    for key, kind in ours(platform).items():
         _, block = place(platform, key)
         assert reasons(block) == "", key
-        if key != "apskshape_mode" and "gui_hint" not in block.params:
-            names = {"apskshape": apskshape, "mode": preset("shaped32-2_3")}
-            names["self"] = type(
-                "Graph", (), {"block": eval(block.templates.render("make"), names)}
-            )
-            for callback in block.get_callbacks():
-                eval(callback, names)
+        names, help_lines = built(block), kind.documentation[""].splitlines()
+        callbacks = list(zip(kind.templates["callbacks"], block.get_callbacks(), strict=True))
+        for parameter in kind.parameters_data:
+            # GRC's own parameters have no label, and these two kinds take no variable.
+            if "label" not in parameter or parameter["dtype"] in ("enum", "gui_hint"):
+                continue
+            label, used = parameter["label"].partition(" (")[0], f"${{{parameter['id']}}}"
+            calls = [call for template, call in callbacks if used in template]
+            assert len(calls) == 1, (key, label)
+            controls._warned_at.clear()
+            capfd.readouterr()
+            eval(calls[0], names)
+            fixed, warning = "cannot_change" in calls[0], "".join(capfd.readouterr())
+            assert f'"{label}" cannot change' in warning if fixed else not warning, (key, label)
+            heading = f"{'Cannot' if fixed else 'Can'} change while running: "
+            (line,) = (line for line in help_lines if line.startswith(heading))
+            assert label in line.removeprefix(heading).rstrip(".").split("; "), (key, label)
+
+
+def test_help_is_in_whole_paragraphs_and_comes_once(platform):
+    for key, kind in ours(platform).items():
+        lines = kind.documentation[""].split("\n")
+        assert all(line.endswith(".") for line in lines[::2]), key
+        assert not any(lines[1::2]), key
+        templates = kind.templates["imports"], kind.templates["make"]
+        assert not any(extract_docs.docstring_from_make(key, *templates).values()), key
+
+
+def test_no_control_of_an_example_sets_what_cannot_change(compiled):
+    for path in (ROOT / "examples").glob("*.grc"):
+        program = (compiled / f"{path.stem}.py").read_text()
+        setters = dict(re.findall(r"def (set_\w+)\(.*\n((?:        .*\n)+)", program))
+        widgets = re.findall(r"name: (\w+)\n  id: variable_qtgui", path.read_text())
+        reached = [f"set_{name}" for name in widgets]
+        for setter in reached:
+            assert "cannot_change" not in setters[setter], (path.stem, setter)
+            reached += re.findall(r"self\.(set_\w+)", setters[setter])
+
+
+def test_the_variables_make_what_grc_shows_and_text_stays_text(platform, tmp_path):
+    code = apskshape.LdpcCode.from_checks(3, [[0, 1], [0, 2]])
+    apskshape.alist.save(code, path := tmp_path / 'it\'s "é"); x(.alist')
+    variable = place(platform, "apskshape_ldpc_code", source="alist", path=str(path))[1]
+    assert built(variable)["block"].checks == code.checks
+    assert built(place(platform, "apskshape_shaping_code")[1])["block"].p0 == 0.8125
+    for settings, order in [
+        ({}, 32),
+        ({"source": "mode", "mode": "mode"}, 32),
+        ({"source": "rings", "gamma": "(2,)", "phases": "8"}, 16),
+        ({"source": "points"}, 8),
+    ]:
+        made = []
+        for stock in ("False", "True"):
+            mode = {"preset": "shaped32-2_3"}
+            _, variable = place(platform, "apskshape_constellation", mode, stock=stock, **settings)
+            assert reasons(variable) == ""
+            made += [variable.parent.namespace["block"], built(variable)["block"]]
+        shown, generated, *theirs = made
+        assert shown.order == order
+        for points in (generated.points, *(each.points() for each in theirs)):
+            np.testing.assert_array_equal(points, shown.points)
+    key = "a'b\"); x("
+    _, encoder = place(platform, "apskshape_bicm_encoder", length_tag=key)
+    spy = mock.Mock()
+    eval(encoder.templates.render("make"), {"apskshape": spy, "mode": None})
+    assert spy.bicm_encoder.call_args.kwargs["length_tag"] == key
 
 
 def test_the_drop_downs_list_every_preset(platform):
