@@ -155,3 +155,19 @@ def test_under_conda_the_doctor_names_condas_packages(tmp_path, monkeypatch):
     (tmp_path / "conda-meta").mkdir()
     text = str(list(doctor.findings()))
     assert ("Install conda-forge's scipy" in text, "python3-" in text) == (True, False)
+
+
+@pytest.mark.parametrize("place", ["share/uhd/images", "share/uhd/4.8.0/images", "chosen"])
+def test_the_doctor_wants_uhds_fpga_images(tmp_path, monkeypatch, place):
+    monkeypatch.setattr(
+        os, "environ", {"PATH": str(tmp_path / "bin"), "UHD_IMAGES_DIR": str(tmp_path / "chosen")}
+    )
+    assert "Install" in doctor._uhd().text
+    for folder in ("bin", place):
+        (tmp_path / folder).mkdir(parents=True)
+    (tmp_path / "bin/uhd_images_downloader").touch(0o755)
+    (tmp_path / place / "inventory.json").touch()
+    level, text = list(doctor._drivers())[-1]
+    assert (level, text.endswith("uhd_images_downloader")) == ("note", True)
+    (tmp_path / place / "usrp_b210_fpga.bin").touch()
+    assert list(doctor._drivers())[-1] == ("ok", f"UHD has FPGA images in {tmp_path / place}")

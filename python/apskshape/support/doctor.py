@@ -213,6 +213,27 @@ def _libraries(needs: Iterable[tuple[str, str, str]]) -> Iterator[Finding]:
             )
 
 
+def _uhd() -> Finding:
+    if not (downloader := shutil.which("uhd_images_downloader")):
+        return Finding(
+            "note",
+            f"missing radio driver: a USRP needs {_package('uhd-host')}. Install it, then run "
+            "uhd_images_downloader",
+        )
+    prefix = Path(os.environ.get("UHD_PKG_PATH") or Path(downloader).parent.resolve().parent)
+    folders = [*map(Path, filter(None, os.environ.get("UHD_IMAGES_DIR", "").split(":")))]
+    folders += prefix.glob("share/uhd/**/images")  # some systems have a folder for each version
+    for folder in folders:
+        if any(path.suffix in (".bin", ".bit", ".rbf") for path in folder.glob("usrp*fpga*")):
+            return Finding("ok", f"UHD has FPGA images in {folder}")
+    sudo = "" if os.access(prefix, os.W_OK) else "sudo "
+    return Finding(
+        "note",
+        "UHD has no FPGA images, and a B200 or B210 cannot start without them. Fix: "
+        f"{sudo}uhd_images_downloader",
+    )
+
+
 def _drivers() -> Iterator[Finding]:
     """By their files alone: loading a driver can start a discovery on the network."""
     roots = [
@@ -233,14 +254,7 @@ def _drivers() -> Iterator[Finding]:
             "missing radio driver: SoapySDR has none for a HackRF. Install "
             + _package("soapysdr-module-hackrf"),
         )
-    if shutil.which("uhd_images_downloader"):
-        yield Finding("ok", "UHD's tools are installed")
-    else:
-        yield Finding(
-            "note",
-            f"missing radio driver: a USRP needs {_package('uhd-host')}. Install it, then run "
-            "uhd_images_downloader",
-        )
+    yield _uhd()
 
 
 def _radios() -> Iterator[Finding]:
