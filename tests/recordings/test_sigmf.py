@@ -1,18 +1,23 @@
 import contextlib
 import gzip
+import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import tarfile
 
 import numpy as np
 import pytest
+from helpers import ROOT
 from hypothesis import given
 from hypothesis import strategies as st
 from recordings.reading import BYTES, PARTS, drain, parts_of, read_all, read_one
 
 from apskshape.recordings import archives, formats
+from apskshape.recordings.samples import Encoding, Recording
+from apskshape.recordings.sigmf import metadata_text
 from apskshape.support.errors import InputError
 
 
@@ -319,3 +324,13 @@ def test_the_first_recording_alone():
     two_recordings()
     with formats.open_recording("a.sigmf") as recording:
         assert drain(recording) == BYTES
+
+
+def test_the_extension_has_the_file_that_sigmf_requires():
+    recording = Recording(io.BytesIO(), Encoding("<f4"), sample_rate=2e6, sps=2, rolloff=0.2)
+    top = json.loads(metadata_text(recording))["global"]
+    (extension,) = top["core:extensions"]
+    page = (ROOT / f"docs/{extension['name']}.sigmf-ext.md").read_text(encoding="utf-8")
+    assert f"v{extension['version']}" in page.partition("\n")[0]
+    defined = re.findall(r"^\| `(\w+:\w+)`", page, re.M)
+    assert defined == [key for key in top if not key.startswith("core:")]
