@@ -32,6 +32,12 @@ if(SoapySDR_FOUND)
     set_target_properties(soapy_test_driver PROPERTIES LIBRARY_OUTPUT_DIRECTORY soapy)
 endif()
 
+add_library(libhackrf_stand_in SHARED EXCLUDE_FROM_ALL cpp/libhackrf_stand_in.cc)
+add_dependencies(test_helpers libhackrf_stand_in)
+target_link_libraries(libhackrf_stand_in PRIVATE Threads::Threads)
+set_target_properties(libhackrf_stand_in PROPERTIES
+    OUTPUT_NAME hackrf SOVERSION 0 LIBRARY_OUTPUT_DIRECTORY hackrf)
+
 execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import pytest, hypothesis, scipy, matplotlib, tqdm"
     RESULT_VARIABLE missing OUTPUT_QUIET ERROR_QUIET)
 if(missing)

@@ -2,10 +2,8 @@
 
 import os
 import re
-import signal
 import subprocess
 import sys
-import time
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -18,6 +16,8 @@ from helpers import BUILD
 uhd = pytest.importorskip("gnuradio.uhd")
 
 SOAPY_DRIVERS = BUILD / "tests" / "soapy"
+# The one that a USRP takes in a driver's process, whatever is asked for.
+USRP_RATE = 2.5e6
 
 _LIST_MODULES = """
 import ctypes, ctypes.util
@@ -37,7 +37,7 @@ def soapy_environment(folder):
 
 
 def use_soapy_test_driver(folder, monkeypatch):
-    """Lets this process open radios by `receiving` and `transmitting`, which fork first."""
+    """Lets this process open radios by `receiving` and `transmitting`."""
     environment = soapy_environment(folder)
     for name in ("SOAPY_SDR_PLUGIN_PATH", "SOAPY_SDR_ROOT"):
         monkeypatch.setenv(name, environment[name])
@@ -48,6 +48,14 @@ def soapy_settings():
     """The last value of everything that the test driver was told to set."""
     lines = Path("air.cs8.settings").read_text().splitlines()
     return dict(line.split() for line in lines)
+
+
+def put_on_air(samples):
+    np.rint(samples.view(np.float32) * 127).clip(-128, 127).astype(np.int8).tofile("air.cs8")
+
+
+def as_samples(air):
+    return (air.ravel() / np.float32(127)).view(np.complex64)
 
 
 def soapy_modules(environment):
@@ -89,11 +97,7 @@ def check_call(function, arguments):
 
 
 def fake_usrp(name, make_block, rate_taken=None, **other_answers):
-    """A class like `uhd.<name>` that checks each call against the installed one's signatures.
-
-    `Radio.receiving` and `transmitting` make it in a forked process. There, only a block that
-    uses a file can pass samples back, and only `Radio.open` leaves `calls` to be read.
-    """
+    """A class like `uhd.<name>` that checks each call against the installed one's signatures."""
     real = getattr(uhd.uhd_python, name)
     answers = {
         "get_antennas": ["TX/RX", "RX2"],
@@ -105,7 +109,9 @@ def fake_usrp(name, make_block, rate_taken=None, **other_answers):
         "get_gain_range": uhd.meta_range_t(0, 76, 1),
         "get_mboard_sensor": SimpleNamespace(to_bool=lambda: True),
         "get_mboard_sensor_names": ["ref_locked"],
+        "get_num_mboards": 1,
         "get_samp_rate": rate_taken,
+        "get_subdev_spec": "A:A A:B",
     } | other_answers
 
     class Fake(gr.hier_block2):
@@ -125,7 +131,9 @@ def fake_usrp(name, make_block, rate_taken=None, **other_answers):
             def call(*arguments):
                 check_call(getattr(real, method), arguments)
                 Fake.calls[method] = arguments
-                return answers.get(method)
+                if isinstance(answer := answers.get(method), Exception):
+                    raise answer
+                return answer
 
             return call
 
@@ -139,63 +147,9 @@ def null_usrps():
     }
 
 
-class _Faulty(gr.sync_block):
-    """Streams through air.cf32 in real time, and fails as the Soapy test driver does."""
+if __name__ == "__main__":  # as a driver's process, with USRPs whose antenna is air.cf32
+    from apskshape.radios import driver_flowgraph
 
-    def __init__(self, transmit, rate, fault, fault_at):
-        ports = [None, [np.complex64]]
-        super().__init__("usrp", *(ports[::-1] if transmit else ports))
-        self._transmit, self._rate, self._fault, self._fault_at = transmit, rate, fault, fault_at
-        self._left = int(fault_at) if fault_at.isdigit() else sys.maxsize
-
-    def start(self):
-        if self._fault_at == "start":
-            self._left = self._fail()
-        self._air = open("air.cf32", "wb" if self._transmit else "rb")  # noqa: SIM115
-        return True
-
-    def stop(self):
-        self._air.close()
-        return True
-
-    def _fail(self):
-        if self._fault == "throw":
-            raise RuntimeError("the cable fell out")
-        if self._fault == "code":
-            gr.logger("usrp").warn("USRP Source Block caught rx error: STREAM_ERROR")
-        if self._fault == "crash":
-            signal.raise_signal(signal.SIGKILL)
-        time.sleep(1e6 if self._fault == "block" else 0.1)
-        return 0
-
-    def work(self, inputs, outputs):
-        if not self._left:
-            return self._fail()
-        samples = (inputs or outputs)[0][: min(self._left, 1 << 15)]
-        if self._transmit:
-            self._air.write(samples.tobytes())
-        else:
-            samples[self._air.readinto(samples) // samples.itemsize :] = 0
-        self._left -= len(samples)
-        time.sleep(len(samples) / self._rate)
-        return len(samples)
-
-
-def faulty_usrps(rate, fault="", fault_at="never"):
-    return {
-        name: fake_usrp(name, partial(_Faulty, name == "usrp_sink", rate, fault, fault_at), rate)
-        for name in ("usrp_sink", "usrp_source")
-    }
-
-
-def with_faulty_usrps(rate, fault="", fault_at="never"):
-    """The start of a command line that runs gr-apskshape with those for its USRPs."""
-    return [sys.executable, __file__, str(rate), fault, str(fault_at)]
-
-
-if __name__ == "__main__":
-    from apskshape.__main__ import run
-
-    vars(uhd).update(faulty_usrps(float(sys.argv[1]), *sys.argv[2:4]))
-    del sys.argv[1:4]
-    run()
+    for kind, make in (("usrp_sink", blocks.file_sink), ("usrp_source", blocks.file_source)):
+        setattr(uhd, kind, fake_usrp(kind, partial(make, 8, "air.cf32"), USRP_RATE))
+    driver_flowgraph.main(int(sys.argv[1]))

@@ -112,11 +112,11 @@ def messages(store):
     return handled + [store.delete_head_nowait(port) for _ in range(store.nmsgs(port))]
 
 
-def wait_until(condition):
+def wait_until(condition, every=0.005):
     deadline = time.monotonic() + 60
     while not condition():
         assert time.monotonic() < deadline
-        time.sleep(0.005)
+        time.sleep(every)
 
 
 COMMAND = [sys.executable, "-m", "apskshape"]

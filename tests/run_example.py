@@ -1,10 +1,11 @@
 """Runs a flowgraph that grcc made until a condition holds: run_example.py FILE CONDITION [PNG].
 
-The condition sees the flowgraph as `graph`. Radios are replaced by the tests' stand-ins. It
-fails if the window opens too small for what is in it.
+The condition sees the flowgraph as `graph`. Radios are replaced by the tests' stand-ins, but
+not under tools/check-drivers. It fails if the window opens too small for what is in it.
 """
 
 import contextlib
+import os
 import socket
 import sys
 import time
@@ -44,8 +45,10 @@ def waits_for_the_tick(graph):
 
 
 path, condition, *picture = sys.argv[1:]
-vars(uhd).update(fake_radios.null_usrps())
-text = Path(path).read_text().replace("driver=hackrf", "driver=apskshape_test")
+text = Path(path).read_text()
+if "APSKSHAPE_REAL_DRIVERS" not in os.environ:
+    vars(uhd).update(fake_radios.null_usrps())
+    text = text.replace("driver=hackrf", "driver=apskshape_test")
 application, program = QtWidgets.QApplication([]), {"__name__": "example"}
 exec(compile(text, path, "exec"), program)
 parameters, played = {}, []

@@ -1,118 +1,66 @@
 // A SoapySDR driver whose antenna is a file of 8-bit samples: "driver=apskshape_test". It transmits
 // into air.cs8 in the current folder, or receives from it, and lists what it is told to set in
-// air.cs8.settings. It streams as a HackRF does. Its arguments:
-//   model=NAME     whose controls it has: hackrf (the default), sdrplay, rtlsdr, plutosdr, bladerf
-//                  or lime
-//   overflow_at=N  loses a transfer after N samples
+// air.cs8.settings. Its arguments:
+//   model=NAME     whose controls it has: hackrf (the default), sdrplay, rtlsdr, plutosdr, bladerf,
+//                  lime or usrp. A hackrf also discards the end of a transmission
+//   cable=DB       in place of the file, an attenuator joins its own two ports
+//   gap_at=N       after N samples, it overflows or underflows by 131,072
 //   fault=KIND     throw, code, timeout, block or crash
-//   fault_at=WHEN  open, start, stop, close, or a count of samples
+//   fault_at=WHEN  open, start, stop, close, a count of samples, or gain: a change in mid-stream
 
+#include "test_radio_cable.h"
+#include "test_radio_controls.h"
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
 #include <SoapySDR/Registry.hpp>
 #include <algorithm>
+#include <array>
+#include <atomic>
 #include <chrono>
 #include <cmath>
 #include <csignal>
+#include <cstdint>
 #include <fstream>
 #include <iomanip>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <stdexcept>
+#include <string>
 #include <thread>
+#include <tuple>
+#include <utility>
+#include <vector>
 
 namespace
 {
 
-using SoapySDR::ArgInfo;
-using SoapySDR::Range;
-using SoapySDR::RangeList;
-using names = std::vector<std::string>;
-using gain_elements = std::vector<std::pair<std::string, Range>>;
+using namespace test_radios;
 
 constexpr size_t transfer_samples = 131072;
-//! Transfers that are still queued, and so never sent, when the stream closes.
-constexpr size_t queued_transfers = 15;
-
-//! What one of the real drivers offers.
-struct controls {
-    gain_elements rx_gains, tx_gains;
-    RangeList rates, bandwidths;
-    names antennas, clocks, tuners;
-    SoapySDR::ArgInfoList settings, channel_settings;
-    //! It starts switched on, and gains are ignored while it is.
-    bool has_agc = false;
-};
-
-RangeList megahertz(const std::vector<double>& values)
-{
-    RangeList list;
-    for (const double value : values)
-        list.emplace_back(value * 1e6, value * 1e6);
-    return list;
-}
-
-ArgInfo setting(const std::string& key, ArgInfo::Type type, const names& options = {},
-                const Range& range = {})
-{
-    ArgInfo info;
-    info.key = key;
-    info.type = type;
-    info.options = options;
-    info.range = range;
-    return info;
-}
-
-controls controls_of(const std::string& model)
-{
-    controls c;
-    c.tuners = { "RF" };
-    c.rates = { { 0.5e6, 61.44e6 } };
-    c.has_agc = model != "hackrf" && model != "lime";
-    if (model == "hackrf") {
-        c.rx_gains = { { "LNA", { 0, 40, 8 } }, { "AMP", { 0, 14, 14 } }, { "VGA", { 0, 62, 2 } } };
-        c.tx_gains = { { "VGA", { 0, 47, 1 } }, { "AMP", { 0, 14, 14 } } };
-        c.rates.clear();
-        for (int rate = 1; rate <= 20; ++rate)
-            c.rates.emplace_back(rate * 1e6, rate * 1e6);
-        c.bandwidths =
-            megahertz({ 1.75, 2.5, 3.5, 5, 5.5, 6, 7, 8, 9, 10, 12, 14, 15, 20, 24, 28 });
-        c.antennas = { "TX/RX" };
-        c.settings = { setting("bias_tx", ArgInfo::BOOL) };
-    } else if (model == "sdrplay") {
-        c.rx_gains = { { "IFGR", { 20, 59 } }, { "RFGR", { 0, 9 } } };
-        c.bandwidths = megahertz({ 0.2, 0.3, 0.6, 1.536, 5, 6, 7, 8 });
-        c.settings = { setting("biasT_ctrl", ArgInfo::BOOL) };
-    } else if (model == "rtlsdr") {
-        c.rx_gains = { { "TUNER", { 0, 49.6 } } };
-        c.rates = { { 225001, 300000 }, { 900001, 3.2e6 } };
-        c.bandwidths = { { 0, 8e6 } };
-        c.settings = { setting("biastee", ArgInfo::BOOL),
-                       setting("direct_samp", ArgInfo::STRING, { "0", "1", "2" }) };
-    } else if (model == "plutosdr") {
-        c.rx_gains = { { "PGA", { 0, 73 } } };
-        c.tx_gains = { { "PGA", { 0, 89 } } };
-        c.bandwidths = megahertz({ 0.2, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10 });
-    } else if (model == "bladerf") {
-        c.rx_gains = c.tx_gains = { { "full", { 0, 60 } } };
-        c.bandwidths = { { 0.2e6, 56e6 } };
-        c.clocks = { "internal", "ref_in" };
-        c.settings = { setting("biastee_rx", ArgInfo::BOOL), setting("biastee_tx", ArgInfo::BOOL) };
-    } else if (model == "lime") {
-        c.rx_gains = { { "TIA", { 0, 12 } }, { "LNA", { 0, 30 } }, { "PGA", { -12, 19 } } };
-        c.tx_gains = { { "PAD", { 0, 52 } }, { "IAMP", { -12, 12 } } };
-        c.bandwidths = { { 5e6, 40e6 }, { 50e6, 130e6 } };
-        c.antennas = { "LNAH", "LNAL", "LNAW", "BAND1", "BAND2" };
-        c.clocks = { "internal", "external" };
-        c.tuners = { "RF", "BB" };
-        c.channel_settings = { setting("CALIBRATE", ArgInfo::FLOAT, {}, { 2.5e6, 120e6 }) };
-    } else {
-        throw std::runtime_error("no such model");
-    }
-    return c;
-}
+//! A HackRF's transfers that are still queued, and so never sent, when the stream closes.
+constexpr size_t queued_transfers = 19;
 
 std::string argument(const SoapySDR::Kwargs& arguments, const std::string& key,
                      const std::string& otherwise)
 {
     return arguments.count(key) != 0 ? arguments.at(key) : otherwise;
+}
+
+//! One direction.
+struct stream_state {
+    int direction = 0;
+    size_t channel = 0, samples = 0;
+    std::atomic<bool> active = false, underflowed = false;
+    bool has_had_gap = false;
+    std::fstream file;
+    std::vector<char> queue;
+    std::chrono::steady_clock::time_point start;
+};
+
+stream_state& state_of(SoapySDR::Stream* stream)
+{
+    return *reinterpret_cast<stream_state*>(stream);
 }
 
 class test_radio final : public SoapySDR::Device
@@ -124,11 +72,14 @@ public:
           d_fault_at(argument(arguments, "fault_at", "never")), d_controls(controls_of(d_model)),
           d_agc(d_controls.has_agc)
     {
-        if (arguments.count("overflow_at") != 0)
-            d_overflow_at = std::stoul(arguments.at("overflow_at"));
+        if (arguments.count("gap_at") != 0)
+            d_gap_at = std::stoul(arguments.at("gap_at"));
+        if (arguments.count("cable") != 0)
+            d_cable.emplace(std::stod(arguments.at("cable")));
         if (d_fault_at.find_first_not_of("0123456789") == std::string::npos)
             d_fault_sample = std::stoul(d_fault_at);
         fail_if_at("open");
+        log("opened", "true");
     }
 
     test_radio(const test_radio&) = delete;
@@ -142,8 +93,10 @@ public:
         log("closed", "true");
     }
 
-    size_t getNumChannels(int /*direction*/) const override { return 1; }
-    bool getFullDuplex(int /*direction*/, size_t /*channel*/) const override { return false; }
+    size_t getNumChannels(int direction) const override
+    {
+        return gains(direction).empty() ? 0 : d_controls.channels;
+    }
 
     names listGains(int direction, size_t /*channel*/) const override
     {
@@ -172,30 +125,17 @@ public:
         log("agc", automatic);
     }
 
-    void setGain(int direction, size_t /*channel*/, const std::string& name, double gain) override
+    void setGain(int direction, size_t channel, const std::string& name, double gain) override
     {
+        if (d_streams.at(direction).active)
+            fail_if_at("gain");
         if (!d_agc || direction == SOAPY_SDR_TX)
-            log(name, gain);
+            set(direction, channel, name, gain);
     }
 
-    //! A HackRF's amplifier comes on from 24 dB in transmit and from 52 dB in receive.
-    void setGain(int direction, size_t channel, double gain) override
+    double getGain(int direction, size_t channel, const std::string& name) const override
     {
-        if (d_model != "hackrf") {
-            Device::setGain(direction, channel, gain);
-            return;
-        }
-        const int total = static_cast<int>(gain);
-        const int amplifier = total >= (direction == SOAPY_SDR_TX ? 24 : 52) ? 14 : 0;
-        const int rest = total - amplifier;
-        log("AMP", amplifier);
-        if (direction == SOAPY_SDR_TX) {
-            log("VGA", rest);
-            return;
-        }
-        const int vga = total <= 65 ? rest / 6 * 2 : rest * 40 / 62;
-        log("VGA", vga);
-        log("LNA", rest - vga);
+        return get(direction, channel, name);
     }
 
     names listFrequencies(int /*direction*/, size_t /*channel*/) const override
@@ -214,24 +154,22 @@ public:
         return name == "BB" ? RangeList{ { -10e6, 10e6 } } : getFrequencyRange(direction, channel);
     }
 
-    void setFrequency(int /*direction*/, size_t /*channel*/, double frequency,
+    void setFrequency(int direction, size_t channel, double frequency,
                       const SoapySDR::Kwargs& /*arguments*/) override
     {
-        log("frequency", frequency);
+        set(direction, channel, "frequency", frequency);
     }
 
     //! The oscillator moves in steps of 1 kHz.
-    void setFrequency(int /*direction*/, size_t /*channel*/, const std::string& name,
-                      double frequency, const SoapySDR::Kwargs& /*arguments*/) override
+    void setFrequency(int direction, size_t channel, const std::string& name, double frequency,
+                      const SoapySDR::Kwargs& /*arguments*/) override
     {
-        d_tuned[name] = name == "RF" ? 1e3 * std::round(frequency / 1e3) : frequency;
-        log(name, d_tuned[name]);
+        set(direction, channel, name, name == "RF" ? 1e3 * std::round(frequency / 1e3) : frequency);
     }
 
-    double getFrequency(int /*direction*/, size_t /*channel*/,
-                        const std::string& name) const override
+    double getFrequency(int direction, size_t channel, const std::string& name) const override
     {
-        return d_tuned.count(name) != 0 ? d_tuned.at(name) : 0;
+        return get(direction, channel, name);
     }
 
     RangeList getSampleRateRange(int /*direction*/, size_t /*channel*/) const override
@@ -239,21 +177,29 @@ public:
         return d_controls.rates;
     }
 
+    //! Both directions share it.
     void setSampleRate(int /*direction*/, size_t /*channel*/, double rate) override
     {
-        d_rate = rate;
+        const double clock = d_controls.master_clock;
+        d_rate = clock > 0 ? clock / std::round(clock / rate) : rate;
     }
 
     double getSampleRate(int /*direction*/, size_t /*channel*/) const override { return d_rate; }
+    double getMasterClockRate() const override { return d_controls.master_clock; }
 
     RangeList getBandwidthRange(int /*direction*/, size_t /*channel*/) const override
     {
         return d_controls.bandwidths;
     }
 
-    void setBandwidth(int /*direction*/, size_t /*channel*/, double bandwidth) override
+    void setBandwidth(int direction, size_t channel, double bandwidth) override
     {
-        log("bandwidth", bandwidth);
+        set(direction, channel, "bandwidth", bandwidth);
+    }
+
+    double getBandwidth(int direction, size_t channel) const override
+    {
+        return get(direction, channel, "bandwidth");
     }
 
     names listAntennas(int /*direction*/, size_t /*channel*/) const override
@@ -261,9 +207,9 @@ public:
         return d_controls.antennas;
     }
 
-    void setAntenna(int /*direction*/, size_t /*channel*/, const std::string& name) override
+    void setAntenna(int direction, size_t channel, const std::string& name) override
     {
-        log("antenna", name);
+        log(prefix(direction, channel) + "antenna", name);
     }
 
     names listClockSources() const override { return d_controls.clocks; }
@@ -286,75 +232,90 @@ public:
         log("channel:" + key, value);
     }
 
-    int activateStream(SoapySDR::Stream* /*stream*/, int /*flags*/, long long /*time*/,
+    SoapySDR::Stream* setupStream(int direction, const std::string& format,
+                                  const std::vector<size_t>& channels,
+                                  const SoapySDR::Kwargs& /*arguments*/) override
+    {
+        if (format != SOAPY_SDR_CF32 || channels.size() != 1)
+            throw std::runtime_error("a stream is one channel of CF32");
+        stream_state& stream = d_streams.at(direction);
+        stream.direction = direction;
+        stream.channel = channels[0];
+        const auto way = direction == SOAPY_SDR_TX ? std::ios::out : std::ios::in;
+        if (!d_cable)
+            stream.file.open(d_path, std::ios::binary | way);
+        return reinterpret_cast<SoapySDR::Stream*>(&stream);
+    }
+
+    size_t getStreamMTU(SoapySDR::Stream* /*stream*/) const override { return transfer_samples; }
+
+    int activateStream(SoapySDR::Stream* stream, int /*flags*/, long long /*time*/,
                        size_t /*count*/) override
     {
         // gr-soapy ignores the code, and goes on to use a stream that does not work.
         const int code = fail_if_at("start");
         if (code != 0)
             d_fault_sample = 0;
-        log("streaming", "true");
+        set_active(state_of(stream), true);
         return code;
     }
 
-    int deactivateStream(SoapySDR::Stream* /*stream*/, int /*flags*/, long long /*time*/) override
+    int deactivateStream(SoapySDR::Stream* stream, int /*flags*/, long long /*time*/) override
     {
         const int code = fail_if_at("stop");
-        log("streaming", "false");
+        set_active(state_of(stream), false);
         return code;
     }
 
-    SoapySDR::Stream* setupStream(int direction, const std::string& format,
-                                  const std::vector<size_t>& /*channels*/,
-                                  const SoapySDR::Kwargs& /*arguments*/) override
-    {
-        if (format != SOAPY_SDR_CF32 || d_file.is_open())
-            throw std::runtime_error("one CF32 stream at a time: the radio is half duplex");
-        d_file.open(d_path,
-                    std::ios::binary | (direction == SOAPY_SDR_TX ? std::ios::out : std::ios::in));
-        return reinterpret_cast<SoapySDR::Stream*>(this);
-    }
-
-    size_t getStreamMTU(SoapySDR::Stream* /*stream*/) const override { return transfer_samples; }
-
-    int writeStream(SoapySDR::Stream* /*stream*/, const void* const* buffers, size_t count,
+    int writeStream(SoapySDR::Stream* handle, const void* const* buffers, size_t count,
                     int& /*flags*/, long long /*time*/, long /*timeout*/) override
     {
-        if (d_samples >= d_fault_sample)
+        stream_state& stream = state_of(handle);
+        if (stream.samples >= d_fault_sample)
             return fail();
-        // No saturation: a value beyond full scale wraps round.
+        if (stream.samples < d_gap_at)
+            count = std::min(count, d_gap_at - stream.samples);
         const auto* const parts = static_cast<const float*>(buffers[0]);
-        for (size_t i = 0; i < 2 * count; ++i)
-            d_queue.push_back(static_cast<char>(static_cast<int>(parts[i] * 127)));
-        constexpr std::ptrdiff_t transfer_bytes = 2 * transfer_samples;
-        while (d_queue.size() >= (queued_transfers + 1) * transfer_bytes) {
-            d_file.write(d_queue.data(), transfer_bytes).flush();
-            d_queue.erase(d_queue.begin(), d_queue.begin() + transfer_bytes);
-        }
-        keep_time(count);
-        return static_cast<int>(count);
+        if (d_cable)
+            d_cable->send(parts, count, total_gain(stream));
+        else
+            write_air(stream, parts, count);
+        return keep_time(stream, count);
     }
 
-    int readStream(SoapySDR::Stream* /*stream*/, void* const* buffers, size_t count, int& /*flags*/,
+    int readStreamStatus(SoapySDR::Stream* stream, size_t& /*channels*/, int& /*flags*/,
+                         long long& /*time*/, long /*timeout*/) override
+    {
+        return state_of(stream).underflowed.exchange(false) ? SOAPY_SDR_UNDERFLOW
+                                                            : SOAPY_SDR_TIMEOUT;
+    }
+
+    int readStream(SoapySDR::Stream* handle, void* const* buffers, size_t count, int& /*flags*/,
                    long long& /*time*/, long /*timeout*/) override
     {
-        if (d_samples >= d_fault_sample)
+        stream_state& stream = state_of(handle);
+        if (!stream.active)
+            return SOAPY_SDR_TIMEOUT;
+        if (stream.samples >= d_fault_sample)
             return fail();
         const size_t most = std::min(transfer_samples, static_cast<size_t>(d_rate / 20));
-        count = std::min({ count, most, d_fault_sample - d_samples });
-        if (d_samples >= d_overflow_at) {
-            d_overflow_at = SIZE_MAX;
-            d_file.ignore(2 * transfer_samples);
+        count = std::min({ count, most, d_fault_sample - stream.samples });
+        auto* const parts = static_cast<float*>(buffers[0]);
+        if (d_cable) {
+            count = d_cable->receive(parts, count, total_gain(stream));
+            return count == 0 ? SOAPY_SDR_TIMEOUT : keep_time(stream, count);
+        }
+        if (is_gap_due(stream)) {
+            stream.file.ignore(2 * transfer_samples);
             return SOAPY_SDR_OVERFLOW;
         }
         std::vector<char> bytes(2 * count);
-        d_file.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+        stream.file.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
         constexpr float dc_spike = 0.06F;
-        std::transform(bytes.begin(), bytes.end(), static_cast<float*>(buffers[0]), [](char byte) {
+        std::transform(bytes.begin(), bytes.end(), parts, [](char byte) {
             return static_cast<float>(static_cast<int8_t>(byte)) / 127 + dc_spike;
         });
-        keep_time(count);
-        return static_cast<int>(count);
+        return keep_time(stream, count);
     }
 
 private:
@@ -363,11 +324,69 @@ private:
         return direction == SOAPY_SDR_TX ? d_controls.tx_gains : d_controls.rx_gains;
     }
 
+    double total_gain(const stream_state& stream) const
+    {
+        return Device::getGain(stream.direction, stream.channel);
+    }
+
+    //! The list names the direction where both are in use, and any channel but the first.
+    std::string prefix(int direction, size_t channel) const
+    {
+        const std::string way = direction == SOAPY_SDR_TX ? "tx:" : "rx:";
+        return (d_cable ? way : "") + (channel == 0 ? "" : std::to_string(channel) + ":");
+    }
+
     template <typename Value>
     void log(const std::string& name, const Value& value) const
     {
         std::ofstream(d_path + ".settings", std::ios::app)
             << name << ' ' << std::setprecision(12) << value << '\n';
+    }
+
+    void set(int direction, size_t channel, const std::string& name, double value)
+    {
+        const std::lock_guard lock(d_values_mutex);
+        d_values[{ direction, channel, name }] = value;
+        log(prefix(direction, channel) + name, value);
+    }
+
+    double get(int direction, size_t channel, const std::string& name) const
+    {
+        const std::lock_guard lock(d_values_mutex);
+        const auto found = d_values.find({ direction, channel, name });
+        return found == d_values.end() ? 0 : found->second;
+    }
+
+    void set_active(stream_state& stream, bool active)
+    {
+        stream.active = active;
+        if (d_cable)
+            stream.direction == SOAPY_SDR_TX ? d_cable->key(active) : d_cable->listen(active);
+        log(prefix(stream.direction, stream.channel) + "streaming", active ? "true" : "false");
+    }
+
+    bool is_gap_due(stream_state& stream) const
+    {
+        return stream.samples >= d_gap_at && !std::exchange(stream.has_had_gap, true);
+    }
+
+    void write_air(stream_state& stream, const float* parts, size_t count) const
+    {
+        std::vector<char>& queue = stream.queue;
+        if (is_gap_due(stream)) {
+            queue.resize(queue.size() + 2 * transfer_samples);
+            stream.underflowed = true;
+        }
+        const size_t held = queue.size();
+        queue.resize(held + 2 * count);
+        // No saturation: a value beyond full scale wraps round.
+        std::transform(parts, parts + 2 * count, queue.data() + held,
+                       [](float part) { return static_cast<char>(static_cast<int>(part * 127)); });
+        const size_t unit = d_model == "hackrf" ? 2 * transfer_samples : 2;
+        const size_t kept = d_model == "hackrf" ? queued_transfers : 0, units = queue.size() / unit;
+        const auto bytes = static_cast<std::ptrdiff_t>((units - std::min(units, kept)) * unit);
+        stream.file.write(queue.data(), bytes).flush();
+        queue.erase(queue.begin(), queue.begin() + bytes);
     }
 
     int fail_if_at(const std::string& moment) const { return d_fault_at == moment ? fail() : 0; }
@@ -387,33 +406,32 @@ private:
         return SOAPY_SDR_TIMEOUT;
     }
 
-    void keep_time(size_t count)
+    int keep_time(stream_state& stream, size_t count) const
     {
-        if (d_samples == 0)
-            d_start = std::chrono::steady_clock::now();
-        d_samples += count;
-        std::this_thread::sleep_until(
-            d_start + std::chrono::duration<double>(static_cast<double>(d_samples) / d_rate));
+        if (stream.samples == 0)
+            stream.start = std::chrono::steady_clock::now();
+        stream.samples += count;
+        const double seconds = static_cast<double>(stream.samples) / d_rate;
+        std::this_thread::sleep_until(stream.start + std::chrono::duration<double>(seconds));
+        return static_cast<int>(count);
     }
 
     std::string d_path = "air.cs8", d_model, d_fault, d_fault_at;
     controls d_controls;
     bool d_agc;
-    std::map<std::string, double> d_tuned;
-    std::fstream d_file;
-    std::vector<char> d_queue;
+    mutable std::mutex d_values_mutex;
+    std::map<std::tuple<int, size_t, std::string>, double> d_values;
+    std::array<stream_state, 2> d_streams;
+    std::optional<cable> d_cable;
     double d_rate = 2e6;
-    size_t d_samples = 0, d_overflow_at = SIZE_MAX, d_fault_sample = SIZE_MAX;
-    std::chrono::steady_clock::time_point d_start;
+    size_t d_gap_at = SIZE_MAX;
+    std::atomic<size_t> d_fault_sample = SIZE_MAX;
 };
 
 SoapySDR::KwargsList find(const SoapySDR::Kwargs& arguments) { return { arguments }; }
 SoapySDR::Device* make(const SoapySDR::Kwargs& arguments) { return new test_radio(arguments); }
 
-// NOLINTBEGIN(bugprone-throwing-static-initialization): this is how a driver registers
+// NOLINTNEXTLINE(bugprone-throwing-static-initialization): this is how a driver registers
 const SoapySDR::Registry registration("apskshape_test", find, make, SOAPY_SDR_ABI_VERSION);
-// For the manual's command alone. The other name can never reach a real radio.
-const SoapySDR::Registry alias("hackrf", find, make, SOAPY_SDR_ABI_VERSION);
-// NOLINTEND(bugprone-throwing-static-initialization)
 
 } // namespace

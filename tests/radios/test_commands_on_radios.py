@@ -1,7 +1,6 @@
 """tx and rx, with the SoapySDR test driver and the USRP stand-in."""
 
 import re
-import shutil
 import signal
 import subprocess
 import time
@@ -11,15 +10,11 @@ import numpy as np
 import pytest
 from air import random_bytes, receive
 from fake_radios import (
-    SOAPY_DRIVERS,
-    fake_usrp,
-    soapy_environment,
-    soapy_modules,
+    as_samples,
+    put_on_air,
     soapy_settings,
-    with_faulty_usrps,
 )
-from gnuradio import apskshape, blocks, uhd
-from helpers import COMMAND, ROOT, command, preset, through, wait_until
+from helpers import COMMAND, command, preset, wait_until
 
 from apskshape import cli, modem
 from apskshape.modem.channel import impair
@@ -42,25 +37,15 @@ def soapy(name, *words, settings="", status=0):
     return command(name, "--radio", radio, *SIGNAL, *words, status=status)
 
 
-def put_on_air(sent, sps):
-    impaired = through(sent, apskshape.cheap_channel(11, sps, amplitude=0.22)).data
-    np.rint(impaired.view(np.float32) * 127).astype(np.int8).tofile("air.cs8")
-
-
-def usrp_into_file(monkeypatch, rate):
-    sink = fake_usrp("usrp_sink", lambda: blocks.file_sink(8, "air.cf32"), rate)
-    monkeypatch.setattr(uhd, "usrp_sink", sink)
-
-
 def test_gr_soapy_carries_a_file_within_a_hackrfs_limits(folder):
     soapy("tx", "--in", "sent")
     assert soapy_settings().items() >= {"VGA": "0", "AMP": "0", "frequency": "915000000"}.items()
 
-    put_on_air(np.fromfile("air.cs8", np.int8).astype(np.float32).view(np.complex64) / 127, 4 / 0.9)
+    put_on_air(impair(as_samples(np.fromfile("air.cs8", np.int8)), 11, 4 / 0.9, "cheap"))
     assert soapy("rx", "--out", "got", "--quiet").stderr == ""
     assert (folder / "got").read_bytes() == DATA.tobytes()
 
-    done = soapy("rx", "--out", "again", "--timeout", 1, settings=",overflow_at=1500000", status=1)
+    done = soapy("rx", "--out", "again", "--timeout", 0.2, settings=",gap_at=1500000", status=1)
     assert done.stderr.count("lost bytes") == 1
     assert "sO" in done.stderr
 
@@ -79,7 +64,7 @@ def test_a_frame_that_outlasts_the_timeout_is_still_signal(folder):
     slow = ["--rate", "250k", "--symbol-rate", "40k"]
     signal = modem.modulate(DATA[:3000], preset("shaped2-r0.5"), sps=6.25, amplitude=0.05)
     noisy = impair(np.pad(signal, (0, 250_000)), -1.5, 6.25, amplitude=0.05)
-    np.rint(noisy.view(np.float32) * 127).astype(np.int8).tofile("air.cs8")
+    put_on_air(noisy)
     radio = ["--radio", "soapy:driver=apskshape_test,model=rtlsdr", "--freq", "915M"]
     assert cli.main(["rx", *radio, *slow, "--timeout", "0.6", "--out", "got"]) == 0
     assert (folder / "got").read_bytes() == DATA[:3000].tobytes()
@@ -98,32 +83,15 @@ def test_what_the_radio_cannot_do_is_refused(folder, words, complaint):
     assert not (folder / "air.cs8").exists()
 
 
-def test_usrp_calls_fit_gr_uhd_and_follow_a_coerced_rate(folder, monkeypatch):
-    usrp_into_file(monkeypatch, 2.5e6)
+def test_usrp_calls_fit_gr_uhd_and_follow_a_coerced_rate(folder):
     common = "--radio uhd:serial=1 --freq 2.4G --rate 2.4M --sps 3 --antenna TX/RX"
     assert cli.main(["tx", *common.split(), "--in", "sent"]) == 0
     sent = np.fromfile("air.cf32", np.complex64)
     assert np.abs(sent).max() < 1
     np.testing.assert_array_equal(receive(sent, sps=3.125)[0], DATA)
 
-    source = fake_usrp("usrp_source", lambda: blocks.file_source(8, "air.cf32"), 2.5e6)
-    monkeypatch.setattr(uhd, "usrp_source", source)
     assert cli.main(["rx", *common.split(), "--out", "got"]) == 0
     assert (folder / "got").read_bytes() == DATA.tobytes()
-
-
-def test_the_manuals_cabled_test_runs_as_written(folder, monkeypatch):
-    page = (ROOT / "docs/radios.md").read_text()
-    rx, tx = (line.split() for line in re.findall(r"^ +gr-apskshape (.*)", page, re.M))
-    shutil.copy(ROOT / "LICENSE", folder)
-    usrp_into_file(monkeypatch, 4e6)
-    assert cli.main(tx) == 0
-    put_on_air(np.fromfile("air.cf32", np.complex64), 4)
-
-    environment = soapy_environment(folder)
-    assert [path.parent for path in soapy_modules(environment)] == [SOAPY_DRIVERS]
-    command(*rx, env=environment)
-    assert (folder / "received.txt").read_bytes() == (ROOT / "LICENSE").read_bytes()
 
 
 @pytest.fixture(scope="module")
@@ -134,15 +102,12 @@ def recording(tmp_path_factory):
     return np.fromfile(folder / "air.cf32", np.float32)
 
 
-def on_faulty(kind, name, fault, at):
-    if kind == "usrp":
-        return [*with_faulty_usrps(4e6, fault, at), name, "--radio", "uhd", *SIGNAL]
+def on_faulty(name, fault, at):
     radio = f"soapy:driver=apskshape_test,fault={fault},fault_at={at}"
     return [*COMMAND, name, "--radio", radio, *SIGNAL]
 
 
 @pytest.mark.parametrize("name", ["tx", "rx"])
-@pytest.mark.parametrize("kind", ["soapy", "usrp"])
 @pytest.mark.parametrize(
     ("fault", "at", "cause"),
     [
@@ -151,12 +116,9 @@ def on_faulty(kind, name, fault, at):
         ("block", MIDWAY, "stalled"),
     ],
 )
-def test_a_failed_radio_ends_the_command(recording, name, kind, fault, at, cause):
-    recording.tofile("air.cf32")
+def test_a_failed_radio_ends_the_command(recording, name, fault, at, cause):
     np.rint(recording * 127).astype(np.int8).tofile("air.cs8")
-    words = on_faulty(kind, name, fault, at) + (
-        ["--in", "sent"] if name == "tx" else ["--out", "got"]
-    )
+    words = on_faulty(name, fault, at) + (["--in", "sent"] if name == "tx" else ["--out", "got"])
     done = subprocess.run(words, capture_output=True, text=True, timeout=PROMPT_SECONDS)
     assert (done.returncode, done.stdout) == (1, ""), done.stderr
     assert re.search(f"gr-apskshape: the radio .* {cause}", done.stderr)
@@ -177,7 +139,7 @@ def test_a_failed_radio_ends_the_command(recording, name, kind, fault, at, cause
     ],
 )
 def test_signals_end_the_command_however_many_come(name, fault, at, number):
-    words = on_faulty("soapy", name, fault, at)
+    words = on_faulty(name, fault, at)
     words += ["--in", "/dev/zero"] if name == "tx" else ["--out", "got"]
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
         try:

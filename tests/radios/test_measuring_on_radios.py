@@ -5,9 +5,9 @@ import signal
 import subprocess
 from pathlib import Path
 
-import numpy as np
 import pytest
 from air import known_signal
+from fake_radios import put_on_air
 from helpers import COMMAND, command, wait_until
 
 from apskshape import cli
@@ -47,7 +47,7 @@ def test_a_test_goes_on_until_it_is_stopped_and_the_report_counts_what_was_heard
 def slow_rx(monkeypatch):
     """Runs rx on 120 frames. Decoding stands still until the recording has ended."""
     sent = known_signal(MODES[:1], 120, sps=4)[0]
-    np.rint(sent.view(np.float32) * 127).astype(np.int8).tofile("air.cs8")
+    put_on_air(sent)
     made, start, add = [], backlog.Backlog.__init__, Log.add_samples
     monkeypatch.setattr(backlog.Backlog, "__init__", lambda *a: (made.append(a[0]), start(*a))[1])
 

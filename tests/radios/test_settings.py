@@ -9,7 +9,7 @@ from fake_radios import check_call, fake_usrp, soapy_settings
 from gnuradio import blocks, uhd
 from helpers import ROOT
 
-from apskshape.cli import arguments, radio_options
+from apskshape.cli import radio_options, signal_options
 from apskshape.radios import gains, usrp
 from apskshape.radios.devices import Radio
 from apskshape.support.errors import InputError
@@ -20,7 +20,7 @@ HACKRF_RX = {"LNA": (0, 40), "AMP": (0, 14), "VGA": (0, 62)}
 def parse(words):
     parser = argparse.ArgumentParser(exit_on_error=False)
     radio_options.add(parser)
-    parser.add_argument("--rate", type=arguments.rate)
+    signal_options.add_pulses(parser)
     return parser.parse_known_args(words.split())[0]
 
 
@@ -30,8 +30,8 @@ def radio_of(device, words):
 
 def set_up(model, direction, words):
     radio = radio_of(f"soapy:driver=apskshape_test,model={model}", words)
-    with radio.transmitting() if direction == "tx" else radio.receiving():
-        return soapy_settings()
+    radio.open(transmit=direction == "tx")
+    return soapy_settings()
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_a_soapy_driver_is_told(model, direction, words, expected):
 @pytest.mark.parametrize(
     ("model", "direction", "words", "complaint"),
     [
-        ("hackrf", "tx", "--gain 48", "0 to 47, .* VGA=47,AMP=14"),
+        ("hackrf", "tx", "--gain 48", "0 to 47, .* about 11 dB .* VGA=47,AMP=14"),
         ("hackrf", "rx", "--gain 112", "0 to 102, .* LNA=40,VGA=62,AMP=14"),
         ("hackrf", "tx", "--gain AMP=1", "0 to 14 in steps of 14"),
         ("hackrf", "rx", "--gain VGA=64", "0 to 62"),
@@ -84,6 +84,8 @@ def test_a_soapy_driver_is_told(model, direction, words, expected):
         ("hackrf", "rx", "--antenna RX2", "it has TX/RX"),
         ("hackrf", "rx", "--setting biastee=true", "it has bias_tx"),
         ("hackrf", "rx", "--setting bias_tx=maybe", "true or false"),
+        ("lime", "rx", "--channel 1", "only a USRP"),
+        ("lime", "tx", "--subdev A:B", "only a USRP"),
         ("rtlsdr", "rx", "--rate 4M", "0.900001M to 3.2M"),
         ("rtlsdr", "rx", "--setting direct_samp=Q", "it has 0, 1, 2"),
         ("bladerf", "rx", "--clock-source external", "it has internal, ref_in"),
@@ -106,18 +108,6 @@ def test_no_overall_gain_switches_a_hackrfs_amplifier_on_or_passes_a_range():
         assert values["LNA"] in range(0, 41, 8)
         assert values["VGA"] in range(0, 63, 2)
         assert total - sum(values.values()) in (0, 1)
-
-
-def test_the_test_driver_splits_an_overall_gain_as_soapyhackrf_does(monkeypatch):
-    for direction, total, expected in [
-        ("tx", 23, {"AMP": "0", "VGA": "23"}),
-        ("tx", 24, {"AMP": "14", "VGA": "10"}),
-        ("rx", 51, {"AMP": "0", "VGA": "16", "LNA": "35"}),
-        ("rx", 52, {"AMP": "14", "VGA": "12", "LNA": "26"}),
-        ("rx", 112, {"AMP": "14", "VGA": "63", "LNA": "35"}),
-    ]:
-        monkeypatch.setattr(gains, "plan", lambda *_, total=total: {None: total})
-        assert set_up("hackrf", direction, "").items() >= expected.items()
 
 
 @pytest.mark.parametrize("states", [3, 9, 27])
@@ -147,7 +137,13 @@ def test_a_usrp_is_told(monkeypatch):
     request = calls["set_center_freq"][0]
     assert (request.target_freq, request.rf_freq) == (915e6, 918e6)
 
-    calls = usrp_calls(monkeypatch, "")
+    calls = usrp_calls(monkeypatch, "--subdev B:0 --channel 1")
+    assert calls["set_subdev_spec"] == ("B:0", 0)
+    assert list(calls["set_stream_args"][0].channels) == [1]
+    order = [name for name in calls if name.startswith("set_")]
+    assert order[:3] == ["set_subdev_spec", "set_stream_args", "set_samp_rate"]
+
+    calls = usrp_calls(monkeypatch, "--channel 0")
     assert {name: call for name, call in calls.items() if name.startswith("set_")} == {
         "set_samp_rate": (2e6,),
         "set_center_freq": (915e6, 0),
@@ -167,13 +163,21 @@ def test_a_usrp_is_told(monkeypatch):
         ("--clock-source external", "does not lock"),
         ("--lo-offset 20M", "32M master clock"),
         ("--setting biastee=true", "device arguments"),
+        ("--channel 2", r"no channel 2; it has 0 \(A:A\), 1 \(A:B\)"),
+        ("--subdev C:0", r"subdevice 'C:0' \(no such board\); by default it uses A:A A:B"),
     ],
 )
 def test_what_a_usrp_lacks_is_refused_with_what_it_has(monkeypatch, words, complaint):
     monkeypatch.setattr(usrp, "_LOCK_SECONDS", 0.1)
     unlocked = SimpleNamespace(to_bool=lambda: False)
     with pytest.raises(InputError, match=complaint):
-        usrp_calls(monkeypatch, words, get_center_freq=919e6, get_mboard_sensor=unlocked)
+        usrp_calls(
+            monkeypatch,
+            words,
+            get_center_freq=919e6,
+            get_mboard_sensor=unlocked,
+            set_subdev_spec=RuntimeError("no such board"),
+        )
 
 
 @pytest.mark.parametrize("values", [("high", 0), (), (1.0, "PGA", 0, 0)])
@@ -198,6 +202,7 @@ def test_given_lists_every_radio_flag_that_was_typed():
     assert radio_options.given(parse("--rate 2M")) == []
     words = (
         "--freq 1G --gain 0 --antenna A --bandwidth 1M --lo-offset 0 --clock-source x --setting a=b"
+        " --subdev A:B --channel 0"
     )
     assert radio_options.given(parse(words)) == words.split()[::2]
 
@@ -228,3 +233,29 @@ def test_the_examples_leave_the_amplifier_off(name):
     assert re.findall(r"^ +amp: (.*)", (ROOT / f"examples/{name}.grc").read_text(), re.M) == [
         "'False'"
     ]
+
+
+@pytest.mark.parametrize(
+    ("device", "words", "advice"),
+    [
+        ("hackrf", "", "use --rate 8M --symbol-rate 1000k for the same signal"),
+        ("soapy:driver=hackrf", "--rate 7M --sps 4", "--rate 8M --symbol-rate 1750k"),
+        ("hackrf:serial=1", "--rate 4M --symbol-rate 333333", "--symbol-rate 333.333k"),
+        ("hackrf", "--symbol-rate 9600", "--rate 8M --symbol-rate 31.25k or more"),
+        ("hackrf", "--rate 8M", ""),
+        ("uhd", "--rate 2M", ""),
+    ],
+)
+def test_a_hackrf_under_8m_is_warned_of_and_still_used(device, words, advice, capsys):
+    assert radio_of(device, words).sample_rate == (parse(words).rate or 2e6)
+    said = capsys.readouterr().err
+    assert (advice in said, bool(said)) == (True, bool(advice))
+
+
+def test_the_manual_and_the_examples_run_a_hackrf_at_8m_or_more():
+    manual = "".join(page.read_text() for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
+    rates = [parse(words).rate for words in re.findall(r"--radio hackrf (.*)", manual)]
+    for path in ROOT.glob("examples/hackrf_*.grc"):
+        rates += map(float, re.findall(r"name: samp_rate.*?value: (\S+)", path.read_text(), re.S))
+    assert len(rates) > 4
+    assert min(rates) >= 8e6

@@ -7,14 +7,14 @@ import sys
 import threading
 import time
 from pathlib import Path
+from types import MappingProxyType
 
 import numpy as np
 import pytest
-from fake_radios import fake_usrp, faulty_usrps, soapy_settings
-from gnuradio import blocks, uhd
+from fake_radios import USRP_RATE, soapy_settings
 from helpers import wait_until
 
-from apskshape.radios import driver_flowgraph, driver_process, live
+from apskshape.radios import driver_messages, driver_process, live
 from apskshape.radios.devices import Radio
 from apskshape.radios.driver_log import DriverLog
 from apskshape.support.errors import Failure, InputError
@@ -56,20 +56,13 @@ def kills_soon(monkeypatch):
     monkeypatch.setattr(driver_process, "_CLOSING_AFTER_FAILURE_SECONDS", 0.2)
 
 
-@pytest.fixture(params=["soapy", "usrp"])
-def faulty(request, monkeypatch, fault, at):
+@pytest.fixture
+def faulty(monkeypatch, fault, at):
     # Where nothing is to come, not even a complaint, a slow machine cannot change the outcome.
     silent = at == "start" and fault in ("timeout", "block")
     monkeypatch.setattr(live, "_STALL_SECONDS", 0.2 if silent else 1.0)
-    monkeypatch.setattr(live, "_STARTING_SECONDS", 0.4 if silent else 1.5)
-
-    def usrp(fault, at):
-        RAMP.tofile("air.cf32")
-        for name, fake in faulty_usrps(RATE, fault, str(at)).items():
-            monkeypatch.setattr(uhd, name, fake)
-        return Radio("uhd", 915e6, RATE)
-
-    return soapy if request.param == "soapy" else usrp
+    monkeypatch.setattr(live, "STARTING_SECONDS", 0.4 if silent else 1.5)
+    return soapy
 
 
 def read_all(radio, pieces, pause=0.0):
@@ -137,7 +130,7 @@ def test_an_exception_that_makes_gnu_radio_abort_is_named():
     ],
 )
 def test_a_radio_that_does_not_open(fault, error, words, monkeypatch):
-    monkeypatch.setattr(driver_flowgraph, "OPENING_SECONDS", 1 if fault == "block" else 60)
+    monkeypatch.setattr(driver_messages, "OPENING_SECONDS", 1 if fault == "block" else 60)
     with pytest.raises(error, match=words):
         read_all(soapy(fault, "open"), [])
 
@@ -157,7 +150,7 @@ def test_leaving_survives_a_driver_that_will_not_stop(fault, at):
 @pytest.mark.parametrize("at", ["open", "start", MIDWAY])
 def test_ctrl_c_gets_past_a_stuck_driver(use, at, monkeypatch, kills_soon):
     monkeypatch.setattr(live, "_STALL_SECONDS", 60)
-    monkeypatch.setattr(live, "_STARTING_SECONDS", 60)
+    monkeypatch.setattr(live, "STARTING_SECONDS", 60)
     log = Path("air.cs8.settings")
 
     def interrupt():
@@ -192,11 +185,10 @@ def test_a_transmitter_is_shut_down_when_its_program_is_killed():
     assert soapy_settings()["streaming"] == "false"
 
 
-def test_a_finite_source_arrives_exactly_and_ends(monkeypatch):
-    source = fake_usrp("usrp_source", lambda: blocks.vector_source_c(RAMP), 2.5e6)
-    monkeypatch.setattr(uhd, "usrp_source", source)
+def test_a_finite_source_arrives_exactly_and_ends():
+    RAMP.tofile("air.cf32")
     with Radio("uhd", 915e6, 2.4e6).receiving() as stream:
-        assert stream.sample_rate == 2.5e6
+        assert stream.sample_rate == USRP_RATE
         pieces = []
         while (samples := stream.read()) is not None:
             pieces.append(samples)
@@ -204,9 +196,8 @@ def test_a_finite_source_arrives_exactly_and_ends(monkeypatch):
     np.testing.assert_array_equal(np.concatenate(pieces), RAMP, strict=True)
 
 
-def test_a_source_that_ends_with_nothing_has_failed(monkeypatch):
-    source = fake_usrp("usrp_source", lambda: blocks.vector_source_c([]), RATE)
-    monkeypatch.setattr(uhd, "usrp_source", source)
+def test_a_source_that_ends_with_nothing_has_failed():
+    os.symlink(os.devnull, "air.cf32")
     with pytest.raises(Failure):
         read_all(Radio("uhd", 915e6, RATE), [])
 
@@ -254,9 +245,8 @@ def test_the_transmit_queue_is_short(monkeypatch):
     assert sum(written) / RATE < 0.08
 
 
-def test_reading_20_million_samples_a_second_takes_few_calls_and_little_cpu(monkeypatch):
-    source = fake_usrp("usrp_source", lambda: blocks.null_source(8), 20e6)
-    monkeypatch.setattr(uhd, "usrp_source", source)
+def test_reading_20_million_samples_a_second_takes_few_calls_and_little_cpu():
+    os.symlink("/dev/zero", "air.cf32")
     with Radio("uhd", 915e6, 20e6).receiving() as stream:
         sizes, start = [], time.thread_time()
         while sum(sizes) < 40e6:
@@ -266,15 +256,19 @@ def test_reading_20_million_samples_a_second_takes_few_calls_and_little_cpu(monk
     assert max(sizes) <= 1 << 20
 
 
-def test_without_gnu_radio_the_message_says_what_to_install():
-    program = (
-        "import sys; sys.modules['gnuradio'] = None\n"
-        "from apskshape.cli.radio_options import Radio\n"
-        "with Radio('soapy:driver=apskshape_test', 915e6, 2e6).receiving(): pass"
-    )
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert "InputError: a radio needs GNU Radio" in done.stderr
-    assert "apt install gnuradio" in done.stderr
+def test_without_gnu_radio_the_message_says_what_to_install(folder, monkeypatch):
+    (folder / "gnuradio.py").write_text("raise ImportError('no GNU Radio here')")
+    monkeypatch.syspath_prepend(folder)
+    with pytest.raises(InputError, match=r"a radio needs GNU Radio .*apt install gnuradio"):
+        read_all(soapy(), [])
+
+
+def test_a_driver_is_no_fork_and_takes_any_kind_of_mapping(monkeypatch):
+    """A fork could inherit a lock that another thread holds, and Python 3.12 warns of that."""
+    monkeypatch.delattr(os, "fork")
+    gain = MappingProxyType({"VGA": 7})
+    with Radio("soapy:driver=apskshape_test", 915e6, RATE, gain).transmitting():
+        assert soapy_settings()["VGA"] == "7"
 
 
 def test_the_log_passes_on_marks_at_once_and_each_complaint_once(capsys):

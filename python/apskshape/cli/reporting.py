@@ -1,4 +1,4 @@
-"""`rx --report` and `--add-noise`."""
+"""`--report` and `--add-noise`, for rx and loopback."""
 
 import argparse
 import json
@@ -45,7 +45,7 @@ class Reporting:
         folder = os.path.dirname(os.path.realpath(args.report[0]))
         self.log = Log(folder if args.add_noise else None)
 
-    def _new_receiver(self, setup: Setup, on_frame: Callable[[Frame], object]) -> Receiver:
+    def new_receiver(self, setup: Setup, on_frame: Callable[[Frame], object]) -> Receiver:
         return Receiver(
             setup.sps,
             setup.rolloff,
@@ -67,7 +67,7 @@ class Reporting:
             subject.mode_id,
             args.add_noise,
             overdrive,
-            self._new_receiver,
+            self.new_receiver,
             lambda esn0_db: self._line.show(f"{start}: Es/N0 {esn0_db:.2f} dB"),
         )
         if subject.swept and not subject.simulated:

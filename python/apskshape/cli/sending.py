@@ -97,6 +97,17 @@ def _check_packets(path: str, size: int, skipped: int) -> None:
         )
 
 
+def modes_to_test(names: list[str], pilots: str | None) -> list[Mode]:
+    from ..measuring import rivals
+
+    if not names:
+        names = rivals.default_modes()
+        if pilots == "spread":
+            names = [name for name in names if name not in standard.MODES]
+            console.say("leaving out the DVB-S2 rivals, which have no spread pilots")
+    return list(dict.fromkeys(map(Mode.named, names)))
+
+
 class Sending:
     """Each public method sends one kind of input to its end, and returns the exit status."""
 
@@ -212,15 +223,10 @@ class Sending:
         return INTERRUPTED if interrupts else FAILED if source.dropped or stream.rtp.missing else 0
 
     def test(self, names: list[str], frames: int) -> int:
-        from ..measuring import known_frames, rivals
+        from ..measuring import known_frames
 
         args = self._args
-        if not names:
-            names = rivals.default_modes()
-            if args.pilots == "spread":
-                names = [name for name in names if name not in standard.MODES]
-                console.say("leaving out the DVB-S2 rivals, which have no spread pilots")
-        modes = list(dict.fromkeys(map(Mode.named, names)))
+        modes = modes_to_test(names, args.pilots)
         passes = args.repeat or (math.inf if args.radio else 1)
         # On the air, a receiver must tell a new run from the last. A recording is repeatable.
         run = int.from_bytes(os.urandom(4)) if args.radio else 0

@@ -11,18 +11,18 @@ from ..recordings import formats
 from ..support.errors import InputError
 from . import arguments, radio_options
 from .console import say
-from .radio_options import DEFAULT_RATE
+from .radio_options import DEFAULT_RATE, MAX_SPS
 
 if TYPE_CHECKING:
     from ..support.udp import Address
 
 
-def add(parser: argparse.ArgumentParser) -> None:
+def add_pulses(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     signal = parser.add_argument_group("signal")
     rates = signal.add_mutually_exclusive_group()
     rates.add_argument(
         "--sps",
-        type=arguments.between(MIN_SPS, 256),
+        type=arguments.between(MIN_SPS, MAX_SPS),
         help="samples per symbol, whole or not (default 2)",
     )
     rates.add_argument("--symbol-rate", type=arguments.rate, metavar="BAUD", help="such as 800k")
@@ -32,6 +32,11 @@ def add(parser: argparse.ArgumentParser) -> None:
     signal.add_argument(
         "--rolloff", type=arguments.between(0.05, 0.5), help=f"0.05 to 0.5 (default {ROLLOFF})"
     )
+    return signal
+
+
+def add(parser: argparse.ArgumentParser) -> None:
+    signal = add_pulses(parser)
     signal.add_argument(
         "--gold",
         type=arguments.whole_between(0, GOLD_CODES - 1),
@@ -81,10 +86,10 @@ def sps_of(args: argparse.Namespace, sample_rate: float | None, default: float =
         raise InputError("--symbol-rate needs the recording's sample rate too; add --rate")
     else:
         sps = sample_rate / args.symbol_rate
-    if not MIN_SPS - 1e-6 <= sps <= 256:
+    if not MIN_SPS - 1e-6 <= sps <= MAX_SPS:
         raise InputError(
             f"{sample_rate or DEFAULT_RATE:g} samples per second makes {sps:.4g} per symbol; "
-            f"choose rates that make {MIN_SPS:g} to 256"
+            f"choose rates that make {MIN_SPS:g} to {MAX_SPS}"
         )
     return max(MIN_SPS, sps)
 

@@ -19,6 +19,7 @@ from ..modem import Frame
 from ..modem.watcher import Setup, Watcher
 from ..support.arrays import Symbols
 from ..support.errors import Failure
+from ..support.processes import start_module
 from . import console
 
 _OTHER_WAYS = "or use --status-json or --report instead of --gui"
@@ -37,13 +38,11 @@ class Window(Watcher):
                 f"`ssh -X`, {_OTHER_WAYS}"
             )
         self._said = tempfile.TemporaryFile()  # noqa: SIM115
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.window_process"],
+        self._process = start_module(
+            f"{__package__}.window_process",
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._said,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            process_group=0,  # Ctrl-C is for rx, which then closes the window
         )
         self._waiting: queue.Queue[tuple[str, Any]] = queue.Queue(_MOST_WAITING)
         self._sent_at: dict[str, float] = {}

@@ -34,8 +34,8 @@ class Backlog:
             while not self._stopping and self._wanted_samples > 0 and not self.is_full:
                 if (samples := self._stream.read()) is None:
                     break
-                self._wanted_samples -= len(samples)
                 with self._changed:
+                    self._wanted_samples -= len(samples)
                     self._blocks.append(samples)
                     self._bytes += samples.nbytes
                     self.is_full = self._bytes > MOST_BYTES
@@ -55,6 +55,16 @@ class Backlog:
                 return np.zeros(0, np.complex64)
             self._bytes -= self._blocks[0].nbytes
             return self._blocks.popleft()
+
+    def clear(self) -> None:
+        with self._changed:
+            self._blocks.clear()
+            self._bytes = 0
+
+    def stop_within(self, seconds: float) -> None:
+        """Of the radio's samples."""
+        with self._changed:
+            self._wanted_samples = min(self._wanted_samples, seconds * self._stream.sample_rate)
 
     def stop(self) -> None:
         """A signal handler may call this."""

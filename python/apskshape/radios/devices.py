@@ -1,17 +1,19 @@
 """USRPs through gr-uhd, and the HackRF and others through gr-soapy."""
 
 import contextlib
-import functools
 from collections.abc import Iterator
 from typing import Any
 
 from ..support.errors import InputError
-from . import driver_process, soapy, usrp
+from . import driver_process, gains
+from .controls import Controls
 from .live import Receiving, Transmitting
 from .request import Request
 
-# A HackRF sends only whole transfers, and its driver discards the 15 or so that it has queued.
+# A HackRF sends only whole transfers. When it stops, it discards the 15 that SoapyHackRF has queued
+# and the 4 that libhackrf has.
 _SOAPY_PADDING = 20 * 131072
+_HALF_DUPLEX = "a HackRF cannot send and receive at once; use a second radio for one direction"
 
 
 class Radio(Request):
@@ -20,14 +22,14 @@ class Radio(Request):
     @contextlib.contextmanager
     def receiving(self) -> Iterator[Receiving]:
         """Opens the radio. Its samples begin with the first `read`."""
-        with self._driver(transmit=False) as driver:
-            yield Receiving(driver)
+        with driver_process.opened(receiver=self) as (port,):
+            yield Receiving(port)
 
     @contextlib.contextmanager
     def transmitting(self) -> Iterator[Transmitting]:
         """Opens the radio. It is keyed by the first `write`."""
-        with self._driver(transmit=True) as driver:
-            yield Transmitting(driver, self.padding())
+        with driver_process.opened(transmitter=self) as (port,):
+            yield Transmitting(port, self.padding())
 
     def padding(self) -> int:
         """The samples of silence that push the end of a transmission out."""
@@ -35,21 +37,24 @@ class Radio(Request):
 
     def open(self, transmit: bool) -> tuple[Any, float]:
         """The sink or source block for a flowgraph, and the sample rate that it really took."""
-        try:
-            return (usrp if self.is_usrp else soapy).open_block(self, transmit)
-        except InputError:
-            raise
-        except ImportError as error:
-            raise InputError(
-                f"a radio needs GNU Radio 3.10 with {'gr-uhd' if self.is_usrp else 'gr-soapy'}, "
-                f"which this Python cannot import ({error}); install it (`apt install gnuradio`, "
-                "or conda's) and run gr-apskshape in the Python that has it"
-            ) from None
-        except (RuntimeError, ValueError, IndexError) as error:  # what pybind11 makes of C++'s
-            raise InputError(
-                f"cannot use the radio {self.device!r}: {' '.join(str(error).split())}. Check its "
-                "cable and its driver (`gr-apskshape doctor`), and that no other program has it"
-            ) from None
+        controls = Controls(self, transmit)
+        return controls.block, controls.sample_rate()
 
-    def _driver(self, transmit: bool) -> contextlib.AbstractContextManager[driver_process.Driver]:
-        return driver_process.opened(self.device, functools.partial(self.open, transmit), transmit)
+
+@contextlib.contextmanager
+def duplex(transmitter: Radio, receiver: Radio) -> Iterator[tuple[Transmitting, Receiving]]:
+    """Opens both directions. If they name the same `device`, one process owns it for both.
+
+    Each has its own frequency, gain and antenna, and starts and ends by itself. One thread may
+    write while another reads, and any may set a gain. They must all have stopped before leaving.
+    """
+    if transmitter.device != receiver.device:
+        with transmitter.transmitting() as sending, receiver.receiving() as receiving:
+            yield sending, receiving
+        return
+    if transmitter.is_hackrf:
+        raise InputError(_HALF_DUPLEX)
+    with driver_process.opened(transmitter, receiver) as (out, back):
+        if gains.is_hackrf(out.gain_ranges.elements, transmit=True):  # under another driver's name
+            raise InputError(_HALF_DUPLEX)
+        yield Transmitting(out, transmitter.padding()), Receiving(back)

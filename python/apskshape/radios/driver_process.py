@@ -6,93 +6,134 @@ USRP's does, GNU Radio aborts. No thread can recover from these.
 """
 
 import contextlib
-import faulthandler
-import gc
 import multiprocessing
 import os
 import select
 import signal
-import sys
+import subprocess
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import NoReturn
 
 from ..support.errors import Failure, InputError
+from ..support.processes import start_module
 from ..support.signals import holding_signals
-from . import driver_flowgraph
-from .driver_flowgraph import OpenBlock
+from . import driver_messages as messages
+from . import gains
 from .driver_log import DriverLog
+from .request import Request
 
 # The longest single wait.
 TICK_SECONDS = 0.1
+# How long a stream may take to start. A Lime calibrates itself then.
+STARTING_SECONDS = 5.0
 # How long a driver has to shut the radio down before it is killed.
 _CLOSING_SECONDS = 2.0
 _CLOSING_AFTER_FAILURE_SECONDS = 0.5
 # On a busy machine, even a killed process takes a while to go.
 _DYING_SECONDS = 3.0
 
+_PROGRAM = f"{__package__}.driver_flowgraph"
+_ENVIRONMENT = {
+    # Whatever the user's configuration says, errors must reach the log.
+    "GR_CONF_LOG_LOG_FILE": "stderr",
+    "GR_CONF_LOG_LOG_LEVEL": "warn",
+    "OPENBLAS_NUM_THREADS": "1",  # it does no algebra, and idle threads would spin as it starts
+}
 
-class Driver:
-    """This process's end: a pipe of samples, and news of the driver.
 
-    It is `started` once told to stream, `running` once it does, `ended` when its flowgraph has run
-    out in good order, and `gone` when its process has died.
+class Port:
+    """This process's end of one direction: a pipe of samples, and news of its stream.
+
+    It is `started` once told to stream, `running` once it does, and `ended` when its flowgraph has
+    run out in good order.
     """
 
     sample_rate: float
+    gain_ranges: gains.Ranges
 
-    def __init__(self, device: str, open_block: OpenBlock, transmit: bool) -> None:
-        self.log = DriverLog()
-        self.started = False
-        self.running = False
-        self.ended = False
-        self.gone = False
-        self._device, self._transmit, self._failed = device, transmit, False
-        self._exit_status: int | None = None
-        self._opened = False
+    def __init__(self, driver: "Driver", transmit: bool, samples_fd: int) -> None:
+        self.driver, self.transmit, self.samples_fd = driver, transmit, samples_fd
+        self.opened = self.started = self.running = self.ended = False
+        self._gains_set, self._setting_gains = False, threading.Lock()
+        os.set_blocking(samples_fd, False)
 
-        reader, writer = os.pipe()
-        self.samples_fd, their_samples_fd = (writer, reader) if transmit else (reader, writer)
-        self._log_fd, their_log_fd = os.pipe()
-        self._control, their_control = multiprocessing.Pipe()
-        self._open_fds = {self.samples_fd, self._log_fd}
-        self._pid = os.fork()
-        if self._pid == 0:
-            try:
-                _isolate(their_log_fd, keep=[their_samples_fd, their_control.fileno()])
-                driver_flowgraph.serve(open_block, transmit, their_samples_fd, their_control)
-            finally:
-                os._exit(0)
-        os.close(their_samples_fd)
-        os.close(their_log_fd)
-        their_control.close()
-        for fd in self._open_fds:
-            os.set_blocking(fd, False)
-
-    def wait_until_open(self) -> None:
-        waited = 0.0
-        while not self._opened:
-            if self.gone or waited > driver_flowgraph.OPENING_SECONDS:
-                self.fail("did not open")
-            waited += self.wait(TICK_SECONDS, for_samples=False)
+    def hear(self, kind: str, content: tuple[float, gains.Ranges]) -> None:
+        if kind == messages.OPENED:
+            self.opened, (self.sample_rate, self.gain_ranges) = True, content
+        self.running |= kind == messages.RUNNING
+        self.ended |= kind == messages.ENDED
+        self._gains_set |= kind == messages.GAINS_SET
 
     def start(self) -> None:
         if not self.started:
             self.started = True
-            with contextlib.suppress(ConnectionError):  # the next wait finds it gone
-                self._control.send(driver_flowgraph.START)
+            self.driver.tell((messages.START, self.transmit, None))
+
+    def set_gains(self, values: gains.Plan) -> None:
+        with self._setting_gains:
+            self._gains_set = False
+            self.driver.tell((messages.SET_GAINS, self.transmit, values))
+            self.driver.wait_until(
+                lambda: self._gains_set, STARTING_SECONDS, "did not take a new gain"
+            )
 
     def end_samples(self) -> None:
-        self._close_fd(self.samples_fd)
+        self.driver.close_fd(self.samples_fd)
 
-    def wait(self, seconds: float, for_samples: bool = True) -> float:
-        """Waits for news, or until the pipe is ready. Returns the time to count as waited.
+
+class Driver:
+    """The process, which all of a device's ports share. It is `gone` when it has died."""
+
+    def __init__(self, requests: Mapping[bool, Request]) -> None:
+        """`requests` are of one device, by whether they are to transmit."""
+        self.log, self.gone = DriverLog(), False
+        self.ports: dict[bool, Port] = {}
+        self._device = next(iter(requests.values())).device
+        self._failed, self._lock = False, threading.RLock()
+        self._open_fds: set[int] = set()
+        self._control, their_control = multiprocessing.Pipe()
+        with their_control, contextlib.ExitStack() as theirs, contextlib.ExitStack() as ours:
+            ours.callback(self._close_ends)
+            self._log_fd, their_log_fd = self._pipe(theirs, is_ours_to_write=False)
+            os.set_blocking(self._log_fd, False)
+            orders = []
+            for transmit, request in requests.items():
+                samples_fd, their_samples_fd = self._pipe(theirs, transmit)
+                self.ports[transmit] = Port(self, transmit, samples_fd)
+                orders.append((request.plain(), transmit, their_samples_fd))
+            self._process = start_module(
+                _PROGRAM,
+                str(their_control.fileno()),
+                environment=_ENVIRONMENT,
+                stdin=subprocess.DEVNULL,
+                stdout=their_log_fd,  # ours may be the pipe that carries the user's data
+                stderr=their_log_fd,
+                pass_fds=[their_control.fileno(), *(fd for _, _, fd in orders)],
+            )
+            ours.pop_all()
+        self.tell(orders)
+
+    def _pipe(self, theirs: contextlib.ExitStack, is_ours_to_write: bool) -> tuple[int, int]:
+        reader, writer = os.pipe()
+        our_fd, their_fd = (writer, reader) if is_ours_to_write else (reader, writer)
+        self._open_fds.add(our_fd)
+        theirs.callback(os.close, their_fd)
+        return our_fd, their_fd
+
+    def tell(self, message: object) -> None:
+        with self._lock, contextlib.suppress(ConnectionError):  # the next wait finds it gone
+            self._control.send(message)
+
+    def wait(self, seconds: float, port: Port | None = None) -> float:
+        """Waits for news, or until the port's pipe is ready. Returns the time to count as waited.
 
         That is at most `seconds`, so that a suspended program does not blame the radio.
         """
         poller, start = select.poll(), time.monotonic()
-        if for_samples:
-            poller.register(self.samples_fd, select.POLLOUT if self._transmit else select.POLLIN)
+        if port:
+            poller.register(port.samples_fd, select.POLLOUT if port.transmit else select.POLLIN)
         if self._log_fd in self._open_fds:
             poller.register(self._log_fd, select.POLLIN)
         poller.register(self._control, select.POLLIN)
@@ -103,11 +144,17 @@ class Driver:
             self._read_log()
         return min(seconds, time.monotonic() - start)
 
+    def wait_until(self, has_happened: Callable[[], bool], seconds: float, or_else: str) -> None:
+        while not has_happened():
+            if self.gone or self.log.exception or seconds < 0:
+                self.fail(or_else)
+            seconds -= self.wait(TICK_SECONDS)
+
     def fail(self, what_happened: str) -> NoReturn:
         self._failed = True
         self._read_log()
-        if self.gone and self._reap(_CLOSING_AFTER_FAILURE_SECONDS) and self._exit_status:
-            status = self._exit_status
+        has_ended = self.gone and self._reap(_CLOSING_AFTER_FAILURE_SECONDS)
+        if has_ended and (status := self._process.returncode):
             how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
             what_happened += f": its driver crashed ({how})"
         if self.log.exception:
@@ -123,84 +170,66 @@ class Driver:
             try:
                 self._read_log()
             finally:
-                self._control.close()
-                for fd in list(self._open_fds):
-                    self._close_fd(fd)
+                self._close_ends()
                 patience = _CLOSING_AFTER_FAILURE_SECONDS if self._failed else _CLOSING_SECONDS
                 if not self._reap(patience):
-                    os.kill(self._pid, signal.SIGKILL)
+                    self._process.kill()
                     self._reap(_DYING_SECONDS)  # even this may fail, for a call stuck in the kernel
 
+    def close_fd(self, fd: int) -> None:
+        with self._lock:
+            if fd in self._open_fds:
+                self._open_fds.remove(fd)
+                os.close(fd)
+
+    def _close_ends(self) -> None:
+        self._control.close()
+        for fd in list(self._open_fds):
+            self.close_fd(fd)
+
     def _read_message(self) -> None:
-        try:
-            kind, content = self._control.recv()
-        except (EOFError, ConnectionError):
-            self.gone = True
-            return
-        if kind == driver_flowgraph.REFUSED:
-            raise InputError(content)
-        if kind == driver_flowgraph.BROKEN:
-            raise RuntimeError(f"in the radio's process:\n{content}")
-        if kind == driver_flowgraph.OPENED:
-            self._opened, self.sample_rate = True, content
-        self.running |= kind == driver_flowgraph.RUNNING
-        self.ended |= kind == driver_flowgraph.ENDED
+        with self._lock:
+            try:
+                if not self._control.poll():  # the other direction's thread has taken it
+                    return
+                kind, transmit, content = self._control.recv()
+            except (EOFError, ConnectionError):
+                self.gone = True
+                return
+            if kind == messages.REFUSED:
+                raise InputError(content)
+            if kind == messages.BROKEN:
+                raise RuntimeError(f"in the radio's process:\n{content}")
+            if kind == messages.THREW:  # whichever thread hears it, both directions have failed
+                self.log.exception = self.log.exception or content
+            else:
+                self.ports[transmit].hear(kind, content)
 
     def _read_log(self) -> None:
-        if self._log_fd in self._open_fds:
-            with contextlib.suppress(BlockingIOError):
+        with self._lock, contextlib.suppress(BlockingIOError):
+            if self._log_fd in self._open_fds:
                 if data := os.read(self._log_fd, 1 << 16):
                     self.log.add(data)
                 else:
-                    self._close_fd(self._log_fd)
-
-    def _close_fd(self, fd: int) -> None:
-        if fd in self._open_fds:
-            self._open_fds.remove(fd)
-            os.close(fd)
+                    self.close_fd(self._log_fd)
 
     def _reap(self, seconds: float) -> bool:
         """Whether the process has ended within that time."""
-        deadline = time.monotonic() + seconds
-        while self._exit_status is None:
-            try:
-                pid, status = os.waitpid(self._pid, os.WNOHANG)
-            except ChildProcessError:  # SIGCHLD is ignored, so the system keeps no status
-                pid, status = self._pid, 0
-            if pid:
-                self._exit_status = os.waitstatus_to_exitcode(status)
-            elif time.monotonic() > deadline:
-                return False
-            else:
-                time.sleep(0.005)
-        return True
-
-
-def _isolate(log_fd: int, keep: list[int]) -> None:
-    """Cuts a forked child off from its parent's signals, objects and files."""
-    # The parent decides when to stop, so that a transmitter is always shut down in order.
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGPIPE):
-        signal.signal(number, signal.SIG_IGN)
-    signal.signal(signal.SIGALRM, signal.SIG_DFL)
-    faulthandler.disable()
-    gc.freeze()
-    for fd in (1, 2):  # stdout may be the pipe that carries the user's data
-        os.dup2(log_fd, fd)
-    low = 3
-    for fd in [*sorted(keep), os.sysconf("SC_OPEN_MAX")]:
-        os.closerange(low, fd)
-        low = max(low, fd + 1)
-    sys.stdout = sys.stderr = open(2, "w", buffering=1, closefd=False)  # noqa: SIM115
-    # Whatever the user's configuration says, errors must reach the log.
-    os.environ.update(GR_CONF_LOG_LOG_FILE="stderr", GR_CONF_LOG_LOG_LEVEL="warn")
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(seconds)
+        return self._process.returncode is not None
 
 
 @contextlib.contextmanager
-def opened(device: str, open_block: OpenBlock, transmit: bool) -> Iterator[Driver]:
-    """A driver that has opened its radio. Leaving takes a few seconds at the very most."""
+def opened(
+    transmitter: Request | None = None, receiver: Request | None = None
+) -> Iterator[list[Port]]:
+    """The ports of one device, in that order. Leaving takes a few seconds at the very most."""
+    wanted = {True: transmitter, False: receiver}
     with contextlib.ExitStack() as stack:
         with holding_signals():
-            driver = Driver(device, open_block, transmit)
+            driver = Driver({transmit: each for transmit, each in wanted.items() if each})
             stack.callback(driver.close)
-        driver.wait_until_open()
-        yield driver
+        ports = list(driver.ports.values())
+        driver.wait_until(lambda: ports[-1].opened, messages.OPENING_SECONDS, "did not open")
+        yield ports

@@ -6,6 +6,9 @@ from ..support.errors import InputError
 
 Span = tuple[float, float]
 
+# What pybind11 makes of the C++ exceptions with which a driver refuses something.
+DRIVER_ERRORS = (RuntimeError, ValueError, IndexError)
+
 
 def named(what: str, name: str, choices: Collection[str]) -> str:
     """The radio's own spelling of `name`."""

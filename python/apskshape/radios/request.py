@@ -2,9 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields
+from numbers import Integral
+from typing import Any
 
 from ..support.errors import InputError
+
+# Its makers' advice: the converter is unspecified below this, and the filter lets aliases in.
+HACKRF_LEAST_GOOD_RATE = 8e6
 
 
 @dataclass(frozen=True)
@@ -12,7 +17,8 @@ class Request:
     """`device` is "uhd", "uhd:ARGS", "hackrf" or "soapy:driver=NAME,...".
 
     `gain_db` is the overall gain, or a value for each element that it names. What it leaves open
-    is at its lowest in a transmitter, and at 40% of the overall range in a receiver.
+    is at its lowest in a transmitter, and at 40% of the overall range in a receiver. `subdev`
+    and `channel` choose among a USRP's front ends.
     """
 
     device: str
@@ -25,6 +31,8 @@ class Request:
     lo_offset_hz: float = 0.0
     clock_source: str | None = None
     settings: Mapping[str, str] = field(default_factory=dict)
+    subdev: str | None = None
+    channel: int = 0
 
     def __post_init__(self) -> None:
         kind = self.device.partition(":")[0]
@@ -45,16 +53,33 @@ class Request:
                 "the LO offset puts the signal outside the filter; make the bandwidth at least "
                 f"{self.bandwidth_needed_hz(self.sample_rate) / 1e6:g}M"
             )
-        if "driver=hackrf" in self.address and self.sample_rate / 1e6 not in range(2, 21):
+        if self.is_hackrf and self.sample_rate / 1e6 not in range(2, 21):
             raise InputError(
                 f"a HackRF cannot run at {self.sample_rate / 1e6:g}M; use a whole rate from 2M to "
-                "20M, and set the symbol rate apart from it"
+                "20M, best 8M or more, and set the symbol rate apart from it"
             )
         if self.is_usrp and self.settings:
             raise InputError(
                 "a USRP has no settings apart from its device arguments; "
                 "write those like uhd:master_clock_rate=32e6"
             )
+        if not isinstance(self.channel, Integral) or self.channel < 0:
+            raise InputError(f"the channel is {self.channel!r}; use a whole number from 0 up")
+        if not self.is_usrp and (self.subdev or self.channel):
+            raise InputError(
+                "only a USRP has a choice of subdevice and channel, as gr-soapy opens the first; "
+                "leave those out"
+            )
+
+    def plain(self) -> "Request":
+        """A copy that another process can unpickle, whatever classes the caller has used."""
+        values: dict[str, Any] = {each.name: getattr(self, each.name) for each in fields(Request)}
+        values |= {key: dict(each) for key, each in values.items() if isinstance(each, Mapping)}
+        return Request(**values)
+
+    @property
+    def is_hackrf(self) -> bool:
+        return "driver=hackrf" in self.address
 
     @property
     def is_usrp(self) -> bool:

@@ -13,8 +13,8 @@ _WIDEST_SIGNAL = 0.75
 _TRUE, _FALSE = ("true", "on", "yes", "1"), ("false", "off", "no", "0")
 
 
-def open_block(request: Request, transmit: bool) -> tuple[Any, float]:
-    """The block, and the sample rate that it took."""
+def open_block(request: Request, transmit: bool) -> Any:
+    """With everything set but the gains."""
     from gnuradio import soapy
 
     make = soapy.sink if transmit else soapy.source
@@ -31,8 +31,23 @@ def open_block(request: Request, transmit: bool) -> tuple[Any, float]:
     _tune(block, request.frequency_hz, request.lo_offset_hz)
     if bandwidth_hz := _bandwidth_hz(request, _spans(block.get_bandwidth_range(0))):
         block.set_bandwidth(0, bandwidth_hz)
-    _set_gains(block, request, transmit)
-    return block, block.get_sample_rate(0)
+    # AGC would move the level within a frame, and makes drivers ignore the gains that follow.
+    if block.has_gain_mode(0):
+        block.set_gain_mode(0, False)
+    return block
+
+
+def sample_rate(block: Any) -> float:
+    return block.get_sample_rate(0)
+
+
+def gain_ranges(block: Any) -> gains.Ranges:
+    elements = {name: _span(block.get_gain_range(0, name)) for name in block.list_gains(0)}
+    return gains.Ranges(_span(block.get_gain_range(0)), elements)
+
+
+def set_gain(block: Any, name: str | None, value: float) -> None:
+    block.set_gain(0, *([name] if name else []), value)
 
 
 def _span(values: Any) -> limits.Span:
@@ -74,16 +89,6 @@ def _bandwidth_hz(request: Request, spans: Sequence[limits.Span]) -> float | Non
     choices = [min(max(ideal, low), high) for low, high in spans if high >= least]
     # A Pluto lists nothing over 10 MHz but takes more. Other drivers take their widest.
     return min(choices, key=lambda width: abs(width - ideal), default=ideal)
-
-
-def _set_gains(block: Any, request: Request, transmit: bool) -> None:
-    elements = {name: _span(block.get_gain_range(0, name)) for name in block.list_gains(0)}
-    values = gains.plan(request.gain_db, _span(block.get_gain_range(0)), elements, transmit)
-    # AGC would move the level within a frame, and makes drivers ignore the gains that follow.
-    if block.has_gain_mode(0):
-        block.set_gain_mode(0, False)
-    for name, value in values.items():
-        block.set_gain(0, *([name] if name else []), value)
 
 
 def _write_settings(block: Any, settings: Mapping[str, str]) -> None:

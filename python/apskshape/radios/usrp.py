@@ -12,12 +12,19 @@ _LOCK_SECONDS = 3.0
 _TUNING_ERROR_HZ = 100.0
 
 
-def open_block(request: Request, transmit: bool) -> tuple[Any, float]:
-    """The block, and the sample rate that it took."""
+def open_block(request: Request, transmit: bool) -> Any:
+    """With everything set but the gains."""
     from gnuradio import uhd
 
     address, stream = request.address, uhd.stream_args(cpu_format="fc32", channels=[0])
     block = uhd.usrp_sink(address, stream, "") if transmit else uhd.usrp_source(address, stream)
+    if request.subdev:
+        _set_subdev(block, request.subdev)
+    if request.channel:
+        # Not in the constructor: which channels there are depends on the subdevices.
+        _check_channel(block, request.channel)
+        block.set_stream_args(uhd.stream_args(cpu_format="fc32", channels=[request.channel]))
+    # From here on, channel 0 is the block's first, whichever of the radio's that is.
     if request.clock_source:
         _set_clock(block, request.clock_source)
     block.set_samp_rate(request.sample_rate)
@@ -40,16 +47,43 @@ def open_block(request: Request, transmit: bool) -> tuple[Any, float]:
             "the bandwidth", request.bandwidth_hz, [_span(block.get_bandwidth_range(0))]
         )
         block.set_bandwidth(request.bandwidth_hz, 0)
+    return block
 
+
+def sample_rate(block: Any) -> float:
+    return block.get_samp_rate()
+
+
+def gain_ranges(block: Any) -> gains.Ranges:
     elements = {name: _span(block.get_gain_range(name, 0)) for name in block.get_gain_names(0)}
-    overall = _span(block.get_gain_range(0))
-    for name, value in gains.plan(request.gain_db, overall, elements, transmit).items():
-        block.set_gain(value, *([name] if name else []), 0)
-    return block, block.get_samp_rate()
+    return gains.Ranges(_span(block.get_gain_range(0)), elements)
+
+
+def set_gain(block: Any, name: str | None, value: float) -> None:
+    block.set_gain(value, *([name] if name else []), 0)
 
 
 def _span(values: Any) -> limits.Span:
     return values.start(), values.stop()
+
+
+def _set_subdev(block: Any, spec: str) -> None:
+    usual = block.get_subdev_spec(0)
+    try:
+        block.set_subdev_spec(spec, 0)
+    except limits.DRIVER_ERRORS as error:
+        raise InputError(
+            f"this radio does not take the subdevice {spec!r} ({' '.join(str(error).split())}); "
+            f"by default it uses {usual}, and uhd_usrp_probe lists all that it has"
+        ) from None
+
+
+def _check_channel(block: Any, channel: int) -> None:
+    boards = range(block.get_num_mboards())
+    subdevices = [name for board in boards for name in block.get_subdev_spec(board).split()]
+    if channel >= len(subdevices):
+        choices = ", ".join(f"{number} ({name})" for number, name in enumerate(subdevices))
+        raise InputError(f"this radio has no channel {channel}; it has {choices}")
 
 
 def _set_clock(block: Any, typed: str) -> None:
