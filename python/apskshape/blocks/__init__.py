@@ -1,6 +1,7 @@
 """The GNU Radio blocks. Flowgraphs reach them as `gnuradio.apskshape`."""
 
 from . import _requirements  # noqa: F401  (it must be first)
+from ._blocks import expose_port  # noqa: F401  (this shows mypy that the extension exists)
 from .air_channel import air_channel
 from .coding import bicm_encoder, bicm_id_decoder, error_counter
 from .coding_stages import (
