@@ -68,8 +68,12 @@ double frame_finder::period() const
 bool frame_finder::is_in_frame() const
 {
     const auto &header = d_now.header, &last = d_now.last_header;
-    return header && (!header->tentative || d_now.heard ||
-                      (last && header->time - last->time < 1.5 * d_now.last_length));
+    if (header)
+        return !header->tentative || d_now.heard ||
+               (last && header->time - last->time < 1.5 * d_now.last_length);
+    // A frame that cannot be decoded is passed on at its start, and may not tell its length.
+    const double length = d_now.last_length > 0 ? d_now.last_length : acquisition::longest_frame;
+    return d_now.heard && last && d_input.end_time() < last->time + length;
 }
 
 void frame_finder::find_header(input_state input)

@@ -56,7 +56,7 @@ public:
      * alone, with no margin. At the end, silence stands in for the rest, and then it starts afresh.
      */
     std::optional<found_frame> next(input_state input);
-    //! Whether it has a header that is unlikely to be noise, and awaits the rest of the frame.
+    //! Whether the samples end inside a frame whose header is unlikely to be noise.
     bool is_in_frame() const;
     //! Once `next` has ended the input, what came after the last frame.
     frame_gap last_gap() { return d_gaps.take(); }

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from air import modulate, random_bytes
-from helpers import preset
+from helpers import noisy, preset
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -71,3 +71,14 @@ def test_a_whole_number_of_samples_per_symbol_gives_the_same_pulses_as_any_other
         for each in (sps, sps - 1e-10)
     )
     np.testing.assert_allclose(whole, nearly, atol=1e-6)
+
+
+@pytest.mark.parametrize("is_known", [True, False])
+def test_a_frame_is_in_progress_from_its_header_to_its_end(is_known):
+    own = preset("shaped32-2_3").replace(seed=7)
+    signal, receiver = modem.modulate(b"slow", own), modem.Receiver(modes=[own] * is_known)
+    noise, states = noisy(np.zeros(600_000), 1e-3), []
+    for samples in (noise[:50_000], signal[:-2000], np.concatenate([signal[-2000:], noise])):
+        receiver.push(samples)
+        states.append(receiver.is_in_frame())
+    assert states == [False, True, False]

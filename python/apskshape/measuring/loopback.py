@@ -184,7 +184,7 @@ class Loopback:
         log.start(self._setup._replace(note=note))
         receiver = self._new_receiver(self._setup, log.add_frame)
         self._script.is_recorded = True
-        while self.backlog.is_recording or len(self.backlog):
+        while (self.backlog.is_recording or len(self.backlog)) and not log.is_done:
             if self._has_sent():
                 self.backlog.stop_within(_FLIGHT_SECONDS)
             if not self.backlog.is_recording:
