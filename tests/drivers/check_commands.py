@@ -127,9 +127,9 @@ def test_lone_pdus_cross_while_tx_still_runs(sender, receiver):
 
 
 def test_frames_of_over_3_seconds_keep_a_receiver_waiting():
-    data, sps = DATA[:2500], 2e6 / 9600
+    data, sps = DATA[:4500], 2e6 / 9600
     signal = modem.modulate(data, preset("shaped2-r0.5"), sps=sps)
-    assert 2 * 3 < len(signal) / 2e6 < 3 * 3
+    assert 3 * 3 < len(signal) / 2e6 < 3 * 4  # three, as a second one decodes even if cut short
     put_on_air(signal)
     assert on_radio("rx", "hackrf", "--rate", "2M", "--symbol-rate", 9600, "--out", "got") == 0
     assert np.array_equal(np.fromfile("got", np.uint8), data)
