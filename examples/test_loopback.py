@@ -1,6 +1,7 @@
 """A loopback test to copy for your own flowgraphs. Run it with pytest."""
 
 import numpy as np
+import pmt
 import pytest
 from gnuradio import apskshape, blocks, gr
 
@@ -34,3 +35,24 @@ def test_a_weak_signal_gives_nothing_rather_than_wrong_bytes():
     received, status = loop_back(b"hello", esn0_db=7)
     assert received == b""
     assert status["failed_frames"] == 1
+
+
+def test_pdus_arrive_in_order():
+    transmitter = apskshape.pdu_transmitter(apskshape.Mode.preset("shaped2-r3.0-short"))
+    channel = apskshape.air_channel(12, amplitude=transmitter.amplitude)
+    receiver, store = apskshape.pdu_receiver(), blocks.message_debug()
+    graph = gr.top_block()
+    graph.connect(transmitter, channel, receiver)
+    graph.msg_connect(receiver, "pdus", store, "store")
+
+    sent = [b"hello", bytes(5000), b"goodbye"]
+    for data in sent:
+        transmitter.send(data)
+    transmitter.finish()  # or else it would wait for more
+    graph.run()
+
+    pdus = [store.get_message(i) for i in range(store.num_messages())]
+    # GNU Radio may end the store before it has handled its last messages.
+    port = pmt.intern("store")
+    pdus += [store.delete_head_nowait(port) for _ in range(store.nmsgs(port))]
+    assert [bytes(pmt.u8vector_elements(pmt.cdr(pdu))) for pdu in pdus] == sent

@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 -   id: mode
-    label: Mode or points
+    label: Mode/points
     dtype: raw
     default: mode
 -   id: length_tag
@@ -32,7 +32,7 @@ templates:
     make: |-
         apskshape.apsk_mapper(${mode}, length_tag=${length_tag})
     callbacks:
-    - apskshape.cannot_change('self.${id}', 'Mode or points', ${mode})
+    - apskshape.cannot_change('self.${id}', 'Mode/points', ${mode})
     - apskshape.cannot_change('self.${id}', 'Length tag', ${length_tag})
 
 documentation: >-
@@ -50,6 +50,6 @@ documentation: >-
     a Mode, a packet may have any length.
 
 
-    Cannot change while running: Mode or points; Length tag.
+    Cannot change while running: Mode/points; Length tag.
 
 file_format: 1

@@ -90,7 +90,7 @@ templates:
 documentation: >-
     Labelled points, for a mapper and a demapper that work a symbol at a time. The shaped bits of a
     label are 0 with probability p0, and the mean energy is then 1. For p0, give a Shaping Code's ID
-    followed by .p0.
+    followed by .p0. Its shaped_positions say where in a label the shaped bits go.
 
 
     "Rings" has 1, 2, 4 or more Gray-labelled rings with the same phases; give one ratio fewer than

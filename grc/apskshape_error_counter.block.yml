@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 -   id: mode
-    label: Mode or bits a frame
+    label: Mode/bits
     dtype: raw
     default: mode
 -   id: packed
@@ -50,7 +50,7 @@ templates:
     make: |-
         apskshape.error_counter(${mode}, packed=${packed}, length_tag=${length_tag})
     callbacks:
-    - apskshape.cannot_change('self.${id}', 'Mode or bits a frame', ${mode})
+    - apskshape.cannot_change('self.${id}', 'Mode/bits', ${mode})
     - apskshape.cannot_change('self.${id}', 'Length tag', ${length_tag})
 
 documentation: >-
@@ -63,6 +63,6 @@ documentation: >-
     are skipped. The sent bits must have these tags.
 
 
-    Cannot change while running: Mode or bits a frame; Length tag; the drop-down lists.
+    Cannot change while running: Mode/bits; Length tag; the drop-down lists.
 
 file_format: 1

@@ -5,7 +5,7 @@ flags: [python, need_qt_gui]
 
 parameters:
 -   id: mode
-    label: Mode or bits a frame
+    label: Mode/bits
     dtype: raw
     default: mode
 -   id: title
@@ -53,7 +53,7 @@ templates:
         ${gui_hint() % ('self.%s.widget' % id)}
     callbacks:
     - apskshape.guarded(self.${id}).restart(${restart})
-    - apskshape.cannot_change('self.${id}', 'Mode or bits a frame', ${mode})
+    - apskshape.cannot_change('self.${id}', 'Mode/bits', ${mode})
     - apskshape.cannot_change('self.${id}', 'Title', ${title})
     - apskshape.cannot_change('self.${id}', 'Length tag', ${length_tag})
 
@@ -73,6 +73,6 @@ documentation: >-
     Can change while running: Restart on a change of.
 
 
-    Cannot change while running: Mode or bits a frame; Title; Length tag; the drop-down lists.
+    Cannot change while running: Mode/bits; Title; Length tag; the drop-down lists.
 
 file_format: 1

@@ -5,7 +5,7 @@ flags: [show_id, python]
 
 parameters:
 -   id: code
-    label: Mode or code
+    label: Mode/code
     dtype: raw
     default: "mode"
 -   id: max_iterations
@@ -24,7 +24,7 @@ templates:
     var_make: |-
         self.${id} = ${id} = apskshape.ldpc_decoder_definition(${code}, ${max_iterations})
     callbacks:
-    - apskshape.cannot_change('self.${id}', 'Mode or code', ${code})
+    - apskshape.cannot_change('self.${id}', 'Mode/code', ${code})
     - apskshape.cannot_change('self.${id}', 'Iteration limit', ${max_iterations})
 
 documentation: >-
@@ -37,6 +37,6 @@ documentation: >-
     matters: for symbols of ±1 in real noise of variance v, multiply by 2/v.
 
 
-    Cannot change while running: Mode or code; Iteration limit.
+    Cannot change while running: Mode/code; Iteration limit.
 
 file_format: 1

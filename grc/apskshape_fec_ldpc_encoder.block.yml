@@ -5,7 +5,7 @@ flags: [show_id, python]
 
 parameters:
 -   id: code
-    label: Mode or code
+    label: Mode/code
     dtype: raw
     default: "mode"
 
@@ -20,7 +20,7 @@ templates:
     var_make: |-
         self.${id} = ${id} = apskshape.ldpc_encoder_definition(${code})
     callbacks:
-    - apskshape.cannot_change('self.${id}', 'Mode or code', ${code})
+    - apskshape.cannot_change('self.${id}', 'Mode/code', ${code})
 
 documentation: >-
     The code of an APSK Mode or a BICM LDPC Code, for gr-fec. Give this block's ID as the encoder
@@ -31,6 +31,6 @@ documentation: >-
     whole number of them.
 
 
-    Cannot change while running: Mode or code.
+    Cannot change while running: Mode/code.
 
 file_format: 1

@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 -   id: mode
-    label: Mode or code
+    label: Mode/code
     dtype: raw
     default: mode
 -   id: max_iterations
@@ -70,7 +70,7 @@ templates:
         apskshape.ldpc_decoder(${mode}, ${max_iterations}, schedule='${schedule}', exact=${exact}, positive_is_one=${positive_is_one}, length_tag=${length_tag})
     callbacks:
     - apskshape.guarded(self.${id}).set_max_iterations(${max_iterations})
-    - apskshape.cannot_change('self.${id}', 'Mode or code', ${mode})
+    - apskshape.cannot_change('self.${id}', 'Mode/code', ${mode})
     - apskshape.cannot_change('self.${id}', 'Length tag', ${length_tag})
 
 documentation: >-
@@ -95,6 +95,6 @@ documentation: >-
     Can change while running: Iteration limit.
 
 
-    Cannot change while running: Mode or code; Length tag; the drop-down lists.
+    Cannot change while running: Mode/code; Length tag; the drop-down lists.
 
 file_format: 1

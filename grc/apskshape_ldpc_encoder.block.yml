@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 -   id: mode
-    label: Mode or code
+    label: Mode/code
     dtype: raw
     default: mode
 -   id: length_tag
@@ -32,7 +32,7 @@ templates:
     make: |-
         apskshape.ldpc_encoder(${mode}, length_tag=${length_tag})
     callbacks:
-    - apskshape.cannot_change('self.${id}', 'Mode or code', ${mode})
+    - apskshape.cannot_change('self.${id}', 'Mode/code', ${mode})
     - apskshape.cannot_change('self.${id}', 'Length tag', ${length_tag})
 
 documentation: >-
@@ -45,6 +45,6 @@ documentation: >-
     skipped, those that a frame lacks are erased, and the output's tag holds its own length.
 
 
-    Cannot change while running: Mode or code; Length tag.
+    Cannot change while running: Mode/code; Length tag.
 
 file_format: 1

@@ -20,6 +20,10 @@ parameters:
     label: Length tag
     dtype: string
     default: "packet_len"
+-   id: sync_energy
+    label: Sync energy
+    dtype: real
+    default: "1"
 
 inputs:
 -   domain: stream
@@ -34,17 +38,19 @@ outputs:
 asserts:
 - ${ 8 <= fft_len <= 32768 or not "The FFT length runs from 8 to 32768" }
 - ${ 0 <= cp_len <= min(512, fft_len // 2) or not "The prefix is at most 512 samples, and half the FFT" }
+- ${ 1e-6 <= sync_energy <= 1e6 or not "The energy is a positive ratio, not dB" }
 - ${ apskshape.ofdm_weights(fft_len, cp_len, occupied_carriers) or not "Give the allocator's occupied carriers, as a list of lists" }
 
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.ofdm_weights(${fft_len}, ${cp_len}, ${occupied_carriers}, ${length_tag})
+        apskshape.ofdm_weights(${fft_len}, ${cp_len}, ${occupied_carriers}, ${length_tag}, ${sync_energy})
     callbacks:
     - apskshape.cannot_change('self.${id}', 'FFT length', ${fft_len})
     - apskshape.cannot_change('self.${id}', 'Cyclic prefix', ${cp_len})
     - apskshape.cannot_change('self.${id}', 'Occupied carriers', ${occupied_carriers})
     - apskshape.cannot_change('self.${id}', 'Length tag', ${length_tag})
+    - apskshape.cannot_change('self.${id}', 'Sync energy', ${sync_energy})
 
 documentation: >-
     Tells a BICM-ID Decoder or a Soft APSK Demapper how noisy each OFDM carrier is. Put it between
@@ -57,10 +63,12 @@ documentation: >-
     Serializer will give.
 
 
-    The Length tag counts a packet's OFDM symbols. The last sync word must have the data's mean
-    energy on each carrier, and cover at least 6 more carriers than the prefix has samples.
+    The Length tag counts a packet's OFDM symbols. The last sync word must cover at least 6 more
+    carriers than the prefix has samples. Give the energy that it has on each, where data symbols
+    have 1. A stronger one gives a better estimate.
 
 
-    Cannot change while running: FFT length; Cyclic prefix; Occupied carriers; Length tag.
+    Cannot change while running: FFT length; Cyclic prefix; Occupied carriers; Length tag; Sync
+    energy.
 
 file_format: 1

@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 -   id: mode
-    label: Mode or code
+    label: Mode/code
     dtype: raw
     default: mode
 -   id: exact
@@ -55,7 +55,7 @@ templates:
     make: |-
         apskshape.shaping_decoder(${mode}, ${exact}, positive_is_one=${positive_is_one}, length_tag=${length_tag})
     callbacks:
-    - apskshape.cannot_change('self.${id}', 'Mode or code', ${mode})
+    - apskshape.cannot_change('self.${id}', 'Mode/code', ${mode})
     - apskshape.cannot_change('self.${id}', 'Length tag', ${length_tag})
 
 documentation: >-
@@ -76,6 +76,6 @@ documentation: >-
     a Mode, a packet may have any length.
 
 
-    Cannot change while running: Mode or code; Length tag; the drop-down lists.
+    Cannot change while running: Mode/code; Length tag; the drop-down lists.
 
 file_format: 1

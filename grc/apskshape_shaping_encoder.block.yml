@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 -   id: mode
-    label: Mode or code
+    label: Mode/code
     dtype: raw
     default: mode
 -   id: length_tag
@@ -33,7 +33,7 @@ templates:
     make: |-
         apskshape.shaping_encoder(${mode}, length_tag=${length_tag})
     callbacks:
-    - apskshape.cannot_change('self.${id}', 'Mode or code', ${mode})
+    - apskshape.cannot_change('self.${id}', 'Mode/code', ${mode})
     - apskshape.cannot_change('self.${id}', 'Length tag', ${length_tag})
 
 documentation: >-
@@ -49,6 +49,6 @@ documentation: >-
     a Mode, a packet may have any length.
 
 
-    Cannot change while running: Mode or code; Length tag.
+    Cannot change while running: Mode/code; Length tag.
 
 file_format: 1

@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 -   id: mode
-    label: Mode or points
+    label: Mode/points
     dtype: raw
     default: mode
 -   id: n0
@@ -69,7 +69,7 @@ templates:
         apskshape.soft_demapper(${mode}, ${n0}, ${exact}, n0_input=${n0_input}, positive_is_one=${positive_is_one}, length_tag=${length_tag})
     callbacks:
     - apskshape.guarded(self.${id}).set_n0(${n0})
-    - apskshape.cannot_change('self.${id}', 'Mode or points', ${mode})
+    - apskshape.cannot_change('self.${id}', 'Mode/points', ${mode})
     - apskshape.cannot_change('self.${id}', 'Length tag', ${length_tag})
 
 documentation: >-
@@ -100,6 +100,6 @@ documentation: >-
     Can change while running: N0.
 
 
-    Cannot change while running: Mode or points; Length tag; the drop-down lists.
+    Cannot change while running: Mode/points; Length tag; the drop-down lists.
 
 file_format: 1

@@ -1,7 +1,8 @@
 """Runs a flowgraph that grcc made until a condition holds: run_example.py FILE CONDITION [PNG].
 
-The condition sees the flowgraph as `graph`. Radios are replaced by the tests' stand-ins, but
-not under tools/check-drivers. It fails if the window opens too small for what is in it.
+The condition sees the flowgraph as `graph`. It may follow statements that run before the start,
+each ended by "; ". Radios are replaced by the tests' stand-ins, but not under tools/check-drivers.
+It fails if the window opens too small for what is in it.
 """
 
 import contextlib
@@ -13,7 +14,7 @@ from pathlib import Path
 
 import fake_radios
 from air import packets_with_headers
-from gnuradio import uhd
+from gnuradio import blocks, uhd  # noqa: F401  (the conditions use blocks)
 from PyQt5 import QtWidgets
 
 
@@ -58,6 +59,8 @@ if "in_port" in text:
         parameters = {"in_port": free.getsockname()[1], "out_port": player.getsockname()[1]}
 graph = program[Path(path).stem](**parameters)
 program.get("snippets_main_after_init", id)(graph)
+*statements, condition = condition.split("; ")
+exec("\n".join(statements))
 graph.start()
 graph.show()
 start = time.monotonic()

@@ -22,6 +22,13 @@ extract_docs = pytest.importorskip("gnuradio.grc.core.utils.extract_docs")
 
 # What shows that each example works.
 EXAMPLES = {
+    "paper_transmitter": "graph.counter.frames() >= 2 and graph.counter.bit_errors() == 0",
+    "shaping_alone": "graph.connect(graph.radius, radii := blocks.vector_sink_f()); "
+    "len(r := radii.data()) > 8000 and abs(sum(x > 1.2 for x in r) / len(r) - 3 / 16) < 0.02",
+    "convolutional_shaping": "graph.counter.frames() >= 20 and graph.counter.bit_errors() == 0",
+    # test_ofdm.py has a demapper that knows the channel fail at 1 dB less, the sync word counted.
+    "ofdm_echo": "graph.set_esn0_db(12); "
+    "graph.counter.frames() >= 12 and graph.counter.bit_errors() == 0",
     "coded_loopback": "graph.counter.frames() >= 5 and graph.counter.bit_errors() == 0",
     "unrolled_receiver": "graph.counter_2.frames() >= 3 and "
     "graph.counter_1.bit_errors() > 10 * graph.counter_2.bit_errors()",
@@ -210,9 +217,12 @@ def test_the_lists_and_the_stored_thresholds_follow_the_results():
     assert mode_list.BLOCK.read_text() == mode_list.block_text(stored), mend
 
 
-def test_every_example_explains_itself_on_the_canvas():
+def test_every_example_fits_its_canvas_and_explains_itself_there():
     for path in (ROOT / "examples").glob("*.grc"):
-        notes = [b for b in yaml.safe_load(path.read_text())["blocks"] if b["id"] == "note"]
+        blocks = yaml.safe_load(path.read_text())["blocks"]
+        # A window of 1600 by 1000 has a canvas of 1370 by 715, and no block is under 100 by 32.
+        assert (np.max([b["states"]["coordinate"] for b in blocks], 0) <= (1270, 683)).all(), path
+        notes = [b for b in blocks if b["id"] == "note"]
         assert len(notes[0]["parameters"]["comment"]) > 100, path
 
 

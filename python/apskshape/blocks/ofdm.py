@@ -8,10 +8,14 @@ import pmt
 from gnuradio import gr
 
 from ..modem.ofdm import OfdmChannel
-from ..support.records import text
+from ..support.errors import InputError
+from ..support.records import real, text
 
 _TAPS, _WEIGHTS = pmt.intern("ofdm_sync_chan_taps"), pmt.intern("weights")
 _MOST_WEIGHTS = 1 << 24
+
+# A flowgraph does not keep a Python block alive, and crashes if it is collected.
+_connected: set[gr.sync_block] = set()
 
 
 class ofdm_weights(gr.sync_block):
@@ -21,18 +25,26 @@ class ofdm_weights(gr.sync_block):
         cp_len: int,
         occupied_carriers: Sequence[Sequence[int]],
         length_tag: str = "packet_len",
+        sync_energy: float = 1,
     ) -> None:
         """Goes between `ofdm_chanest_vcvc` and `ofdm_frame_equalizer_vcvc`, and changes only tags.
 
         It takes most of the noise out of each packet's channel estimate, and adds the tag
         "weights": 1/N0 for each symbol that `ofdm_serializer_vcc` will give. `length_tag` counts
-        a packet's OFDM symbols. The sync word's carriers must have the data's mean energy.
+        a packet's OFDM symbols. `sync_energy` is that of a carrier in the last sync word.
         """
         self._channel = OfdmChannel(fft_len, cp_len, occupied_carriers)
         self._length = pmt.intern(text(length_tag, "length_tag"))
+        self._sync_energy = real(sync_energy, "sync_energy")
+        if not 1e-6 <= self._sync_energy <= 1e6:
+            raise InputError(f"sync_energy is {sync_energy}; give a positive ratio, not dB")
         super().__init__("ofdm_weights", [(np.complex64, fft_len)], [(np.complex64, fft_len)])
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._most_symbols, self._warned = _MOST_WEIGHTS // fft_len, False
+
+    def to_basic_block(self) -> gr.basic_block:
+        _connected.add(self)
+        return super().to_basic_block()
 
     def work(self, inputs: list[Any], outputs: list[Any]) -> int:
         count = len(outputs[0])
@@ -59,6 +71,7 @@ class ofdm_weights(gr.sync_block):
                 )
             self._warned = True
             return tag.value
-        weights = self._channel.weights(*fitted, symbols)
+        gains, noise = fitted
+        weights = self._channel.weights(gains, noise * self._sync_energy, symbols)
         self.add_item_tag(0, tag.offset, _WEIGHTS, pmt.init_f32vector(len(weights), weights))
-        return pmt.init_c32vector(len(taps), fitted[0].tolist())
+        return pmt.init_c32vector(len(taps), gains.tolist())

@@ -149,6 +149,9 @@ class Constellation(_native.Constellation):
     def __reduce__(self) -> tuple[Any, ...]:
         return functools.partial(Constellation, p0=self.p0, **self.arguments()), ()
 
+    def __repr__(self) -> str:
+        return f"<{self.order} points, g={self.g}>"
+
     @property
     def rings(self) -> Indices:
         """Each label's ring, counted outward."""

@@ -16,8 +16,9 @@ Gains = NDArray[np.complex128]
 MOST_CP_LEN = 512
 # Samples of delay that are allowed either side of the prefix, for a path between two samples.
 _MARGIN = 2
-# The powers of the delays have settled to within 0.01 dB of decoding by then.
-_ROUNDS = 8
+# In the later rounds, a tap under twice its own variance is dropped. For one echo at 12 dB, that
+# cuts the error that is left from 0.12 N0 to 0.07. With 3 or 4, a dozen weak paths fare worse.
+_ROUNDS, _LEAST_TAP = 8, 2
 # Float rounding hides any less noise (60 dB).
 _LEAST_NOISE = 1e-6
 
@@ -71,13 +72,16 @@ class OfdmChannel:
 
         gram, matched = paths.conj().T @ paths / n0, paths.conj().T @ seen / n0
         powers = np.full(len(gram), power / len(gram))
-        for _ in range(_ROUNDS):
+        for done in range(_ROUNDS):
             covariance = np.linalg.inv(gram + np.diag(1 / powers))
             taps = covariance @ matched
-            learnt = np.maximum(1 - covariance.diagonal().real / powers, _LEAST_NOISE)
-            powers = np.maximum(abs(taps) ** 2 / learnt, _LEAST_NOISE * n0)
+            doubt = covariance.diagonal().real
+            learnt = np.maximum(1 - doubt / powers, _LEAST_NOISE)
+            kept = (abs(taps) ** 2 > _LEAST_TAP * doubt) | (done < _ROUNDS // 2)
+            powers = np.maximum(kept * abs(taps) ** 2 / learnt, _LEAST_NOISE * n0)
         noisy[carriers] = paths @ taps
-        return noisy, float(n0)
+        n0 = np.sum(abs(seen - noisy[carriers]) ** 2) / (len(carriers) - learnt.sum())
+        return noisy, float(max(n0, _LEAST_NOISE * power))
 
     def weights(self, gains: Gains, n0: float, symbols: int) -> list[float]:
         """1/N0 behind the equaliser, for the data carriers of this many OFDM symbols."""
