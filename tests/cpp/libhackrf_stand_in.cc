@@ -1,7 +1,8 @@
 // Takes the place of libhackrf.so.0 under the real SoapyHackRF, and never touches USB. It has the
 // real one's transfers, queue and pace. Its antenna is air.cs8 in the current folder, and it lists
 // its settings and transfers in air.cs8.settings. With HACKRF_UNPLUGGED_AT=N in the environment,
-// the cable is pulled after N samples; with 0, no radio is there.
+// the cable is pulled after N samples; with 0, no radio is there. With HACKRF_AIR_REPEATS set, a
+// receiver hears the file again and again.
 
 #include <algorithm>
 #include <array>
@@ -160,6 +161,10 @@ private:
             } else {
                 std::fill(buffer.begin(), buffer.end(), 0);
                 air.read(buffer.data(), transfer_bytes);
+                if (air.eof() && std::getenv("HACKRF_AIR_REPEATS") != nullptr) {
+                    air.clear();
+                    air.seekg(0);
+                }
                 wait_for_the_cpu();
             }
             d_samples += transfer_bytes / 2;

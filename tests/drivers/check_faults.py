@@ -26,12 +26,12 @@ def samples():
     return modem.modulate(DATA, preset("shaped-r3.0"), sps=8)
 
 
-def assert_one_stretch_is_lost(printed, data=DATA):
+def assert_one_stretch_is_lost(printed):
     ranges, got = json.loads(printed)["lost_ranges"], np.fromfile("got", np.uint8)
     start, end = ranges[0][0], ranges[-1][1]
-    assert 0 < start < end < len(data)
-    assert np.array_equal(got[:start], data[:start])
-    assert np.array_equal(got[end:], data[end:])
+    assert 0 < start < end < len(DATA)
+    assert np.array_equal(got[:start], DATA[:start])
+    assert np.array_equal(got[end:], DATA[end:])
 
 
 def read_air(capsys):
@@ -39,13 +39,14 @@ def read_air(capsys):
     return capsys.readouterr().out
 
 
-def test_a_hackrf_that_overflows_says_so_and_goes_on():
+def test_a_hackrf_that_overflows_says_so_and_takes_the_rest_from_a_repeat(monkeypatch):
     """rx stands still until the queues of GNU Radio and of the driver, 48 transfers, are full."""
+    monkeypatch.setenv("HACKRF_AIR_REPEATS", "1")
     data = DATA[:80_000]
     put_on_air(modem.modulate(data, preset("shaped-r3.0"), sps=64))
     words = ["rx", "--radio", "hackrf", *SIGNAL, "--symbol-rate", "125k", "--out", "got", "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([*COMMAND, *words, "--timeout", "1"], text=True, **pipes) as rx:
+    with subprocess.Popen([*COMMAND, *words, "--timeout", "60"], text=True, **pipes) as rx:
         wait_until(transfers_done)
         rx.send_signal(signal.SIGSTOP)
         try:
@@ -53,8 +54,9 @@ def test_a_hackrf_that_overflows_says_so_and_goes_on():
         finally:
             rx.send_signal(signal.SIGCONT)
         printed, said = rx.communicate()
-    assert (rx.returncode, "sO" in said, "lost bytes" in said) == (1, True, True)
-    assert_one_stretch_is_lost(printed, data)
+    assert (rx.returncode, "sO" in said) == (0, True), said
+    assert json.loads(printed)["lost_frames"] > 0
+    assert Path("got").read_bytes() == data.tobytes()
 
 
 def test_a_usrp_that_overflows_says_so_and_goes_on(samples, capsys, monkeypatch):

@@ -11,7 +11,7 @@ from apskshape import cli
 
 def test_one_usrp_measures_the_simulated_shaping_gain():
     words = f"""loopback --radio {RADIOS["usrp"]},cable=45 --freq 915M --rate 1M --attenuator 45
-        --mode shaped32-2_3 uniform32-3_5 --frames 30 --add-noise 9.5:10.5:0.25 --report r.json"""
+        --mode shaped32-2_3 uniform32-3_5 --frames 30 --add-noise 9:10.5:0.25 --report r.json"""
     assert cli.main(words.split()) == 0
     assert Path("air.cs8.settings").read_text().count("opened") == 1
     report = json.loads(Path("r.json").read_text())
