@@ -6,6 +6,7 @@
 #include <gnuradio/apskshape/coding_blocks.h>
 #include <algorithm>
 #include <functional>
+#include <vector>
 
 namespace gr::apskshape
 {

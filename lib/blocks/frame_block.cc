@@ -5,7 +5,9 @@
 #include <array>
 #include <chrono>
 #include <cstring>
+#include <functional>
 #include <numeric>
+#include <utility>
 
 namespace gr::apskshape
 {
@@ -53,11 +55,10 @@ size_t longest(const std::vector<port>& ports)
 
 frame_block::frame_block(const block_plan& plan, size_t depth)
     : d_outputs(plan.outputs), d_unit(plan.unit),
-      d_length_key(plan.streams.length_tag.empty() ? pmt::PMT_NIL
-                                                   : pmt::mp(plan.streams.length_tag)),
+      d_length_key(plan.streams.length_tag.empty() ? nullptr : pmt::mp(plan.streams.length_tag)),
       d_positive_is_one(plan.streams.positive_is_one), d_frames(depth)
 {
-    const bool tagged = !pmt::is_null(d_length_key);
+    const bool tagged = d_length_key != nullptr;
     for (unsigned i = 0; i < plan.inputs.size(); ++i) {
         if (plan.inputs[i].kind == item_kind::n0)
             d_inputs.back().has_n0 = true;
@@ -129,7 +130,7 @@ bool frame_block::open_packet(input& in, const gr::tag_t& start)
     in.gatherer.close();
     if (!in.gatherer.settle())
         return false;
-    in.opened_at = nitems_read(in.index);
+    in.has_opened = true;
     const std::optional<size_t> length = length_in(start.value);
     const size_t kept = in.gatherer.open(length) * in.shape.items;
     const std::string tag = "a tag " + pmt::symbol_to_string(d_length_key);
@@ -150,15 +151,15 @@ void frame_block::close(input& in)
 {
     in.is_closed = true;
     const std::string name = "input " + std::to_string(in.index);
-    const bool counts = pmt::is_null(d_length_key) || !in.opened_at;
-    const size_t lacking = counts ? 0 : in.gatherer.close();
+    const size_t left_over = in.gatherer.left_over();
+    const size_t lacking = in.has_opened ? in.gatherer.close() : 0;
     if (lacking > 0)
         d_logger->warn("{} ended {} items short of its last packet's end; they count as erased",
                        name, lacking);
-    else if (counts && in.gatherer.left_over() > 0)
+    else if (left_over > 0)
         d_logger->warn("{} ended with {} items left over, which make no whole {} of {} and give no "
-                       "output; pad the stream, or use a length tag",
-                       name, in.gatherer.left_over(), d_unit == unit_kind::frame ? "frame" : "word",
+                       "output; pad the stream",
+                       name, left_over, d_unit == unit_kind::frame ? "frame" : "word",
                        in.shape.items);
 }
 
@@ -185,13 +186,13 @@ bool frame_block::take(input& in, const gr_vector_int& available,
             else if (pmt::eq(tag.key, d_length_key) && !start)
                 start = tag;
         }
-        if (!start || in.opened_at == nitems_read(index) || open_packet(in, *start))
+        if (!start || open_packet(in, *start))
             taken = in.gatherer.take(
                 static_cast<const std::byte*>(items[index]),
                 in.has_n0 ? static_cast<const float*>(items[index + 1]) : nullptr, until, tags);
         in.gatherer.settle();
     }
-    if (!in.opened_at && in.gatherer.skipped() > (in.is_closed ? 0 : longest_likely_gap))
+    if (!in.has_opened && in.gatherer.skipped() > (in.is_closed ? 0 : longest_likely_gap))
         warn_once("untagged", "skipped " + std::to_string(in.gatherer.skipped()) +
                                   " items and found no tag " + pmt::symbol_to_string(d_length_key) +
                                   "; tag the stream, or leave the length tag empty");
@@ -245,7 +246,7 @@ void frame_block::pass_tags(const frame& work, unsigned output)
         add_item_tag(output, offset, d_length_key, pmt::from_long(static_cast<long>(units * out)),
                      alias_pmt());
     };
-    if (d_unit == unit_kind::frame && !pmt::is_null(d_length_key))
+    if (d_unit == unit_kind::frame && d_length_key != nullptr)
         tag_length(nitems_written(output), 1);
     std::optional<uint64_t> last_start;
     for (gr::tag_t tag : work.inputs[0].tags) {

@@ -5,8 +5,11 @@
 #include <gnuradio/block.h>
 #include <functional>
 #include <future>
+#include <optional>
 #include <set>
 #include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::apskshape
 {
@@ -67,7 +70,7 @@ protected:
     virtual void process(frame& work) = 0;
 
     void register_reports();
-    //! Of the tags that begin packets. It is nil if there are none.
+    //! Of the tags that begin packets. If there are none it is null, as no tag's key is.
     const pmt::pmt_t& length_key() const { return d_length_key; }
     //! Logs a warning, unless there has been one on this topic.
     void warn_once(const std::string& topic, const std::string& text);
@@ -78,8 +81,8 @@ private:
         unsigned index;
         bool has_n0; //!< on the next index
         unit_gatherer gatherer;
-        std::optional<uint64_t> opened_at = std::nullopt;
-        bool is_closed = false;
+        bool has_opened = false; //!< any packet
+        bool is_closed = false;  //!< its end has been dealt with
     };
 
     size_t count_connected(size_t ports) const;

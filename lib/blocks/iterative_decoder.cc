@@ -4,6 +4,8 @@
 #include "frame_block.h"
 #include "symbol_noise.h"
 #include <atomic>
+#include <utility>
+#include <vector>
 
 namespace gr::apskshape
 {

@@ -2,6 +2,8 @@
 
 #include "pulse_filter.h"
 #include "sample_buffer.h"
+#include <cstddef>
+#include <vector>
 
 namespace gr::apskshape
 {

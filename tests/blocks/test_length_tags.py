@@ -144,6 +144,7 @@ def test_a_stock_block_takes_a_whole_frame(words):
     ("make", "tags", "told"),
     [
         (lambda: shape.bicm_encoder(SMALL), (), f"{1001 - SMALL.k} items left over"),
+        (lambda: shape.bicm_encoder(SMALL, **TAGGED), [(1, KEY, 1440)], "280 items left over"),
         (lambda: shape.shaping_encoder(CODE), (), "1 items left over"),
         (lambda: shape.bicm_encoder(SMALL, **TAGGED), (), "skipped 1001 items and found no tag"),
         (lambda: shape.shaping_encoder(CODE, **TAGGED), [(0, KEY, 2**40)], "holds no length"),

@@ -37,6 +37,14 @@ def test_the_fit_removes_most_noise_and_measures_it(delays, most):
     assert np.mean([n0 for _, n0 in fits]) == pytest.approx(0.05, rel=0.15)
 
 
+@pytest.mark.parametrize("scale", [1e-12, 1, 1e12])
+def test_a_clean_estimate_stays_as_it_is_at_any_scale(scale):
+    gains = scale * response([0, 2, 16], [1, -1, 0.1])
+    fit, n0 = OfdmChannel(64, 16, [CARRIERS]).fit(gains)
+    np.testing.assert_allclose(fit, gains, atol=1e-3 * scale)
+    assert 0 < n0 < 1e-5 * scale**2
+
+
 def serialised(tags, rows):
     """Three OFDM symbols, in which each carrier holds its own number."""
     graph = gr.top_block()

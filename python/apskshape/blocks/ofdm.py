@@ -7,7 +7,6 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..modem.ofdm import OfdmChannel
 from ..support.errors import InputError
 from ..support.records import real, text
 
@@ -33,6 +32,8 @@ class ofdm_weights(gr.sync_block):
         "weights": 1/N0 for each symbol that `ofdm_serializer_vcc` will give. `length_tag` counts
         a packet's OFDM symbols. `sync_energy` is that of a carrier in the last sync word.
         """
+        from ..modem.ofdm import OfdmChannel  # other flowgraphs need not wait for SciPy
+
         self._channel = OfdmChannel(fft_len, cp_len, occupied_carriers)
         self._length = pmt.intern(text(length_tag, "length_tag"))
         self._sync_energy = real(sync_energy, "sync_energy")

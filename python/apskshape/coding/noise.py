@@ -1,6 +1,7 @@
 """The noise level that a caller gives a demapper: one N0, or one for each symbol."""
 
 import contextlib
+import numbers
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,7 +15,7 @@ def n0_or_weights(
     """A lone N0 as it is, or else each symbol's 1/N0, in the first of `shapes` that it fits."""
     if n0 is None:
         return None, None
-    levels = np.asarray(n0)
+    levels = np.asarray(float(n0) if isinstance(n0, numbers.Real) else n0)
     if levels.dtype.kind not in "iuf":
         raise InputError(
             f"n0 is {n0!r:.40}; give the noise variance as a real number, or an array of them"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import cho_factor, cho_solve
 
 from ..support.arrays import whole
 from ..support.errors import InputError
@@ -73,7 +74,8 @@ class OfdmChannel:
         gram, matched = paths.conj().T @ paths / n0, paths.conj().T @ seen / n0
         powers = np.full(len(gram), power / len(gram))
         for done in range(_ROUNDS):
-            covariance = np.linalg.inv(gram + np.diag(1 / powers))
+            # NumPy's inverse starts threads even at this size, and takes a hundred times as long.
+            covariance = cho_solve(cho_factor(gram + np.diag(1 / powers)), np.eye(len(gram)))
             taps = covariance @ matched
             doubt = covariance.diagonal().real
             learnt = np.maximum(1 - doubt / powers, _LEAST_NOISE)
