@@ -158,7 +158,9 @@ def test_help_is_in_whole_paragraphs_and_comes_once(platform):
         assert all(line.endswith(".") for line in lines[::2]), key
         assert not any(lines[1::2]), key
         templates = kind.templates["imports"], kind.templates["make"]
-        assert not any(extract_docs.docstring_from_make(key, *templates).values()), key
+        added = extract_docs.docstring_from_make(key, *templates)
+        # GRC looks in a new process, where no test has imported a module of a similar name.
+        assert not any(added.get(name) for name in [key, *apskshape.__all__]), key
 
 
 def test_no_control_of_an_example_sets_what_cannot_change(compiled):
