@@ -8,7 +8,7 @@ from gnuradio import apskshape, blocks, gr
 
 def loop_back(data, esn0_db):
     """Returns the bytes that arrive, and the receiver's status."""
-    mode = apskshape.Mode.preset("shaped-r3.0")
+    mode = apskshape.Mode.preset("shaped3-r3.00")
     source = blocks.vector_source_b(list(data))
     transmitter = apskshape.transmitter(mode, sps=2)
     # Put your own blocks here. Do not measure error rates with channels.channel_model: its noise
@@ -38,7 +38,7 @@ def test_a_weak_signal_gives_nothing_rather_than_wrong_bytes():
 
 
 def test_pdus_arrive_in_order():
-    transmitter = apskshape.pdu_transmitter(apskshape.Mode.preset("shaped2-r3.0-short"))
+    transmitter = apskshape.pdu_transmitter(apskshape.Mode.preset("shaped3-r3.00-short"))
     channel = apskshape.air_channel(12, amplitude=transmitter.amplitude)
     receiver, store = apskshape.pdu_receiver(), blocks.message_debug()
     graph = gr.top_block()

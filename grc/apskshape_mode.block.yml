@@ -8,35 +8,44 @@ parameters:
     label: Source
     dtype: enum
     default: preset
-    options: [preset, file, parts, rings, points, dvbs2, dvbs2x]
-    option_labels: [Preset, Mode file, Parts, Parts on rings, Parts on any points, DVB-S2, DVB-S2X]
+    options: [preset, by_rate, by_esn0, file, parts, rings, points, dvbs2, dvbs2x]
+    option_labels: [Preset, Rung for a rate, Rung for an Es/N0, Mode file, Parts, Parts on rings,
+        Parts on any points, DVB-S2, DVB-S2X]
     hide: part
 -   id: preset
     label: Preset
     dtype: enum
-    default: shaped2-r3.0
-    options: [shaped2-r0.5, shaped2-r1.0, shaped2-r1.5, shaped2-r2.0, shaped2-r2.5, shaped2-r3.0,
-        shaped2-r3.5, shaped2-r4.0, shaped2-r4.5, shaped2-r5.0, shaped2-r5.5, shaped2-r6.0,
-        shaped2-r1.0-short, shaped2-r2.0-short, shaped2-r3.0-short, shaped2-r4.0-short, peak-r2.0,
-        peak-r3.0, peak-r4.0, shaped-r2.0, shaped-r2.5, shaped-r3.0, shaped-r3.5, shaped-r4.0,
-        uniform32-3_5, shaped32-2_3, shaped32-2_3-short, shaped16-3_4, uniform32-3_5-opt,
-        shaped32-2_3-opt, shaped32-9_14-opt, dvbs2-16apsk-2_3, dvbs2-16apsk-3_4, dvbs2-16apsk-4_5,
-        dvbs2-16apsk-5_6, dvbs2-16apsk-8_9, dvbs2-16apsk-9_10, dvbs2-32apsk-3_4, dvbs2-32apsk-4_5,
-        dvbs2-32apsk-5_6, dvbs2-32apsk-8_9, dvbs2-32apsk-9_10, dvbs2-16apsk-2_3-short,
-        dvbs2-16apsk-3_4-short, dvbs2-16apsk-4_5-short, dvbs2-16apsk-5_6-short,
-        dvbs2-16apsk-8_9-short, dvbs2-32apsk-3_4-short, dvbs2-32apsk-4_5-short,
-        dvbs2-32apsk-5_6-short, dvbs2-32apsk-8_9-short]
-    option_labels: [shaped2-r0.5 (Es/N0 -3.1 dB), shaped2-r1.0 (Es/N0 0.7 dB),
-        shaped2-r1.5 (Es/N0 3.4 dB), shaped2-r2.0 (Es/N0 5.3 dB), shaped2-r2.5 (Es/N0 7.3 dB),
-        shaped2-r3.0 (Es/N0 9.1 dB), shaped2-r3.5 (Es/N0 10.8 dB), shaped2-r4.0 (Es/N0 12.5 dB),
-        shaped2-r4.5 (Es/N0 14.1 dB), shaped2-r5.0 (Es/N0 15.7 dB), shaped2-r5.5 (Es/N0 17.3 dB),
-        shaped2-r6.0 (Es/N0 18.9 dB), shaped2-r1.0-short (Es/N0 0.8 dB),
-        shaped2-r2.0-short (Es/N0 5.7 dB), shaped2-r3.0-short (Es/N0 9.4 dB),
-        shaped2-r4.0-short (Es/N0 12.9 dB), peak-r2.0 (Es/N0 6.2 dB), peak-r3.0 (Es/N0 9.8 dB),
-        peak-r4.0 (Es/N0 13.2 dB), shaped-r2.0 (Es/N0 5.4 dB), shaped-r2.5 (Es/N0 7.3 dB),
-        shaped-r3.0 (Es/N0 9.1 dB), shaped-r3.5 (Es/N0 11.0 dB), shaped-r4.0 (Es/N0 12.8 dB),
-        uniform32-3_5 (Es/N0 10.1 dB), shaped32-2_3 (Es/N0 9.6 dB),
-        shaped32-2_3-short (Es/N0 9.9 dB), shaped16-3_4 (Es/N0 8.0 dB),
+    default: shaped3-r3.00
+    options: [shaped3-r1.00, shaped3-r2.00, shaped3-r3.00, shaped3-r4.00, shaped3-r5.00,
+        shaped3-r6.00, shaped3-r1.00-short, shaped3-r2.00-short, shaped3-r3.00-short,
+        shaped3-r4.00-short, shaped3-r5.00-short, shaped3-r6.00-short, shaped2-r0.5, shaped2-r1.0,
+        shaped2-r1.5, shaped2-r2.0, shaped2-r2.5, shaped2-r3.0, shaped2-r3.5, shaped2-r4.0,
+        shaped2-r4.5, shaped2-r5.0, shaped2-r5.5, shaped2-r6.0, shaped2-r1.0-short,
+        shaped2-r2.0-short, shaped2-r3.0-short, shaped2-r4.0-short, peak-r2.0, peak-r3.0, peak-r4.0,
+        shaped-r2.0, shaped-r2.5, shaped-r3.0, shaped-r3.5, shaped-r4.0, uniform32-3_5,
+        shaped32-2_3, shaped32-2_3-short, shaped16-3_4, uniform32-3_5-opt, shaped32-2_3-opt,
+        shaped32-9_14-opt, dvbs2-16apsk-2_3, dvbs2-16apsk-3_4, dvbs2-16apsk-4_5, dvbs2-16apsk-5_6,
+        dvbs2-16apsk-8_9, dvbs2-16apsk-9_10, dvbs2-32apsk-3_4, dvbs2-32apsk-4_5, dvbs2-32apsk-5_6,
+        dvbs2-32apsk-8_9, dvbs2-32apsk-9_10, dvbs2-16apsk-2_3-short, dvbs2-16apsk-3_4-short,
+        dvbs2-16apsk-4_5-short, dvbs2-16apsk-5_6-short, dvbs2-16apsk-8_9-short,
+        dvbs2-32apsk-3_4-short, dvbs2-32apsk-4_5-short, dvbs2-32apsk-5_6-short,
+        dvbs2-32apsk-8_9-short]
+    option_labels: [shaped3-r1.00 (Es/N0 0.5 dB), shaped3-r2.00 (Es/N0 5.3 dB),
+        shaped3-r3.00 (Es/N0 8.9 dB), shaped3-r4.00 (Es/N0 12.2 dB), shaped3-r5.00 (Es/N0 15.4 dB),
+        shaped3-r6.00 (Es/N0 18.5 dB), shaped3-r1.00-short (Es/N0 0.8 dB),
+        shaped3-r2.00-short (Es/N0 5.8 dB), shaped3-r3.00-short (Es/N0 9.5 dB),
+        shaped3-r4.00-short (Es/N0 12.9 dB), shaped3-r5.00-short (Es/N0 16.3 dB),
+        shaped3-r6.00-short (Es/N0 19.2 dB), shaped2-r0.5 (Es/N0 -3.1 dB),
+        shaped2-r1.0 (Es/N0 0.7 dB), shaped2-r1.5 (Es/N0 3.4 dB), shaped2-r2.0 (Es/N0 5.3 dB),
+        shaped2-r2.5 (Es/N0 7.3 dB), shaped2-r3.0 (Es/N0 9.1 dB), shaped2-r3.5 (Es/N0 10.8 dB),
+        shaped2-r4.0 (Es/N0 12.5 dB), shaped2-r4.5 (Es/N0 14.1 dB), shaped2-r5.0 (Es/N0 15.7 dB),
+        shaped2-r5.5 (Es/N0 17.3 dB), shaped2-r6.0 (Es/N0 18.9 dB),
+        shaped2-r1.0-short (Es/N0 0.8 dB), shaped2-r2.0-short (Es/N0 5.7 dB),
+        shaped2-r3.0-short (Es/N0 9.4 dB), shaped2-r4.0-short (Es/N0 12.9 dB),
+        peak-r2.0 (Es/N0 6.2 dB), peak-r3.0 (Es/N0 9.8 dB), peak-r4.0 (Es/N0 13.2 dB),
+        shaped-r2.0 (Es/N0 5.4 dB), shaped-r2.5 (Es/N0 7.3 dB), shaped-r3.0 (Es/N0 9.1 dB),
+        shaped-r3.5 (Es/N0 11.0 dB), shaped-r4.0 (Es/N0 12.8 dB), uniform32-3_5 (Es/N0 10.1 dB),
+        shaped32-2_3 (Es/N0 9.6 dB), shaped32-2_3-short (Es/N0 9.9 dB), shaped16-3_4 (Es/N0 8.0 dB),
         uniform32-3_5-opt (Es/N0 9.5 dB), shaped32-2_3-opt (Es/N0 9.5 dB),
         shaped32-9_14-opt (Es/N0 9.3 dB), dvbs2-16apsk-2_3 (Es/N0 8.6 dB),
         dvbs2-16apsk-3_4 (Es/N0 9.9 dB), dvbs2-16apsk-4_5 (Es/N0 10.7 dB),
@@ -141,6 +150,28 @@ parameters:
         dvbs2x-16apsk-32_45-short (Es/N0 9.5 dB), dvbs2x-32apsk-2_3-short (Es/N0 10.9 dB),
         dvbs2x-32apsk-32_45-short (Es/N0 11.7 dB)]
     hide: ${ 'none' if source == 'dvbs2x' else 'all' }
+-   id: bits_per_symbol
+    label: Bits per symbol
+    dtype: real
+    default: "3.0"
+    hide: ${ 'none' if source == 'by_rate' else 'all' }
+-   id: esn0_db
+    label: "The link's Es/N0 (dB)"
+    dtype: real
+    default: "10"
+    hide: ${ 'none' if source == 'by_esn0' else 'all' }
+-   id: margin_db
+    label: Margin (dB)
+    dtype: real
+    default: "0.5"
+    hide: ${ 'none' if source == 'by_esn0' else 'all' }
+-   id: short
+    label: Frames
+    dtype: enum
+    default: "False"
+    options: ["False", "True"]
+    option_labels: [Long, Short]
+    hide: ${ 'none' if source in ('by_rate', 'by_esn0') else 'all' }
 -   id: path
     label: File
     dtype: file_open
@@ -203,13 +234,17 @@ parameters:
     hide: ${ 'none' if source in ('parts', 'rings', 'points') else 'all' }
 
 value: |-
-    ${ (apskshape.Mode.preset(preset) if source == 'preset' else apskshape.Mode.preset(dvbs2) if source == 'dvbs2' else apskshape.Mode.preset(dvbs2x) if source == 'dvbs2x' else apskshape.Mode.load(path) if source == 'file' else apskshape.Mode.from_rings(gamma, phases, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed) if source == 'rings' else apskshape.Mode.from_points(points, apskshape.LdpcCode.dvbs2(rate, frame), shaped_positions, shaping if len(shaped_positions) else None, seed=seed) if source == 'points' else apskshape.Mode(int(order), gamma, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed))._as_variable(id) }
+    ${ (apskshape.Mode.preset(preset) if source == 'preset' else apskshape.Mode.for_rate(bits_per_symbol, short == 'True') if source == 'by_rate' else apskshape.Mode.for_esn0(esn0_db, margin_db, short == 'True') if source == 'by_esn0' else apskshape.Mode.preset(dvbs2) if source == 'dvbs2' else apskshape.Mode.preset(dvbs2x) if source == 'dvbs2x' else apskshape.Mode.load(path) if source == 'file' else apskshape.Mode.from_rings(gamma, phases, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed) if source == 'rings' else apskshape.Mode.from_points(points, apskshape.LdpcCode.dvbs2(rate, frame), shaped_positions, shaping if len(shaped_positions) else None, seed=seed) if source == 'points' else apskshape.Mode(int(order), gamma, apskshape.LdpcCode.dvbs2(rate, frame), g, shaping if g else None, seed=seed))._as_variable(id) }
 
 templates:
     imports: from gnuradio import apskshape
     var_make: |-
         % if source == 'preset':
         self.${id} = ${id} = apskshape.Mode.preset('${preset}')
+        % elif source == 'by_rate':
+        self.${id} = ${id} = apskshape.Mode.for_rate(${bits_per_symbol}, ${short})
+        % elif source == 'by_esn0':
+        self.${id} = ${id} = apskshape.Mode.for_esn0(${esn0_db}, ${margin_db}, ${short})
         % elif source == 'dvbs2':
         self.${id} = ${id} = apskshape.Mode.preset('${dvbs2}')
         % elif source == 'dvbs2x':
@@ -224,6 +259,9 @@ templates:
         self.${id} = ${id} = apskshape.Mode(${order}, ${gamma}, apskshape.LdpcCode.dvbs2('${rate}', '${frame}'), ${g}, ${shaping} if ${g} else None, seed=${seed})
         % endif
     callbacks:
+    - apskshape.cannot_change('self.${id}', 'Bits per symbol', ${bits_per_symbol})
+    - apskshape.cannot_change('self.${id}', 'Es/N0', ${esn0_db})
+    - apskshape.cannot_change('self.${id}', 'Margin', ${margin_db})
     - apskshape.cannot_change('self.${id}', 'File', ${path})
     - apskshape.cannot_change('self.${id}', 'Ring ratios', ${gamma})
     - apskshape.cannot_change('self.${id}', 'Points on a ring', ${phases})
@@ -238,9 +276,10 @@ documentation: >-
     interleavers. Give this block's ID as the Mode of the others.
 
 
-    Each preset is listed with the Es/N0 that it needs in white noise. The shaped2 ladder comes
-    first: take its fastest rung that your link has about 1 dB to spare for. To switch while the
-    flowgraph runs, list the IDs of several Mode blocks in a QT GUI Chooser of type Any.
+    Each preset is listed with the Es/N0 that it needs in white noise. The shaped3 ladder delivers
+    the most bytes. Only its whole rates are listed: the two Rung sources choose among all. The
+    shaped2 presets use the paper's shaping, and have lower peaks. To switch while the flowgraph
+    runs, list the IDs of several Mode blocks in a QT GUI Chooser of type Any.
 
 
     Choose a preset, load a file from "gr-apskshape design", or build a mode from parts. If the
@@ -257,7 +296,8 @@ documentation: >-
     mode.n0(ebn0_db).
 
 
-    Cannot change while running: File; Ring ratios; Points on a ring; Points, by label; Shaped label
-    positions; Shaped bits per symbol; Shaping code; Interleaver seed; the drop-down lists.
+    Cannot change while running: Bits per symbol; Es/N0; Margin; File; Ring ratios; Points on a
+    ring; Points, by label; Shaped label positions; Shaped bits per symbol; Shaping code;
+    Interleaver seed; the drop-down lists.
 
 file_format: 1

@@ -18,8 +18,8 @@ parameters:
     label: Pilots
     dtype: enum
     default: "None"
-    options: ["None", "'blocks'", "'spread'", "'off'"]
-    option_labels: ["The mode's own", Blocks, Spread, "Off"]
+    options: ["None", "'blocks'", "'spread'", "'lean'", "'off'"]
+    option_labels: ["The mode's own", Blocks, Spread, Lean, "Off"]
 -   id: gold
     label: Gold code
     dtype: int
@@ -55,9 +55,9 @@ documentation: >-
     list other modes under Own modes.
 
 
-    Pilots come in blocks, as in DVB-S2, or are spread through the frame, which follows phase noise
-    and fading better. The receiver tells them apart by itself. The modes of DVB-S2 and DVB-S2X have
-    blocks or none, and only they can have none.
+    Lean pilots cost least. Spread ones follow phase noise and fading best. Blocks are DVB-S2's,
+    and the shaped3 presets have none. The modes of DVB-S2 and DVB-S2X have blocks or no pilots, and
+    only they can go without. The receiver tells the kinds apart by itself.
 
 
     Both ends need the same Gold code, which scrambles the symbols.

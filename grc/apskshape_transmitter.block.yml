@@ -61,8 +61,8 @@ parameters:
     label: Pilots
     dtype: enum
     default: "None"
-    options: ["None", "'blocks'", "'spread'", "'off'"]
-    option_labels: ["The mode's own", Blocks, Spread, "Off"]
+    options: ["None", "'blocks'", "'spread'", "'lean'", "'off'"]
+    option_labels: ["The mode's own", Blocks, Spread, Lean, "Off"]
 -   id: gold
     label: Gold code
     dtype: int
@@ -99,7 +99,7 @@ asserts:
 - ${ sps >= 1 + rolloff - 1e-6 or not "The pulses would alias; use at least 1 + roll-off samples per symbol" }
 - ${ 0.05 <= rolloff <= 0.5 or not "The roll-off runs from 0.05 to 0.5" }
 - ${ amplitude is None or 0 < amplitude <= apskshape.largest_amplitude(mode, rolloff) or not "At this amplitude the peaks could clip" }
-- ${ pilots != "'spread'" or not any(m.name.startswith("dvbs2") and m.name in m.presets() and m == m.preset(m.name) for m in (mode if isinstance(mode, (list, tuple)) else [mode])) or not "Standard DVB-S2 has no spread pilots" }
+- ${ pilots not in ("'spread'", "'lean'") or not any(m.name.startswith("dvbs2") and m.name in m.presets() and m == m.preset(m.name) for m in (mode if isinstance(mode, (list, tuple)) else [mode])) or not "Standard DVB-S2 has no spread pilots, nor lean ones" }
 - ${ pilots != "'off'" or all(any(m == m.preset(name) for name in m.presets() if name.startswith("dvbs2") and (name == m.name or m.name not in m.presets())) for m in (mode if isinstance(mode, (list, tuple)) else [mode])) or not "Only the modes of DVB-S2 and DVB-S2X can go without pilots" }
 - ${ 0 <= lead_in <= 1000 or not "The lead-in runs from 0 to 1000 frames" }
 - ${ padding >= 0 or not "The padding cannot be negative" }
@@ -146,9 +146,9 @@ documentation: >-
     SHA-256. Choose it unless the receiver is too old to read it.
 
 
-    Pilots come in blocks, as in DVB-S2, or are spread through the frame, which follows phase noise
-    and fading better. The receiver tells them apart by itself. The modes of DVB-S2 and DVB-S2X have
-    blocks or none, and only they can have none.
+    Lean pilots cost least. Spread ones follow phase noise and fading best. Blocks are DVB-S2's,
+    and the shaped3 presets have none. The modes of DVB-S2 and DVB-S2X have blocks or no pilots, and
+    only they can go without. The receiver tells the kinds apart by itself.
 
 
     Both ends need the same Gold code, which scrambles the symbols.

@@ -23,7 +23,7 @@ from apskshape.modem import air, thresholds
 @functools.cache
 def _modes():
     known = thresholds.thresholds_db()
-    return [(known[n], air.net_rate(air.preset_mode(n))) for n in presets.OURS if n in known]
+    return [(known[n], air.net_rate(air.preset_mode(n))) for n in presets.numbers() if n in known]
 
 
 def best_rate(esn0_db):

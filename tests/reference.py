@@ -1,5 +1,7 @@
 """Slow, plain NumPy versions of the soft decoders. They share no code with the product."""
 
+import functools
+
 import numpy as np
 from scipy.special import logsumexp
 
@@ -90,3 +92,21 @@ def receive(mode, y, n0, iterations, schedule, demap_interval):
             la_u = le_v[np.argsort(mode.outer_indices)]
         le_u = ldpc.iterate(la_u)
     return la_u + le_u
+
+
+@functools.cache
+def whitening():
+    bits = [int(bit) for bit in f"{0x6487ED:023b}"]
+    while len(bits) < 200_000:
+        bits.append(bits[-18] ^ bits[-23])
+    return np.array(bits, np.uint8)
+
+
+def is_bch_codeword(bits, field_bits):
+    """Whether alpha to alpha^24 are roots of it. Its first bit is the highest coefficient."""
+    primitive = {14: 0b100000000101011, 18: 2**18 + 2**7 + 1}[field_bits]
+    powers = [1]
+    while len(powers) < 2**field_bits - 1:
+        powers.append(2 * powers[-1] ^ (primitive if powers[-1] >> field_bits - 1 else 0))
+    powers, degrees = np.array(powers), np.flatnonzero(bits[::-1])
+    return not any(np.bitwise_xor.reduce(powers[i * degrees % len(powers)]) for i in range(1, 25))

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "coding/require.h"
-#include "framing/packed_bits.h"
+#include "coding/bits.h"
 #include "port.h"
 #include <gnuradio/apskshape/coding_blocks.h>
 #include <algorithm>

@@ -54,6 +54,17 @@ frame_encoder::sptr frame_encoder::make(const mode::sptr& mode, const stream_opt
         });
 }
 
+matcher::sptr matcher::make(const mode::sptr& mode, const stream_options& streams)
+{
+    auto stage = std::make_shared<matching_stage>(*checked_mode(mode));
+    return make_function_block<matcher>(
+        "matcher",
+        { { port_of(item_kind::bit, mode->k()) },
+          { port_of(item_kind::bit, mode->ldpc().k()) },
+          streams },
+        [stage](frame& work) { stage->encode(work.in<uint8_t>(), work.out<uint8_t>()); });
+}
+
 ldpc_encoder::sptr ldpc_encoder::make(const mode::sptr& mode, const stream_options& streams)
 {
     return make(checked_mode(mode)->ldpc(), streams);

@@ -1,3 +1,4 @@
+#include "coding/matching_stage.h"
 #include "frame_block.h"
 #include "point_list.h"
 #include "shaped_mode.h"
@@ -154,6 +155,33 @@ private:
     std::vector<float> d_llrs;
 };
 
+class dematcher_impl final : public dematcher, public frame_block
+{
+public:
+    dematcher_impl(const mode& mode, const block_plan& plan)
+        : gr::block("dematcher", signature(plan.inputs), signature(plan.outputs)),
+          frame_block(plan), d_stage(mode), d_k(mode.k())
+    {
+    }
+
+    uint64_t failed_frames() const override { return d_failed; }
+
+private:
+    void process(frame& work) override
+    {
+        if (d_stage.decode(work.in<uint8_t>(), work.out<uint8_t>()))
+            return;
+        std::fill_n(work.out<uint8_t>(), d_k, 0);
+        ++d_failed;
+        warn_once("failed",
+                  "a frame had more wrong bits than its BCH code corrects, and gave zeros");
+    }
+
+    matching_stage d_stage;
+    size_t d_k;
+    std::atomic<uint64_t> d_failed = 0;
+};
+
 } // namespace
 
 soft_demapper::sptr soft_demapper::make(const mode::sptr& mode, std::optional<float> n0, bool exact,
@@ -188,6 +216,13 @@ shaping_decoder::sptr shaping_decoder::make(const shaping_code& code, bool exact
                                             const stream_options& streams)
 {
     return make_shaping_decoder(code, 1, unit_kind::word, exact, streams);
+}
+
+dematcher::sptr dematcher::make(const mode::sptr& mode, const stream_options& streams)
+{
+    const port information = port_of(item_kind::bit, checked_mode(mode)->ldpc().k());
+    const block_plan plan = { { information }, { port_of(item_kind::bit, mode->k()) }, streams };
+    return gnuradio::make_block_sptr<dematcher_impl>(*mode, plan);
 }
 
 ldpc_decoder::sptr ldpc_decoder::make(const mode::sptr& mode, int max_iterations,

@@ -33,7 +33,7 @@ frame_model::frame_model(const air_mode& mode, pilot_layout pilots)
         }
         double energy = columns == last_columns ? energies[positions[i - 1]] : 0;
         for (int label = 0; columns != last_columns && label < points.order(); ++label) {
-            double chance = 1.0 / points.order();
+            double chance = shaping ? 1.0 / points.order() : points.probabilities()[label];
             for (size_t j = 0; j < shaped.size(); ++j)
                 chance *= 2 * ((label >> (bits - 1 - shaped[j]) & 1) != 0 ? ones[columns[j]]
                                                                           : 1 - ones[columns[j]]);

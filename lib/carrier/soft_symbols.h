@@ -20,9 +20,10 @@ struct soft_symbols {
 /*!
  * Weighs every point by its likelihood and its label's prior.
  * \param count   16 or more
+ * \param points  as they were sent
  * \param priors  LLRs: the first label bit of every symbol, then the second, and so on
  */
-void estimate_symbols(const observation& frame, size_t count, int bits_per_symbol,
+void estimate_symbols(const observation& frame, size_t count, const constellation& points,
                       const float* priors, soft_symbols& out);
 
 } // namespace gr::apskshape

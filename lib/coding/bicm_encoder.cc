@@ -31,6 +31,10 @@ bicm_encoder::bicm_encoder(const mode::sptr& mode)
       d_planes(d_wiring.buffer_size()), d_shaped_plane(d_wiring.codewords.stride),
       d_labels(d_wiring.labels.stride), d_words(d_wiring.messages.stride)
 {
+    if (mode->matcher()) {
+        d_matching.emplace(*mode);
+        d_information.resize(mode->ldpc().k());
+    }
 }
 
 void bicm_encoder::shape(const shaping_code& code)
@@ -48,6 +52,10 @@ void bicm_encoder::shape(const shaping_code& code)
 
 void bicm_encoder::encode(const uint8_t* bits, symbol* out)
 {
+    if (d_matching) {
+        d_matching->encode(bits, d_information.data());
+        bits = d_information.data();
+    }
     d_mode->ldpc().encode_grouped(bits, d_codeword.data());
     d_wiring.code_bits.scatter(d_codeword.data(), d_planes.data());
     if (const auto& code = d_mode->shaping())

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "matching_stage.h"
 #include "wiring.h"
 
 namespace gr::apskshape
@@ -18,7 +19,8 @@ private:
 
     mode::sptr d_mode;
     wiring d_wiring;
-    aligned_vector<uint8_t> d_codeword, d_planes, d_shaped_plane, d_labels;
+    std::optional<matching_stage> d_matching;
+    aligned_vector<uint8_t> d_information, d_codeword, d_planes, d_shaped_plane, d_labels;
     aligned_vector<uint32_t> d_words;
 };
 

@@ -49,7 +49,8 @@ public:
     virtual double confidence() = 0;
     //! La(z) in nats: the first label bit of every symbol, then the second, and so on.
     virtual void label_priors(float* llrs) = 0;
-    virtual void decide(uint8_t* bits) const = 0;
+    //! The mode's k bits. Returns false if it has a matcher, and that one's BCH code fails.
+    virtual bool decide(uint8_t* bits) = 0;
 };
 
 } // namespace gr::apskshape

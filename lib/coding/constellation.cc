@@ -87,6 +87,36 @@ std::optional<ring_split> find_split(const point_list& points)
     return std::nullopt;
 }
 
+std::optional<axis_split> find_axes(const std::vector<symbol>& points,
+                                    const std::vector<double>& probabilities)
+{
+    const int bits = __builtin_ctzl(points.size());
+    if (bits % 2 != 0 || bits < 4)
+        return std::nullopt;
+    const auto on_i = [](size_t label) { // every second bit
+        return (label >> 4 & 8) | (label >> 3 & 4) | (label >> 2 & 2) | (label >> 1 & 1);
+    };
+    axis_split axes = { std::vector<symbol>(size_t{ 1 } << bits / 2), {} };
+    std::vector<double> shares(axes.levels.size());
+    for (size_t label = 0; label < points.size(); ++label) {
+        axes.levels[on_i(label)] = points[label].real();
+        shares[on_i(label)] += probabilities[label] / 2;
+        shares[on_i(2 * label)] += probabilities[label] / 2;
+    }
+    // In nats. A matcher's rounding stays under it, and it costs under 0.005 dB.
+    constexpr double most_dependence = 1e-3;
+    double dependence = 0;
+    for (size_t label = 0; label < points.size(); ++label) {
+        const size_t i = on_i(label), q = on_i(2 * label);
+        if (std::abs(points[label] - symbol(axes.levels[i].real(), axes.levels[q].real())) > 1e-5F)
+            return std::nullopt;
+        dependence += probabilities[label] * std::log(probabilities[label] / shares[i] / shares[q]);
+    }
+    for (const double share : shares)
+        axes.log_priors.push_back(static_cast<float>(std::log(share)));
+    return dependence < most_dependence ? std::optional(axes) : std::nullopt;
+}
+
 } // namespace
 
 constellation::constellation(const point_list& points, std::vector<int> shaped_positions, double p0)
@@ -139,16 +169,40 @@ void constellation::place(const point_list& points, double p0)
             d_unshaped.push_back(position);
     d_p0 = d_shaped.empty() ? 0.5 : p0;
 
-    double energy = 0;
     for (size_t label = 0; label < points.size(); ++label) {
         double probability = std::ldexp(1.0, g() - bits);
         for (const int position : d_shaped)
             probability *= (label >> (bits - 1 - position)) & 1 ? 1 - p0 : p0;
         d_probabilities.push_back(probability);
-        energy += probability * std::norm(points[label]);
     }
+    scale(points);
+}
+
+void constellation::scale(const point_list& points)
+{
+    double energy = 0;
+    for (size_t label = 0; label < points.size(); ++label)
+        energy += d_probabilities[label] * std::norm(points[label]);
+    d_points.clear();
     for (const auto x : points)
         d_points.emplace_back(x / std::sqrt(energy));
+}
+
+constellation constellation::weighted(std::vector<double> probabilities) const
+{
+    require(g() == 0, "points with shaped positions take their probabilities from p0; give none");
+    const double sum = std::accumulate(probabilities.begin(), probabilities.end(), 0.0);
+    require(probabilities.size() == d_points.size() && std::abs(sum - 1) < 1e-3 &&
+                *std::min_element(probabilities.begin(), probabilities.end()) >= 1e-30,
+            "give ", order(), " probabilities that are all above 0 and add up to 1");
+    constellation result(point_list(d_points.begin(), d_points.end()));
+    result.d_probabilities = std::move(probabilities);
+    for (double& probability : result.d_probabilities)
+        result.d_log_priors.push_back(static_cast<float>(std::log(probability /= sum)));
+    result.scale({ d_points.begin(), d_points.end() });
+    result.d_split = find_split({ result.d_points.begin(), result.d_points.end() });
+    result.d_axes = find_axes(result.d_points, result.d_probabilities);
+    return result;
 }
 
 void constellation::map(const uint8_t* bits, size_t count, symbol* out) const

@@ -28,6 +28,9 @@ constexpr double low_rate = 0.45;
 
 // Growth from look to look. In white noise, 0.5 dB above the threshold, it is seldom slow for long.
 constexpr double brisk = 1.37, slow = 1.1, fruitless = 1.013;
+//! A frame that grows less by its second look takes over 20 iterations. Refining a phase that has
+//! only sparse pilots gains it up to 0.1 dB, and saves more of them than it costs.
+constexpr double hasty = 1.9;
 constexpr int slow_looks_to_refine = 3, fruitless_looks_to_retry = 2;
 //! Refining that has brought nothing over this many looks has had its turn.
 constexpr int most_fruitless_looks = 4;
@@ -80,7 +83,9 @@ bool decoding_policy::needs_refining(int iterations, double confidence, double g
         return false;
     if (d_channel == channel_kind::hard)
         return iterations == look ? confidence < fair_start : growth < brisk;
-    return d_channel == channel_kind::plain &&
+    if (d_channel == channel_kind::sparse && iterations == 2 * look && growth < hasty)
+        return true;
+    return d_channel != channel_kind::fixed &&
            (now.fruitless_looks == 1 ||
             (now.slow_looks >= slow_looks_to_refine && iterations >= now.refined_at + 3 * look));
 }
@@ -96,6 +101,7 @@ next_step decoding_policy::decide(int iterations, double confidence)
     now.fruitless_looks = growth < fruitless ? now.fruitless_looks + 1 : 0;
     const bool hopeless =
         is_hopeless(iterations, confidence) &&
+        (d_channel != channel_kind::sparse || iterations >= 4 * look) &&
         (d_channel != channel_kind::hard || now.fruitless_looks >= most_fruitless_looks);
 
     if ((hopeless || now.fruitless_looks >= fruitless_looks_to_retry) &&

@@ -7,9 +7,10 @@ namespace gr::apskshape
 
 //! What the owner of a frame can do about its estimate of the channel.
 enum class channel_kind : uint8_t {
-    fixed, //!< nothing: it has the symbols, but not the samples
-    plain, //!< refine it, which in white noise gains little
-    hard   //!< refine it, which is likely to be worth its cost from the start
+    fixed,  //!< nothing: it has the symbols, but not the samples
+    plain,  //!< refine it, which in white noise gains little
+    sparse, //!< likewise, but pilots are so few that the data's phase is worth one early look
+    hard    //!< refine it, which is likely to be worth its cost from the start
 };
 
 enum class next_step : uint8_t {

@@ -17,8 +17,7 @@ class demapper
 public:
     demapper(constellation points, size_t symbols)
         : d_points(std::move(points)), d_shape(symbols, d_points.bits_per_symbol()),
-          d_real(d_shape.stride), d_imag(d_shape.stride), d_weights(d_shape.stride),
-          d_likelihoods(d_shape.stride * d_points.order() / 2 * kernels::cells_per_pair)
+          d_parts(2 * d_shape.stride), d_weights(2 * d_shape.stride)
     {
     }
 
@@ -26,15 +25,19 @@ public:
     void load(const symbol* received, float n0, size_t erased = 0)
     {
         d_erased = std::min(erased, d_shape.items);
-        kernels::get().likelihoods(d_points, split(received), n0, d_likelihoods.data());
+        if (d_points.log_priors().empty()) {
+            kernels::get().likelihoods(d_points, split(received), n0, likelihoods_of_whole());
+            return;
+        }
+        std::fill_n(d_weights.data(), d_shape.items, 1 / n0);
+        weigh(received, d_points.points().data());
     }
 
     void load(const observation& frame)
     {
         d_erased = 0;
         std::copy_n(frame.weights, d_shape.items, d_weights.data());
-        kernels::get().weighted_likelihoods(frame.points, d_points.order(), split(frame.received),
-                                            d_weights.data(), d_likelihoods.data());
+        weigh(frame.received, frame.points);
     }
 
     void write_initial_priors(Llr* priors) const
@@ -47,8 +50,10 @@ public:
     //! La(z) to Le(z), both in planes.
     void update(const Llr* priors, Llr* extrinsic) const
     {
-        kernels::get().demap(d_points.bits_per_symbol(), d_likelihoods.data(), d_shape.items,
-                             d_shape.stride, priors, extrinsic);
+        const int parts = d_by_axis ? 2 : 1;
+        kernels::get().demap(d_points.bits_per_symbol() / parts, d_likelihoods.data(),
+                             d_shape.items + (parts - 1) * d_shape.stride, parts * d_shape.stride,
+                             priors, extrinsic);
         for (size_t plane = 0; plane < d_shape.planes; ++plane)
             std::fill_n(extrinsic + plane * d_shape.stride + d_shape.items - d_erased, d_erased, 0);
     }
@@ -56,13 +61,42 @@ public:
 private:
     using kernels = detector_kernels<Llr>;
 
+    typename kernels::cell* likelihoods_of(size_t values, size_t order)
+    {
+        d_likelihoods.resize(
+            std::max(d_likelihoods.size(), values * order / 2 * kernels::cells_per_pair));
+        return d_likelihoods.data();
+    }
+    typename kernels::cell* likelihoods_of_whole()
+    {
+        return likelihoods_of(d_shape.stride, d_points.order());
+    }
+
+    // By axis, a frame is twice as many real values, and each pair of label planes is one plane.
+    void weigh(const symbol* received, const symbol* points)
+    {
+        const received_planes y = split(received);
+        const axis_split* const axes = axes_of(d_points, points);
+        d_by_axis = axes != nullptr;
+        if (!axes) {
+            const std::vector<float>& priors = d_points.log_priors();
+            kernels::get().weighted_likelihoods(points, priors.empty() ? nullptr : priors.data(),
+                                                d_points.order(), y, d_weights.data(),
+                                                likelihoods_of_whole());
+            return;
+        }
+        std::copy_n(d_weights.data(), d_shape.items, &d_weights[d_shape.stride]);
+        kernels::get().axis_likelihoods(*axes, y.real, d_weights.data(), d_shape.stride + y.count,
+                                        likelihoods_of(d_parts.size(), axes->levels.size()));
+    }
+
     //! A symbol that is not finite or is absurdly large reads as 0.
     received_planes split(const symbol* received)
     {
         constexpr float largest = 1e6F;
         const auto* const parts = reinterpret_cast<const float*>(received);
-        float* __restrict const real = d_real.data();
-        float* __restrict const imag = d_imag.data();
+        float* __restrict const real = d_parts.data();
+        float* __restrict const imag = &d_parts[d_shape.stride];
         for (size_t i = 0; i < d_shape.items; ++i) {
             const float x = parts[2 * i], y = parts[2 * i + 1];
             const bool usable = std::abs(x) + std::abs(y) < largest;
@@ -75,7 +109,8 @@ private:
     constellation d_points;
     plane_shape d_shape;
     size_t d_erased = 0;
-    aligned_vector<float> d_real, d_imag, d_weights;
+    bool d_by_axis = false;
+    aligned_vector<float> d_parts, d_weights; //!< I, and then Q
     aligned_vector<typename kernels::cell> d_likelihoods;
 };
 

@@ -19,6 +19,8 @@ public:
     fine_layers() = default;
     fine_layers(const std::vector<layer>& layers, size_t groups);
 
+    bool is_empty() const { return d_beliefs.empty(); }
+
     //! Takes over from these messages and channel LLRs, in rows of `row_span`.
     void start(const std::vector<layer>& layers, const int8_t* messages, const int8_t* channel);
     //! Replaces a group's channel LLRs, in the beliefs and in `stored`.

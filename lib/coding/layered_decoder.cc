@@ -63,8 +63,7 @@ void layered_decoder::belief_row::write(int bit, int8_t belief) const
 
 rotated_row layered_decoder::belief_row::view(int start) const
 {
-    const int offset = start - first_bit;
-    return { lanes, offset < 0 ? offset + row_lanes : offset };
+    return { lanes, start - first_bit + row_lanes };
 }
 
 bool layered_decoder::supports(const ldpc_code& code)
@@ -102,10 +101,7 @@ layered_decoder::layered_decoder(const ldpc_code& code, bool shortcuts)
         beliefs = { &d_rows[belief_row_span * row++], 0 };
     for (int8_t*& spare : d_spare_rows)
         spare = &d_rows[belief_row_span * row++];
-    if (!shortcuts)
-        return;
-    d_fine = fine_layers(d_layers, d_beliefs.size());
-    if (circulants >= least_mean_degree_for_quick * d_layers.size())
+    if (shortcuts && circulants >= least_mean_degree_for_quick * d_layers.size())
         d_quick_iterations = quick_iterations;
 }
 
@@ -126,7 +122,7 @@ void layered_decoder::reset()
     d_iterations = 0;
     d_is_fine = false;
     d_failing_layer = 0;
-    std::fill(d_messages.begin(), d_messages.end(), 0);
+    d_fresh_bytes = 0;
     std::fill(d_channel.begin(), d_channel.end(), 0);
     std::fill(d_rows.begin(), d_rows.end(), 0);
 }
@@ -153,6 +149,10 @@ void layered_decoder::set_channel(const llr* channel)
 void layered_decoder::update(const layer& edges, int8_t* messages, const layered_kernels& kernels)
 {
     const size_t degree = edges.size();
+    if (messages == d_messages.data() + d_fresh_bytes) {
+        std::fill_n(messages, degree * row_span, 0);
+        d_fresh_bytes += degree * row_span;
+    }
     bool any_repeated = false;
     belief_row read{};
     for (size_t e = 0; e < degree; ++e) {
@@ -191,20 +191,20 @@ bool layered_decoder::holds(const layer& edges, const layered_kernels& kernels) 
 
 // Floating point takes eight times as long, so spare it a frame that will soon be done. The later
 // it is, the surer the checks must be for that.
-bool layered_decoder::is_slow(const layered_kernels& kernels) const
+bool layered_decoder::is_slow() const
 {
     constexpr double least_nats = 4, iterations_a_nat = 3;
-    if (d_iterations < coarse_iterations || d_iterations % 4 != 0)
-        return false;
-    std::array<int8_t, row_span> from_checks{};
+    return d_iterations >= coarse_iterations && d_iterations % 4 == 0 &&
+           confidence() < least_nats + (d_iterations - coarse_iterations) / iterations_a_nat;
+}
+
+double layered_decoder::confidence() const
+{
+    const layered_kernels& kernels = layered_kernels::get();
     double sum = 0;
-    for (size_t group = 0; group < d_beliefs.size(); ++group) {
-        kernels.subtract(view(static_cast<int>(group), 0), &d_channel[group * row_span],
-                         from_checks.data());
-        sum += kernels.sum_sizes(from_checks.data(), row_lanes);
-    }
-    return sum * nats_per_step / static_cast<double>(d_beliefs.size() * row_lanes) <
-           least_nats + (d_iterations - coarse_iterations) / iterations_a_nat;
+    for (size_t group = 0; group < d_beliefs.size(); ++group)
+        sum += kernels.sum_sizes(view(static_cast<int>(group), 0), &d_channel[group * row_span]);
+    return sum * nats_per_step / static_cast<double>(d_beliefs.size() * row_lanes);
 }
 
 bool layered_decoder::iterate()
@@ -212,7 +212,9 @@ bool layered_decoder::iterate()
     const layered_kernels& kernels = layered_kernels::get();
     const bool converged = d_is_fine ? iterate_finely(kernels) : iterate_coarsely(kernels);
     ++d_iterations;
-    if (d_shortcuts && !converged && !d_is_fine && is_slow(kernels)) {
+    if (d_shortcuts && !converged && !d_is_fine && is_slow()) {
+        if (d_fine.is_empty())
+            d_fine = fine_layers(d_layers, d_beliefs.size());
         d_fine.start(d_layers, d_messages.data(), d_channel.data());
         d_is_fine = true;
     }

@@ -46,6 +46,8 @@ public:
     //! Whether this frame has gone on in floating point.
     bool is_fine() const { return d_is_fine; }
 
+    //! The mean size of the extrinsic LLRs, in nats.
+    double confidence() const;
     void extrinsic(llr* out) const;
     void posterior(llr* out) const;
     void decide(uint8_t* information) const;
@@ -66,7 +68,7 @@ private:
     rotated_row view(int group, int start) const;
     void adopt(int group, int start, int8_t*& spare);
     void update(const layer& edges, int8_t* messages, const layered_kernels& kernels);
-    bool is_slow(const layered_kernels& kernels) const;
+    bool is_slow() const;
     bool iterate_coarsely(const layered_kernels& kernels);
     bool iterate_finely(const layered_kernels& kernels);
     bool holds(const layer& edges, const layered_kernels& kernels) const;
@@ -76,6 +78,9 @@ private:
     int d_information_groups;
     bool d_shortcuts, d_is_fine = false;
     int d_quick_iterations = 0, d_iterations = 0;
+    //! The messages from here on are an earlier frame's. Clearing them as they are met spares the
+    //! cache a pass.
+    size_t d_fresh_bytes = 0;
     size_t d_failing_layer = 0; //!< where the last search for one ended
     std::vector<light_codeword> d_light_codewords;
     std::vector<layer> d_layers;

@@ -1,5 +1,6 @@
 #include <gnuradio/apskshape/light_codewords.h>
 #include <algorithm>
+#include <cstdlib>
 #include <optional>
 #include <set>
 
@@ -32,6 +33,23 @@ std::optional<std::vector<int>> runs_between(std::vector<int> ends, int checks, 
     return std::nullopt;
 }
 
+//! Whether every check of these two groups has another in a layer near its own. No shift changes a
+//! layer, so this rules out most pairs before any lane is tried.
+bool may_pair_up(const std::vector<int>& a, const std::vector<int>& b, int q, int reach)
+{
+    const auto has_partner = [&](int address) {
+        const auto is_near = [&](int other) {
+            const int apart = std::abs(address - other) % q;
+            return std::min(apart, q - apart) <= reach;
+        };
+        return std::count_if(a.begin(), a.end(), is_near) +
+                   std::count_if(b.begin(), b.end(), is_near) >=
+               2;
+    };
+    return std::all_of(a.begin(), a.end(), has_partner) &&
+           std::all_of(b.begin(), b.end(), has_partner);
+}
+
 //! The lanes of group b that bring one of its checks within `reach` of `check`.
 std::set<int> lanes_near(const ldpc_code& code, size_t b, int check, int reach)
 {
@@ -57,7 +75,8 @@ std::vector<light_codeword> light_codewords(const ldpc_code& code, int max_weigh
     const auto groups = static_cast<int>(table.size());
     for (int a = 0; a < groups; ++a) {
         for (int b = a; b < groups && table[a].size() <= heaviest_group; ++b) {
-            if (table[b].size() > heaviest_group || (table[a].size() + table[b].size()) % 2 != 0)
+            if (table[b].size() > heaviest_group || (table[a].size() + table[b].size()) % 2 != 0 ||
+                !may_pair_up(table[a], table[b], q, max_weight - 2))
                 continue;
             for (const int lane : lanes_near(code, b, table[a][0], max_weight)) {
                 if (a == b && (lane == 0 || 2 * lane > code.group_size()))

@@ -1,4 +1,5 @@
 #include "require.h"
+#include <gnuradio/apskshape/bch_code.h>
 #include <gnuradio/apskshape/mode.h>
 #include <algorithm>
 #include <cmath>
@@ -76,7 +77,44 @@ int checked_filler(int bits, const constellation& points)
     return bits;
 }
 
+//! Returns the data bits.
+int check_matcher(const mode& mode, const distribution_matcher& matcher)
+{
+    const constellation& points = mode.points();
+    require(!mode.shaping() && mode.filler_bits() == 0,
+            "a mode with a matcher has no shaping code and no filler bits; leave them out");
+    require(matcher.symbols() == mode.symbols(), "the matcher makes ", matcher.symbols(),
+            " amplitudes, and the code fills ", mode.symbols(), " symbols; make them agree");
+    const int bits = points.bits_per_symbol();
+    const std::vector<double> wanted = matcher.label_probabilities(bits);
+    require(std::equal(wanted.begin(), wanted.end(), points.probabilities().begin(),
+                       [](double a, double b) { return std::abs(a - b) < 1e-6; }),
+            "the points' probabilities are not the matcher's; weight them with its own");
+    const int amplitude_bits = mode.symbols() * static_cast<int>(matcher.positions().size());
+    const int plain = plain_data_bits(mode.ldpc(), amplitude_bits);
+    for (size_t first = 0; first < mode.outer().size(); first += bits)
+        for (const int position : matcher.positions())
+            if (mode.outer()[first + position] >= static_cast<uint32_t>(amplitude_bits))
+                refuse("the outer interleaver puts code bit ", mode.outer()[first + position],
+                       " on a position of the matcher; those take bits 0 to ", amplitude_bits - 1);
+    return matcher.bits() + plain;
+}
+
 } // namespace
+
+int plain_data_bits(const ldpc_code& code, int amplitude_bits)
+{
+    const auto parity_bits =
+        static_cast<int>(8 * bch_code::parity_bytes(code.k() / 8, mode::matcher_bch_errors));
+    require(code.information_positions().back() == code.k() - 1,
+            "the LDPC code's information bits do not come first; a matcher needs them to");
+    require(code.k() % 8 == 0, "the LDPC code has ", code.k(),
+            " information bits; a matcher needs a multiple of 8");
+    require(amplitude_bits + parity_bits <= code.k(), "the LDPC code has ", code.k(),
+            " information bits, and the amplitudes and the BCH code need ",
+            amplitude_bits + parity_bits, "; use a code of higher rate, or fewer points");
+    return code.k() - amplitude_bits - parity_bits;
+}
 
 frame_layout fit_frame(int ldpc_length, const constellation& points,
                        const std::optional<shaping_code>& shaping)
@@ -95,11 +133,13 @@ frame_layout fit_frame(int ldpc_length, const constellation& points,
 }
 
 mode::mode(constellation points, std::optional<shaping_code> shaping, ldpc_code ldpc,
-           std::vector<uint32_t> outer, std::vector<uint32_t> inner, int filler_bits)
+           std::vector<uint32_t> outer, std::vector<uint32_t> inner, int filler_bits,
+           std::optional<distribution_matcher> matcher)
     : d_points(std::move(points)), d_shaping(std::move(shaping)), d_ldpc(std::move(ldpc)),
       d_outer(std::move(outer)), d_inner(std::move(inner)),
-      d_filler_bits(checked_filler(filler_bits, d_points)),
-      d_layout(fit_frame(d_ldpc.n() + filler_bits, d_points, d_shaping))
+      d_filler_bits(checked_filler(filler_bits, d_points)), d_k(d_ldpc.k()),
+      d_layout(fit_frame(d_ldpc.n() + filler_bits, d_points, d_shaping)),
+      d_matcher(std::move(matcher))
 {
     require(filler_bits <= symbols(), "there are more filler bits than symbols; use a longer code");
     d_layout.unshaped_bits -= filler_bits;
@@ -108,6 +148,10 @@ mode::mode(constellation points, std::optional<shaping_code> shaping, ldpc_code 
                 d_points.p0(), "; build it with the shaping code's, ", d_shaping->p0());
     check_permutation("outer", d_outer, d_ldpc.n());
     check_permutation("inner", d_inner, d_layout.shaping_outputs);
+    require(d_matcher.has_value() != d_points.log_priors().empty(),
+            "a matcher and weighted points go together; give both or neither");
+    if (d_matcher)
+        d_k = check_matcher(*this, *d_matcher);
 }
 
 } // namespace gr::apskshape

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <gnuradio/apskshape/api.h>
+#include <gnuradio/apskshape/constellation.h>
+#include <algorithm>
 
 namespace gr::apskshape
 {
@@ -13,5 +14,14 @@ struct observation {
     //! Where each label's point arrives, which an amplifier may have moved.
     const symbol* points;
 };
+
+//! The constellation's axes, if it has any and its points arrive where they were sent. Or else
+//! null.
+inline const axis_split* axes_of(const constellation& sent, const symbol* arriving)
+{
+    const auto& axes = sent.axes();
+    return axes && std::equal(sent.points().begin(), sent.points().end(), arriving) ? &*axes
+                                                                                    : nullptr;
+}
 
 } // namespace gr::apskshape

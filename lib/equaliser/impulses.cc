@@ -80,11 +80,12 @@ double blank_impulses(symbol* items, size_t per_symbol, std::vector<float>& usab
         return energy_of(items + i * per_symbol, per_symbol) / static_cast<float>(per_symbol);
     };
     std::vector<float> windows(count / window);
-    for (size_t i = 0; i < windows.size(); ++i)
-        windows[i] = energy_of(items + i * window * per_symbol, window * per_symbol) /
-                     static_cast<float>(window * per_symbol);
+    for (size_t part = 0; part < per_symbol; ++part) // a sum of fixed length is far quicker
+        for (size_t i = 0; i < windows.size(); ++i)
+            windows[i] += energy_of(items + (i * per_symbol + part) * window, window) /
+                          static_cast<float>(window * per_symbol);
     std::vector<float> sampled;
-    for (size_t i = 0; i < windows.size(); i += 5)
+    for (size_t i = 0; i < windows.size(); i += std::max<size_t>(5, windows.size() / 800))
         sampled.push_back(windows[i]);
     // Nothing weaker can be an impulse, even in a fade.
     const float quiet = quantile_of(sampled.begin(), sampled.end(), 0.4);

@@ -27,12 +27,9 @@ air_mode::air_mode(mode::sptr coding, std::string name, air_id identity, int bch
     : d_coding(checked_mode(std::move(coding))), d_name(std::move(name)), d_identity(identity),
       d_bch_errors(bch_errors), d_pilots(pilots), d_gold(physical::checked_gold(gold))
 {
-    constexpr int fewest_bits = 720, most_bits = 8 * bch_code::max_bytes + 7, most_symbols = 65536;
-    require(d_coding->k() >= fewest_bits && d_coding->k() <= most_bits &&
-                d_coding->symbols() <= most_symbols,
-            "mode ", d_name, " has ", d_coding->k(), " bits in ", d_coding->symbols(),
-            " symbols; over the air, a frame holds ", fewest_bits, " to ", most_bits,
-            " bits in at most ", most_symbols, " symbols");
+    constexpr int fewest_bits = 720;
+    require(d_coding->k() >= fewest_bits, "mode ", d_name, " has ", d_coding->k(),
+            " bits; over the air, a frame holds ", fewest_bits, " or more");
     require(physical::can_name(identity, pilots), "mode id ", id(),
             " is reserved; use 128 to 255, or a DVB-S2 PLS value");
     baseband_bytes(); // checks bch_errors
@@ -47,6 +44,8 @@ bool air_mode::has_large_bch_field() const
 size_t air_mode::baseband_bytes() const
 {
     const size_t bytes = d_coding->k() / 8;
+    if (d_coding->matcher())
+        return bytes;
     return bytes - bch_code::parity_bytes(bytes, d_bch_errors, has_large_bch_field());
 }
 
@@ -59,7 +58,7 @@ size_t air_mode::frame_symbols() const { return frame_symbols(d_pilots); }
 
 size_t air_mode::frame_symbols(pilot_layout pilots) const
 {
-    return physical::frame_format(*this, pilots).length();
+    return physical::frame_symbols(*this, pilots);
 }
 
 mode_table::mode_table(std::function<entry(int id)> resolve) : d_resolve(std::move(resolve)) {}

@@ -21,6 +21,9 @@ constexpr uint64_t last_flag = uint64_t{ 1 } << 47;
 //! High-efficiency mode is marked in the header's CRC. Only GSE and transport streams have it.
 constexpr uint8_t high_efficiency_mode = 1, may_be_efficient = 0x80;
 constexpr size_t no_start = 0xffff;
+//! DFL and SYNCD count bits. In a longer data field they count bytes, and the CRC marks that too.
+constexpr size_t most_bytes_in_bits = 8191;
+constexpr uint8_t counts_bytes = 0x80;
 
 //! Of the nearest roll-off that has any. DVB-S2X gives the same three values to 0.15, 0.1 and 0.05,
 //! and marks that with 11 in every other frame (EN 302 307-2, 5.1.6).
@@ -121,32 +124,41 @@ void write_header(const header& fields, const signalling& signal, uint8_t* frame
                (signal.constant_mode ? constant_mode_flag : 0) | rolloff_bits(signal);
     frame[1] = 0;
     put_number(transport ? 8 * transport_packet_bytes : 0, 2, frame + 2);
-    put_number(8 * fields.data_bytes, 2, frame + 4);
+    const bool is_long = fields.data_bytes > most_bytes_in_bits;
+    const size_t units = is_long ? 1 : 8;
+    put_number(units * fields.data_bytes, 2, frame + 4);
     frame[6] = transport ? transport_sync
                          : first_sync + 2 * (fields.container_version - 1) +
                                (fields.kind == payload::pdus ? 1 : 0);
-    put_number(fields.first_start ? 8 * *fields.first_start : no_start, 2, frame + 7);
-    frame[9] = crc8(frame, 9);
+    put_number(fields.first_start ? units * *fields.first_start : no_start, 2, frame + 7);
+    frame[9] = crc8(frame, 9) ^ (is_long ? counts_bytes : 0);
+}
+
+std::optional<size_t> data_bits(const uint8_t* frame)
+{
+    const uint8_t mark = crc8(frame, 9) ^ frame[9];
+    const size_t length = get_number(frame + 4, 2);
+    if (mark == counts_bytes && length > most_bytes_in_bits)
+        return 8 * length;
+    if (mark == 0 || (mark == high_efficiency_mode && (frame[0] & may_be_efficient) != 0))
+        return length;
+    return std::nullopt;
 }
 
 std::optional<header> read_header(const uint8_t* frame, size_t size)
 {
-    if (size < header_bytes)
+    const std::optional<size_t> bits = size < header_bytes ? std::nullopt : data_bits(frame);
+    if (!bits || *bits > 8 * (size - header_bytes))
         return std::nullopt;
-    const uint8_t mode = crc8(frame, 9) ^ frame[9];
-    const bool efficient = mode == high_efficiency_mode && (frame[0] & may_be_efficient) != 0;
-    if (mode != 0 && !efficient)
-        return std::nullopt;
-    const size_t data_bits = get_number(frame + 4, 2), start_bits = get_number(frame + 7, 2);
-    header fields = { kind_of(frame), (data_bits + 7) / 8, std::nullopt };
-    if (data_bits > 8 * (size - header_bytes))
-        return std::nullopt;
-    if (efficient || data_bits % 8 != 0 || (start_bits != no_start && start_bits % 8 != 0))
+    const uint8_t mark = crc8(frame, 9) ^ frame[9];
+    const size_t start = get_number(frame + 7, 2), units = mark == counts_bytes ? 1 : 8;
+    header fields = { kind_of(frame), (*bits + 7) / 8, std::nullopt };
+    if (mark == high_efficiency_mode || *bits % 8 != 0 || (start != no_start && start % units != 0))
         fields.kind = std::nullopt;
     fields.content = content_of(fields.kind, frame[0]);
     if ((frame[0] & single_stream) == 0)
         fields.input_stream = frame[1];
-    if (!fields.kind || data_bits == 0)
+    if (!fields.kind || *bits == 0)
         return fields;
 
     if (fields.kind == payload::transport_stream) {
@@ -156,8 +168,8 @@ std::optional<header> read_header(const uint8_t* frame, size_t size)
         fields.container_version = 1 + (frame[6] - first_sync) / 2;
     }
     const size_t overhead = fields.kind == payload::transport_stream ? 0 : container_overhead;
-    if (start_bits != no_start)
-        fields.first_start = start_bits / 8;
+    if (start != no_start)
+        fields.first_start = start / units;
     if (overhead + fields.first_start.value_or(0) > fields.data_bytes)
         return std::nullopt;
     return fields;

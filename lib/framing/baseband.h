@@ -41,6 +41,9 @@ struct signalling {
 
 void write_header(const header& fields, const signalling& signal, uint8_t* frame);
 
+//! The length of the data field that a header announces. None if its CRC fails.
+std::optional<size_t> data_bits(const uint8_t* frame);
+
 //! None if the CRC fails or the lengths do not fit the frame.
 std::optional<header> read_header(const uint8_t* frame, size_t size);
 

@@ -1,15 +1,16 @@
 #include "outer_code.h"
 #include "baseband.h"
-#include "packed_bits.h"
+#include "coding/bits.h"
 #include <algorithm>
 
 namespace gr::apskshape
 {
 
 outer_code::outer_code(const air_mode& mode)
-    : d_k(mode.coding()->k()), d_bch(d_k / 8, mode.bch_errors(), mode.has_large_bch_field()),
-      d_sequence(scrambling_bytes(d_bch.message_bytes()))
+    : d_k(mode.coding()->k()), d_sequence(scrambling_bytes(mode.baseband_bytes()))
 {
+    if (!mode.coding()->matcher())
+        d_bch.emplace(d_k / 8, mode.bch_errors(), mode.has_large_bch_field());
 }
 
 void outer_code::scramble(uint8_t* frame) const
@@ -19,21 +20,22 @@ void outer_code::scramble(uint8_t* frame) const
 
 void outer_code::encode(const uint8_t* frame, uint8_t* bits) const
 {
-    std::vector<uint8_t> codeword(d_bch.codeword_bytes());
-    std::copy_n(frame, d_bch.message_bytes(), codeword.data());
+    std::vector<uint8_t> codeword(d_k / 8);
+    std::copy_n(frame, d_sequence.size(), codeword.data());
     scramble(codeword.data());
-    d_bch.encode(codeword.data());
+    if (d_bch)
+        d_bch->encode(codeword.data());
     unpack_bits(codeword.data(), codeword.size(), bits);
     std::fill_n(bits + 8 * codeword.size(), d_k % 8, 0);
 }
 
 std::optional<std::vector<uint8_t>> outer_code::decode(const uint8_t* bits) const
 {
-    std::vector<uint8_t> frame(d_bch.codeword_bytes());
+    std::vector<uint8_t> frame(d_k / 8);
     pack_bits(bits, frame.size(), frame.data());
-    if (!d_bch.decode(frame.data()))
+    if (d_bch && !d_bch->decode(frame.data()))
         return std::nullopt;
-    frame.resize(d_bch.message_bytes());
+    frame.resize(d_sequence.size());
     scramble(frame.data());
     if (!baseband::is_intact(frame.data(), frame.size()))
         return std::nullopt;

@@ -6,7 +6,7 @@
 namespace gr::apskshape
 {
 
-//! The scrambler and the BCH code, between a baseband frame and the LDPC code's information bits.
+//! The scrambler and the BCH code, between a baseband frame and a mode's k bits.
 class outer_code
 {
 public:
@@ -22,7 +22,7 @@ private:
     void scramble(uint8_t* frame) const;
 
     size_t d_k;
-    bch_code d_bch;
+    std::optional<bch_code> d_bch; //!< none if the mode has its own, behind its matcher
     std::vector<uint8_t> d_sequence;
 };
 

@@ -1,4 +1,5 @@
 #include "physical_layer.h"
+#include "coding/aligned_vector.h"
 #include "coding/require.h"
 #include <algorithm>
 
@@ -10,14 +11,18 @@ namespace
 constexpr uint64_t sof_bits = 0x18d2e82;
 constexpr symbol pilot(M_SQRT1_2, M_SQRT1_2), quarter_turn(0, 1);
 constexpr size_t gold_period = (1 << 18) - 1;
-//! More than any frame has: 65,536 data symbols, with their header and spread pilots.
-constexpr size_t most_symbols = 70000;
+
+symbol header_turn(size_t index)
+{
+    static const std::vector<symbol> rotations = scrambling(0, longest_header);
+    return rotations[index];
+}
 
 void append_pi2_bpsk(uint64_t bits, size_t count, std::vector<symbol>& out, symbol turn = 1)
 {
     while (count-- > 0) {
         const symbol point = turn * (out.size() % 2 == 0 ? pilot : -std::conj(pilot));
-        out.push_back(((bits >> count) & 1 ? -point : point) * scrambling()[out.size()]);
+        out.push_back(((bits >> count) & 1 ? -point : point) * header_turn(out.size()));
     }
 }
 
@@ -45,14 +50,17 @@ struct pilot_pattern {
 
 pilot_pattern pattern_of(air_id id, pilot_layout layout)
 {
-    constexpr pilot_pattern none = { SIZE_MAX, SIZE_MAX, 0, false }, spread = { 16, 31, 1, false };
+    constexpr pilot_pattern none = { SIZE_MAX, SIZE_MAX, 0, false };
+    constexpr pilot_pattern spread = { 16, 31, 1, false }, lean = { 112, 127, 1, false };
     constexpr pilot_pattern blocks = { symbols_between_pilots, symbols_between_pilots,
                                        pilot_symbols, false };
     // Our own frames end on a block, so that no data lies beyond the last known phase.
     constexpr pilot_pattern closed_blocks = { blocks.first_data, blocks.data, blocks.pilots, true };
     if (id.family == mode_family::dvbs2)
         return pls::has_pilots(id.number) ? blocks : none;
-    return layout == pilot_layout::spread ? spread : closed_blocks;
+    return layout == pilot_layout::blocks ? closed_blocks
+           : layout == pilot_layout::lean ? lean
+                                          : spread;
 }
 
 } // namespace
@@ -78,15 +86,9 @@ std::vector<symbol> scrambling(int gold, size_t count)
     return rotations;
 }
 
-const std::vector<symbol>& scrambling()
-{
-    static const std::vector<symbol> rotations = scrambling(0, most_symbols);
-    return rotations;
-}
-
 bool can_name(air_id id, pilot_layout pilots)
 {
-    if (pilots == pilot_layout::spread)
+    if (pilots != pilot_layout::blocks)
         return id.family == mode_family::own && id.number >= 0 && id.number < 1 << word_number_bits;
     const bool reserved =
         id.is_dummy() || (id.family == mode_family::dvbs2 && id.number == extension_pls);
@@ -111,6 +113,12 @@ const std::array<uint16_t, 2 * word_symbols>& word_masks()
     return masks;
 }
 
+int version_of(air_id id, pilot_layout pilots)
+{
+    const bool is_later_preset = id.number >= 128 && id.number < 512;
+    return pilots == pilot_layout::lean ? 1 : is_later_preset ? 2 : 0;
+}
+
 std::vector<symbol> spread_header(int word)
 {
     std::vector<symbol> symbols;
@@ -125,14 +133,14 @@ std::vector<symbol> spread_header(int word)
         return __builtin_parity(word & word_masks()[bit]) != 0 ? -pilot.real() : pilot.real();
     };
     for (size_t i = 0; i < word_symbols; ++i)
-        symbols.push_back(symbol(part(2 * i), part(2 * i + 1)) * scrambling()[symbols.size()]);
+        symbols.push_back(symbol(part(2 * i), part(2 * i + 1)) * header_turn(symbols.size()));
     return symbols;
 }
 
 std::vector<symbol> header(air_id id, pilot_layout pilots)
 {
-    if (pilots == pilot_layout::spread)
-        return spread_header(id.number); // version 0
+    if (pilots != pilot_layout::blocks)
+        return spread_header(version_of(id, pilots) << word_number_bits | id.number);
     const bool extended = id.family == mode_family::own;
     std::vector<symbol> symbols;
     append_pi2_bpsk(sof_bits, sof_symbols, symbols);
@@ -153,20 +161,29 @@ std::vector<symbol> dummy_frame(int gold)
     return symbols;
 }
 
-frame_format::frame_format(const air_mode& mode, pilot_layout pilots)
+size_t frame_symbols(const air_mode& mode, pilot_layout pilots)
 {
-    require(
-        can_name(mode.identity(), pilots), "mode ", mode.name(),
-        pilots == pilot_layout::spread
-            ? " is standard DVB-S2, which has no spread pilots; use pilot blocks, or another mode"
-            : " has a number that only frames with spread pilots can carry; use those");
+    require(can_name(mode.identity(), pilots), "mode ", mode.name(),
+            pilots != pilot_layout::blocks
+                ? " is standard DVB-S2, which has no spread pilots nor lean ones; use pilot "
+                  "blocks, or another mode"
+                : " has a number that only frames with spread or lean pilots can carry; use those");
+    const pilot_pattern pattern = pattern_of(mode.identity(), pilots);
+    const size_t symbols = mode.coding()->symbols();
+    const size_t between =
+        symbols > pattern.first_data ? (symbols - pattern.first_data - 1) / pattern.data + 1 : 0;
+    const bool standard = mode.identity().family == mode_family::dvbs2;
+    return header(mode.identity(), pilots).size() +
+           round_up(symbols, standard ? pls::slot_symbols : 1) +
+           (between + (pattern.closes ? 1 : 0)) * pattern.pilots;
+}
+
+frame_format::frame_format(const air_mode& mode, pilot_layout pilots)
+    : d_scrambling(physical::scrambling(mode.gold(), frame_symbols(mode, pilots)))
+{
     d_known_symbols = header(mode.identity(), pilots);
     d_known.push_back({ 0, length() });
-    const bool standard = mode.identity().family == mode_family::dvbs2;
     const size_t symbols = mode.coding()->symbols();
-    // Pilots and padding never add a sixteenth and a slot.
-    d_scrambling =
-        physical::scrambling(mode.gold(), length() + symbols + symbols / 16 + pls::slot_symbols);
     const pilot_pattern pattern = pattern_of(mode.identity(), pilots);
     for (size_t left = symbols; left > 0;) {
         add_data(std::min(left, d_data.empty() ? pattern.first_data : pattern.data));
@@ -176,9 +193,7 @@ frame_format::frame_format(const air_mode& mode, pilot_layout pilots)
     }
     d_has_pilots = d_known.size() > 1;
     // Labels of all ones fill the last slot (EN 302 307-2, 5.3.3). Only 128APSK needs any.
-    if (const size_t begun = symbols % pls::slot_symbols; standard && begun > 0)
-        add_known(mode.coding()->points().points().back(), pls::slot_symbols - begun);
-    d_scrambling.resize(length());
+    add_known(mode.coding()->points().points().back(), d_scrambling.size() - length());
 }
 
 frame_format frame_format::as_received() const
@@ -192,6 +207,11 @@ frame_format frame_format::as_received() const
         longer.d_scrambling.resize(longer.length(), 1);
     }
     return longer;
+}
+
+bool frame_format::has_sparse_pilots() const
+{
+    return d_has_pilots && 64 * d_known[1].length < longest_gap();
 }
 
 size_t frame_format::longest_gap() const

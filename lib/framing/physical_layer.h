@@ -5,7 +5,7 @@
 #include <array>
 
 // The physical-layer frame of ETSI EN 302 307-1 and -2, 5.5, this project's extension of it, and
-// its frame with spread pilots. docs/waveform.md specifies the last two.
+// its frames with spread and lean pilots. docs/waveform.md specifies ours.
 
 namespace gr::apskshape::physical
 {
@@ -18,7 +18,7 @@ constexpr size_t pilot_symbols = 36, symbols_between_pilots = 1440;
 //! The reserved MODCOD 29, with pilots: another 64 symbols name the mode.
 constexpr int extension_pls = 29 << 2 | 1;
 
-// A frame with spread pilots starts with two chirps, then a word that holds a version and a mode.
+// A frame with single pilots starts with two chirps, then a word that holds a version and a mode.
 constexpr size_t chirp_symbols = 48, word_symbols = 64;
 constexpr size_t spread_header_symbols = 2 * chirp_symbols + word_symbols;
 constexpr int word_bits = 12, word_number_bits = 10;
@@ -34,15 +34,15 @@ bool can_name(air_id id, pilot_layout pilots);
  */
 std::vector<symbol> header(air_id id, pilot_layout pilots = pilot_layout::blocks);
 
-//! The header of a frame with spread pilots, for any word.
+//! The version that a frame with single pilots has. Each is unknown to the releases before it.
+int version_of(air_id id, pilot_layout pilots);
+//! The header of such a frame, for any word.
 std::vector<symbol> spread_header(int word);
 //! Code bit i of a word is the parity of the word's bits that mask i picks.
 const std::array<uint16_t, 2 * word_symbols>& word_masks();
 
 //! The quarter turns that scramble the first `count` symbols of a frame. The first 90 have none.
 std::vector<symbol> scrambling(int gold, size_t count);
-//! Those of Gold code 0, for the longest frame.
-const std::vector<symbol>& scrambling();
 int checked_gold(int gold);
 
 std::vector<symbol> dummy_frame(int gold = 0);
@@ -61,6 +61,9 @@ struct run {
     double centre() const { return static_cast<double>(2 * start + step * (count - 1)) / 2; }
 };
 
+//! The length of a frame, without the work of making it.
+size_t frame_symbols(const air_mode& mode, pilot_layout pilots);
+
 //! Where a frame's known symbols are, and what they are. Estimators ask it nothing else.
 class frame_format
 {
@@ -72,6 +75,8 @@ public:
     frame_format as_received() const;
 
     bool has_pilots() const { return d_has_pilots; }
+    //! Whether it has some, but fewer than one symbol in 64.
+    bool has_sparse_pilots() const;
     //! The most data symbols in a row.
     size_t longest_gap() const;
     //! The header, then each block of pilots, or as many single ones as fix the phase to about a

@@ -146,8 +146,7 @@ const corrected_frame& demodulator::correct(frame_estimate& estimate)
 
 demodulator::tables& demodulator::tables_of(const found_frame& frame)
 {
-    const pilot_layout pilots = frame.header.pilots;
-    return d_tables.try_emplace({ frame.mode, pilots }, *frame.mode, pilots).first->second;
+    return d_tables.of(frame.mode, frame.header.pilots);
 }
 
 void demodulator::tune(const frame_job& job, const sample_buffer& samples, double rolloff)
@@ -237,7 +236,7 @@ std::optional<extrinsic_symbols> demodulator::follow(const frame_job& job, frame
 {
     const frame_model& model = *estimate.signal.model;
     const corrected_frame& frame = correct(estimate);
-    estimate_symbols(frame.weighed(), frame.data.size(), model.points.bits_per_symbol(),
+    estimate_symbols(frame.weighed(), frame.data.size(), model.points,
                      priors ? priors : model.priors.data(), d_soft);
     estimate.carrier =
         refine_carrier(estimate.signal, prior_of(job), std::move(estimate.carrier), frame, d_soft);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "frame_estimate.h"
+#include "mode_cache.h"
 
 namespace gr::apskshape
 {
@@ -53,7 +54,7 @@ private:
 
     double d_usual_rolloff;
     front_end d_input;
-    std::map<std::pair<mode_table::entry, pilot_layout>, tables> d_tables;
+    mode_cache<tables> d_tables;
     corrected_frame d_corrected;
     soft_symbols d_soft;
 };

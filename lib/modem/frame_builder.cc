@@ -37,8 +37,7 @@ void frame_builder::build(const mode_table::entry& mode, const std::vector<uint8
 
     // A mode that only one layout can name gets that one.
     const bool as_asked = d_pilots && physical::can_name(mode->identity(), *d_pilots);
-    encoders& chain =
-        d_encoders.try_emplace(mode, *mode, as_asked ? *d_pilots : mode->pilots()).first->second;
+    encoders& chain = d_encoders.of(mode, as_asked ? *d_pilots : mode->pilots());
     d_bits.resize(mode->coding()->k());
     d_data.resize(mode->coding()->symbols());
     chain.outer.encode(frame.data(), d_bits.data());

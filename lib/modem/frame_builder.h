@@ -3,6 +3,7 @@
 #include "coding/bicm_encoder.h"
 #include "framing/outer_code.h"
 #include "framing/physical_layer.h"
+#include "mode_cache.h"
 
 namespace gr::apskshape
 {
@@ -40,7 +41,7 @@ private:
     bool d_started = false;
     int d_gold = 0; //!< of the latest mode, which dummy frames follow
     std::vector<symbol> d_dummy = physical::dummy_frame();
-    std::map<mode_table::entry, encoders> d_encoders;
+    mode_cache<encoders> d_encoders;
     std::vector<uint8_t> d_bits;
     std::vector<symbol> d_data;
 };

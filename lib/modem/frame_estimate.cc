@@ -45,6 +45,16 @@ bool frame_estimate::is_plain() const
                       path->response.profile().share < 0.001 + 0.01 * carrier.level.mean_n0()));
 }
 
+channel_kind frame_estimate::kind() const
+{
+    // An uncertain phase that adds 4% to the noise costs 0.17 dB. Sparse pilots leave up to 8% at
+    // the highest rates, and one look at the data removes most of that.
+    const bool is_sparse = signal.model->format.has_sparse_pilots();
+    if (!is_plain() || carrier.error() > (is_sparse ? 1.12 : 1.04) * carrier.level.mean_n0())
+        return channel_kind::hard;
+    return is_sparse ? channel_kind::sparse : channel_kind::plain;
+}
+
 frame_measurements measurements_of(const frame_job& job, const frame_estimate& estimate)
 {
     const frame_header& header = job.frame.header;

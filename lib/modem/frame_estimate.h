@@ -1,6 +1,7 @@
 #pragma once
 
 #include "carrier/carrier_recovery.h"
+#include "coding/decoding_policy.h"
 #include "dsp/statistics.h"
 #include "equaliser/channel_response.h"
 #include "equaliser/tones.h"
@@ -52,6 +53,7 @@ struct frame_estimate {
     symbol transmitter_image = 0;
 
     bool is_plain() const;
+    channel_kind kind() const;
     //! Whether the header promises pilots that are not there.
     bool lacks_pilots() const { return signal.model->format.has_pilots() && !carrier.has_pilots; }
     //! Of the white noise, at unit gain.

@@ -54,7 +54,7 @@ frame_fate frame_outcome::fate() const
         return frame_fate::cut_short;
     if (what == kind::data)
         return measured.wrong_pilots ? frame_fate::wrong_pilots : frame_fate::failed;
-    if (header.version != 0)
+    if (header.is_newer)
         return frame_fate::newer_format;
     return header.id.family == mode_family::own ? frame_fate::unknown_mode
                                                 : frame_fate::unsupported_mode;

@@ -25,17 +25,13 @@ void frame_worker::receive(found_frame frame, const state_relay::ticket& ticket,
 decoded_frame frame_worker::decode(const frame_job& job, frame_estimate& estimate,
                                    int max_iterations)
 {
-    decoders& chain = d_decoders.try_emplace(job.frame.mode, *job.frame.mode).first->second;
+    decoders& chain = d_decoders.of(job.frame.mode);
     bicm_id_loop& loop = *chain.inner;
     const auto refine = [&](bool search) {
         loop.label_priors(chain.priors.data());
         estimate = d_demodulator.refine(job, std::move(estimate), chain.priors.data(), search);
     };
-    // An uncertain phase that adds 4% to the noise costs 0.17 dB.
-    const bool hard =
-        !estimate.is_plain() || estimate.carrier.error() > 1.04 * estimate.carrier.level.mean_n0();
-    decoding_policy policy(chain.code_rate, max_iterations,
-                           hard ? channel_kind::hard : channel_kind::plain);
+    decoding_policy policy(chain.code_rate, max_iterations, estimate.kind());
     loop.start();
     loop.observe(d_demodulator.correct(estimate).capped());
     for (next_step step = loop.run(policy); step != next_step::give_up; step = loop.run(policy)) {
@@ -82,7 +78,7 @@ bool frame_worker::retry(const frame_job& job, frame_estimate& estimate, decoder
 
 decoded_frame frame_worker::decode(const data_symbols& frame, int max_iterations)
 {
-    decoders& chain = d_decoders.try_emplace(frame.mode, *frame.mode).first->second;
+    decoders& chain = d_decoders.of(frame.mode);
     if (frame.weights.empty()) {
         chain.inner->decode(frame.items.data(), frame.n0, max_iterations, chain.bits.data(),
                             nullptr, frame.erased);
@@ -95,17 +91,17 @@ decoded_frame frame_worker::decode(const data_symbols& frame, int max_iterations
     return chain.finish();
 }
 
-frame_worker::decoders::decoders(const air_mode& mode)
+frame_worker::decoders::decoders(const air_mode& mode, pilot_layout /*any*/)
     : inner(bicm_id_loop::make(*mode.coding(), {})), outer(mode), bits(mode.coding()->k()),
       priors(mode.coding()->symbols() * mode.coding()->points().bits_per_symbol()),
-      code_rate(static_cast<double>(mode.coding()->k()) / mode.coding()->n())
+      code_rate(static_cast<double>(mode.coding()->ldpc().k()) / mode.coding()->n())
 {
 }
 
 decoded_frame frame_worker::decoders::finish()
 {
-    inner->decide(bits.data());
-    return { outer.decode(bits.data()), inner->iterations() };
+    return { inner->decide(bits.data()) ? outer.decode(bits.data()) : std::nullopt,
+             inner->iterations() };
 }
 
 } // namespace gr::apskshape

@@ -29,7 +29,7 @@ public:
 
 private:
     struct decoders {
-        explicit decoders(const air_mode& mode);
+        decoders(const air_mode& mode, pilot_layout /*any*/);
         decoded_frame finish();
 
         std::unique_ptr<bicm_id_loop> inner;
@@ -43,7 +43,7 @@ private:
     bool retry(const frame_job& job, frame_estimate& estimate, decoders& chain);
 
     demodulator d_demodulator;
-    std::map<mode_table::entry, decoders> d_decoders;
+    mode_cache<decoders> d_decoders;
 };
 
 } // namespace gr::apskshape

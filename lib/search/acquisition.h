@@ -20,8 +20,8 @@ namespace gr::apskshape
 class acquisition
 {
 public:
-    //! No frame is longer, in symbols.
-    static constexpr double longest_frame = 70000;
+    //! No frame is longer, in symbols: the longest code in QPSK, with spread pilots.
+    static constexpr double longest_frame = 136000;
 
     //! \param tune  where the wanted signal is, in symbol rates from the centre; none takes any
     acquisition(double sps, double rolloff, std::optional<double> tune);

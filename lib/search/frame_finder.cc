@@ -76,6 +76,18 @@ bool frame_finder::is_in_frame() const
     return d_now.heard && last && d_input.end_time() < last->time + length;
 }
 
+//! When the signal counts as gone, if no header has come by then. One lost header is not enough.
+double frame_finder::silence_time() const
+{
+    constexpr double least_symbols = 70000, frames = 2.1;
+    if (!d_now.heard || !d_now.last_header)
+        return INFINITY;
+    // A header that does not tell its frame's length may be that of the longest.
+    const bool is_told = d_now.last_length > 0;
+    return d_now.last_header->time + (is_told ? std::max(least_symbols, frames * d_now.last_length)
+                                              : acquisition::longest_frame);
+}
+
 void frame_finder::find_header(input_state input)
 {
     const auto& last = d_now.last_header;
@@ -88,8 +100,8 @@ void frame_finder::find_header(input_state input)
         d_now.header = read_next_header(d_input, *last, time, reach);
         d_now.expecting = false;
     }
-    const double until = d_now.heard && last ? last->time + acquisition::longest_frame : INFINITY;
-    if (const auto found = d_now.header ? std::nullopt : d_search.next(d_now.samples, input, until))
+    if (const auto found =
+            d_now.header ? std::nullopt : d_search.next(d_now.samples, input, silence_time()))
         d_now.header = go_back(*found);
 }
 
@@ -160,7 +172,7 @@ void frame_finder::follow_clock(found_frame& frame)
 
 mode_table::entry frame_finder::mode_of(const frame_header& header) const
 {
-    return header.version == 0 ? d_modes->find(header.id) : nullptr;
+    return header.is_newer ? nullptr : d_modes->find(header.id);
 }
 
 //! 0 if the header does not tell.
@@ -169,10 +181,7 @@ double frame_finder::length_of(const frame_header& header)
     if (header.id.family == mode_family::dvbs2 && !mode_of(header))
         return static_cast<double>(pls::frame_symbols(header.id.number));
     const mode_table::entry mode = mode_of(header);
-    size_t& length = d_lengths[{ header.id, header.pilots }];
-    if (length == 0 && mode)
-        length = mode->frame_symbols(header.pilots);
-    return mode ? static_cast<double>(length) : 0;
+    return mode ? static_cast<double>(mode->frame_symbols(header.pilots)) : 0;
 }
 
 std::optional<found_frame> frame_finder::cut(const frame_header& header, input_state input)
@@ -228,8 +237,7 @@ std::optional<found_frame> frame_finder::next(input_state input)
         if (!frame || frame->mode || !frame->header.tentative)
             return frame;
     }
-    if (d_now.heard && d_now.last_header &&
-        d_search.searched() >= d_now.last_header->time + acquisition::longest_frame) {
+    if (d_search.searched() >= silence_time()) {
         d_now.heard = false;
         return found_frame();
     }

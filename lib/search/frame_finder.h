@@ -18,7 +18,7 @@ struct found_frame {
         data,
         dummy,
         unknown_mode,
-        silence //!< no header: none has come for as long as the longest frame
+        silence //!< no header: none has come for over two frames
     };
 
     kind what = kind::silence;
@@ -83,6 +83,7 @@ private:
     double period() const;
     bool knows_period() const { return d_now.spacings.size() >= 2; }
     void retune();
+    double silence_time() const;
     void find_header(input_state input);
     frame_header go_back(frame_header header);
     mode_table::entry mode_of(const frame_header& header) const;
@@ -96,7 +97,6 @@ private:
     front_end d_input;
     acquisition d_search;
     mode_table::sptr d_modes;
-    std::map<std::pair<air_id, pilot_layout>, size_t> d_lengths;
     progress d_now;
     gap_meter d_gaps{ d_input, d_now.samples };
 };

@@ -55,7 +55,7 @@ public:
     //! `like` is the header that it should resemble, if any.
     std::optional<frame_header> read(const frame_header* like)
     {
-        const bool spread = d_guess.pilots == pilot_layout::spread;
+        const bool spread = d_guess.pilots != pilot_layout::blocks;
         frame_header header;
         const auto known = spread ? read_spread(like ? 0 : 3, header) : read_standard(like, header);
         if (known.empty())
@@ -65,7 +65,7 @@ public:
         const known_fit whole = fit_known(d_y.data(), known.data(), known.size());
         header.n0 = whole.n0();
 
-        const bool expected = like && like->id == header.id && like->version == header.version;
+        const bool expected = like && like->id == header.id && like->is_newer == header.is_newer;
         const least_shares least = expected ? for_expected(*like, known.size())
                                    : known.size() > header_symbols ? for_longer
                                                                    : for_standard;
@@ -174,7 +174,10 @@ private:
         const readings soft = strip(blank);
         const int word = decode_word(&soft[chirps], sum_of(soft, chirps)).value;
         header.id = { mode_family::own, word % (1 << physical::word_number_bits) };
-        header.version = word >> physical::word_number_bits;
+        const int version = word >> physical::word_number_bits;
+        const bool is_lean = version == physical::version_of(header.id, pilot_layout::lean);
+        d_guess.pilots = is_lean ? pilot_layout::lean : pilot_layout::spread;
+        header.is_newer = version > physical::version_of(header.id, d_guess.pilots);
         return physical::spread_header(word);
     }
 

@@ -11,8 +11,8 @@ struct frame_header : header_guess {
     double n0 = NAN; //!< at unit gain. Echoes and interference count as noise.
     //! Noise passes for one this weak now and then, so the rest of the frame must bear it out.
     bool tentative = false;
-    //! Of the format with spread pilots. This release sends and reads 0.
-    int version = 0;
+    //! Its word has a version that this release does not know.
+    bool is_newer = false;
 };
 
 //! How far after a header's time these functions read, and how far before it.

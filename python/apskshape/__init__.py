@@ -14,6 +14,7 @@ from .coding.codec import Codec, Decoded, LdpcDecoder
 from .coding.constellation import Constellation
 from .coding.interleavers import GroupInterleaver, TableInterleaver
 from .coding.ldpc import LdpcCode
+from .coding.matcher import Matcher
 from .coding.mode import Mode
 from .coding.shaping import ShapingCode
 from .modem.air import largest_amplitude
@@ -27,6 +28,7 @@ __all__ = [
     "GroupInterleaver",
     "LdpcCode",
     "LdpcDecoder",
+    "Matcher",
     "Mode",
     "ShapingCode",
     "StatusBoard",

@@ -38,7 +38,7 @@ EXAMPLES = {
     "file_loopback": "(sent := Path(graph.in_file).read_bytes()[:30_000]) and "
     "Path(graph.out_file).read_bytes()[:30_000] == sent",
     "video_loopback": "video_comes_back(graph)",
-    "adaptive_link": "all(r.status()['good_frames'] > 3 and r.status()['mode'] >= 'shaped2-r4' "
+    "adaptive_link": "all(r.status()['good_frames'] > 3 and r.status()['mode'] >= 'shaped3-r4' "
     "for r in (graph.receiver_a, graph.receiver_b))",
     "pdu_loopback": "graph.receiver.status()['good_frames'] >= 2",
     "hackrf_tx": "waits_for_the_tick(graph) and graph.transmitter.frames() >= 20",

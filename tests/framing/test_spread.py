@@ -1,6 +1,5 @@
-"""The frame with spread pilots, built here from the words of docs/waveform.md."""
+"""The frame with spread pilots, against what docs/waveform.md says of it."""
 
-import functools
 import io
 import warnings
 
@@ -9,42 +8,16 @@ import pytest
 from air import dtv_signal, random_bytes, transport_packets
 from gnuradio import apskshape
 from helpers import ROOT, noisy, preset, through
+from own_frames import code_bits, data_of, framed, shaped, spread_frame
 
 from apskshape import modem
+from apskshape.coding import presets
 from apskshape.modem import air
 from apskshape.modem.channel import impair
 
 SHORT = preset("shaped32-2_3-short")
 TINY = apskshape.Mode.load(ROOT / "tests" / "released" / "mode-v1.json")
 TINY_NUMBER = 96 + int(TINY.fingerprint[:2], 16) % 32
-PILOT = (1 + 1j) / np.sqrt(2)
-
-
-@functools.cache
-def scrambling():
-    """For each symbol of a frame."""
-    x, y = [1] + [0] * 17, [1] * 18
-    for k in range(131072 + 21000):
-        x.append(x[k + 7] ^ x[k])
-        y.append(y[k + 10] ^ y[k + 7] ^ y[k + 5] ^ y[k])
-    z = np.array(x) ^ y
-    return np.r_[np.ones(90), 1j ** (z[:21000] + 2 * z[131072:][:21000])]
-
-
-def code_bits(word):
-    p = [1]
-    for _ in range(126):
-        p.append(2 * p[-1] ^ (0b10000011 if p[-1] >= 64 else 0))
-    masks = [128 * (p[3 * i % 127] % 32) + p[i] for i in range(127)]
-    return np.array([(word & mask).bit_count() % 2 for mask in masks] + [0])
-
-
-def spread_frame(word, data):
-    chirp = np.exp(1j * np.pi * (np.arange(48) - 23.5) ** 2 / 48)
-    signs = 1 - 2 * code_bits(word)
-    body = np.insert(data, np.arange(16, len(data), 31), PILOT)
-    rest = np.r_[(signs[::2] + 1j * signs[1::2]) / np.sqrt(2), body]
-    return np.r_[chirp, chirp.conj(), rest * scrambling()[96:][: len(rest)]]
 
 
 def spread_length(symbols):
@@ -55,25 +28,9 @@ def blocks_length(symbols):
     return 154 + symbols + 36 * np.ceil(symbols / 1440)
 
 
-def framed(mode, pilots):
-    chain = apskshape.baseband_framer(mode), apskshape.physical_framer(mode, pilots=pilots)
-    return through(random_bytes(40), *chain).data
-
-
-def data_of(mode):
-    """The data symbols of the same payload, taken from its frame with pilot blocks."""
-    sent = framed(mode, "blocks")
-    body = (sent * scrambling()[: len(sent)].conj())[154:-36]
-    return body[np.arange(len(body)) % 1476 < 1440]
-
-
 def users_number(mode):
     first, second = bytes.fromhex(mode.fingerprint)[:2]
     return 512 + (first + 256 * second) % 512
-
-
-def shaped(symbols):
-    return through(symbols.astype(np.complex64), apskshape.pulse_shaper()).data
 
 
 @pytest.mark.parametrize(
@@ -108,9 +65,10 @@ def test_a_users_mode_has_one_number_from_the_transmitter_and_another_from_the_s
 
 
 def test_it_is_at_most_1_percent_longer_than_with_pilot_blocks():
-    own = [preset(name) for name in apskshape.Mode.presets() if not name.startswith("dvbs2")]
+    own = [preset(name) for name in presets.OURS]
     for mode in [*own, TINY]:
-        lengths = [air.air_mode(mode).frame_symbols_with(air.pilot_layout(p)) for p in air.PILOTS]
+        layouts = map(air.pilot_layout, ("blocks", "spread"))
+        lengths = list(map(air.air_mode(mode).frame_symbols_with, layouts))
         assert lengths == [blocks_length(mode.symbols), spread_length(mode.symbols)]
     every_length = np.arange(720 // 5, 65537)
     assert (spread_length(every_length) / blocks_length(every_length)).max() <= 1.01
@@ -121,7 +79,7 @@ def test_the_codes_of_any_two_words_differ_in_56_bits():
     assert min(code_bits(word).sum() for word in range(1, 4096)) == 56
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [2, 3])
 def test_a_later_version_is_named_and_not_decoded(version):
     receiver = modem.Receiver()
     signal = shaped(spread_frame(1024 * version + 2, data_of(SHORT)))

@@ -1,6 +1,7 @@
 """What a release promises. Run this file to add new entries to pins.json; old ones never change."""
 
 import argparse
+import functools
 import hashlib
 import importlib
 import inspect
@@ -19,12 +20,14 @@ HERE = Path(__file__).parent
 FREE_DEFAULT = "apskshape_mode preset="
 PACKAGES = ["", ".theory", ".theory.exit", ".simulation", ".design", ".alist", ".modem"]
 
+preset = functools.lru_cache(1)(apskshape.Mode.preset)
+
 
 def waveform(name, pilots=None):
     """A checksum of the symbols of a fixed message, with header, pilots and outer code."""
     graph, sink = gr.top_block(), blocks.vector_sink_c()
     message = blocks.vector_source_b(list(hashlib.shake_128(b"pin").digest(9000)))
-    framer = apskshape.baseband_framer(apskshape.Mode.preset(name))
+    framer = apskshape.baseband_framer(preset(name))
     graph.connect(message, framer, apskshape.physical_framer(pilots=pilots), sink)
     graph.run()
     parts = np.array(sink.data(), np.complex64).view(np.float32)
@@ -34,13 +37,14 @@ def waveform(name, pilots=None):
 
 def presets():
     return [
-        f"{name} {apskshape.Mode.preset(name).fingerprint} {waveform(name):08x}"
+        f"{name} {preset(name).fingerprint} {waveform(name):08x}"
         for name in apskshape.Mode.presets()
     ]
 
 
 def spread_waveforms():
     own = [name for name in apskshape.Mode.presets() if not name.startswith("dvbs2")]
+    own = [name for name in own if not name.startswith("shaped3-") or ".00" in name]
     return [f"{name} {waveform(name, 'spread'):08x}" for name in own]
 
 

@@ -9,7 +9,7 @@ from helpers import BUILD, ROOT, preset
 
 import apskshape
 from apskshape import Mode, simulation
-from apskshape.coding import presets
+from apskshape.coding import ladder, presets
 from apskshape.simulation import Results, Trial, trial
 from apskshape.simulation.results import MEASUREMENTS
 
@@ -31,6 +31,8 @@ CHANGED = (
 
 # The standards give their own figures, so only some of their modes have stored counts.
 MEASURED = {curve["mode"] for curve in json.loads(MEASUREMENTS.read_text())["curves"]}
+# The third ladder's other rungs have the same codes.
+MEASURED -= {name for name, rung in ladder.rungs().items() if rung["mother"] != name}
 
 
 @pytest.mark.parametrize("name", [n for n in Mode.presets() if n in MEASURED or n in presets.OURS])
@@ -40,7 +42,9 @@ def test_the_stored_measurements_replay(name):
     # Those of the released decoder show that it is still there, with shortcuts off.
     replayed, points = Trial(preset(name), shortcuts=curve.settings["decoder"] > 1), curve.points
     # On the waterfall some frames converge and some do not, which shows the least change.
-    stored = min(points, key=lambda point: abs(point.frames - 12))
+    stored = min(
+        points, key=lambda point: abs(point.frames - (2 if name in ladder.rungs() else 12))
+    )
     (point,) = simulation.run(replayed, [stored.ebn0_db], stored.frames).curves[0].points
     if ROUNDS_AS_MEASURED:
         assert point == stored, CHANGED

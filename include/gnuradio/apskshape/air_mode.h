@@ -10,10 +10,11 @@
 namespace gr::apskshape
 {
 
-//! The two formats of a physical-layer frame.
+//! The formats of a physical-layer frame.
 enum class pilot_layout : uint8_t {
     blocks, //!< DVB-S2's: 36 pilots after every 1,440 data symbols, if the header says so
-    spread  //!< for our own modes: one symbol in 32 is a pilot
+    spread, //!< for our own modes: one symbol in 32 is a pilot
+    lean    //!< likewise, with one in 128
 };
 
 //! A mode with what the framing adds: its number in the header and its outer code.
@@ -38,6 +39,7 @@ public:
     int id() const { return d_identity.tag(); }
     //! How it is sent unless the transmitter is told otherwise.
     pilot_layout pilots() const { return d_pilots; }
+    //! With a matcher, the BCH code is the mode's own, and the framing adds none.
     int bch_errors() const { return d_bch_errors; }
     //! Whether the BCH code is over GF(2^16) however short it is, as in a standard normal frame.
     bool has_large_bch_field() const;

@@ -11,12 +11,13 @@ namespace gr::apskshape
 
 /*!
  * DVB-S2's shortened BCH code (ETSI EN 302 307-1, 5.3.1), for any whole number of bytes. It is
- * over GF(2^14) below 2048 bytes, and over GF(2^16) up to 8191. First bits are most significant.
+ * over GF(2^14) below 2048 bytes, over GF(2^16) below 8192, and then over GF(2^18). First bits are
+ * most significant.
  */
 class APSKSHAPE_API bch_code
 {
 public:
-    static constexpr size_t max_bytes = 8191;
+    static constexpr size_t max_bytes = 32767;
 
     //! \param errors  how many it corrects: 8, 10 or 12
     //! \param large_field  GF(2^16) at any length, as the standard's normal frames of rate 1/4 have
@@ -33,16 +34,18 @@ public:
 
 private:
     struct field;
-    //! Up to 192 coefficients, the highest in the top bit of the first word.
-    using remainder = std::array<uint64_t, 3>;
+    //! Up to 256 coefficients, the highest in the top bit of the first word.
+    using remainder = std::array<uint64_t, 4>;
+    using parity = std::array<uint8_t, sizeof(remainder)>;
 
-    std::array<uint8_t, 24> parity_of(const uint8_t* message) const;
-    std::vector<uint32_t> error_locator(const std::array<uint8_t, 24>& residue) const;
+    parity parity_of(const uint8_t* message) const;
+    std::vector<uint32_t> error_locator(const parity& residue) const;
 
     size_t d_bytes, d_parity_bytes;
     int d_errors;
     const field* d_field;
-    std::array<remainder, 256> d_byte_remainders{};
+    //! For each byte of a 64-bit word, from the last, and each value that it can have.
+    std::vector<remainder> d_byte_remainders;
 };
 
 } // namespace gr::apskshape

@@ -62,6 +62,24 @@ public:
     virtual void set_max_iterations(int max_iterations) = 0;
 };
 
+//! Data bits to the LDPC code's information bits, in a mode with a distribution matcher.
+class APSKSHAPE_API matcher : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<matcher>;
+    static sptr make(const mode::sptr& mode, const stream_options& streams = {});
+};
+
+//! The inverse. A frame with more wrong bits than its BCH code corrects gives zeros.
+class APSKSHAPE_API dematcher : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<dematcher>;
+    static sptr make(const mode::sptr& mode, const stream_options& streams = {});
+
+    virtual uint64_t failed_frames() const = 0;
+};
+
 //! Information bits to u.
 class APSKSHAPE_API ldpc_encoder : virtual public gr::block
 {

@@ -16,8 +16,16 @@ struct ring_split {
     std::vector<std::complex<double>> directions;
 };
 
+//! Square QAM whose I and Q are independent. The label's bits are I's and Q's in turn.
+struct axis_split {
+    //! By the label of one axis. The levels are real.
+    std::vector<symbol> levels;
+    std::vector<float> log_priors;
+};
+
 /*!
- * 4 to 256 labelled points, in which g label bits are 0 with probability p0.
+ * 4 to 256 labelled points, in which g label bits are 0 with probability p0, or else each point has
+ * a probability of its own.
  * The mean energy is 1 under that distribution. Label position 0 is the most significant bit.
  * A half turn leaves the set of points unchanged, which the synchroniser relies on.
  */
@@ -42,6 +50,8 @@ public:
 
     //! For demapping alone: 4 to 256 finite points, which need be neither symmetric nor distinct.
     static constellation unchecked(const std::vector<std::complex<double>>& points);
+    //! These points with a probability for each label, as a distribution matcher sends them.
+    constellation weighted(std::vector<double> probabilities) const;
 
     int order() const { return static_cast<int>(d_points.size()); }
     int bits_per_symbol() const { return static_cast<int>(d_shaped.size() + d_unshaped.size()); }
@@ -64,11 +74,17 @@ public:
     //! Set if the label splits into ring bits and phase bits, which makes likelihoods cheaper.
     const std::optional<ring_split>& split() const { return d_split; }
 
+    //! Set if it is weighted, and I and Q can be demapped apart.
+    const std::optional<axis_split>& axes() const { return d_axes; }
+
     //! Indexed by label.
     const std::vector<symbol>& points() const { return d_points; }
     const std::vector<double>& probabilities() const { return d_probabilities; }
 
-    //! The LLR of a label position before anything is received.
+    //! If it is weighted, the logs of those. The demapper counts them as part of the likelihoods.
+    const std::vector<float>& log_priors() const { return d_log_priors; }
+
+    //! What a shaping code tells of a label position before anything is received, as an LLR.
     float prior(int position) const;
 
     //! One bit a byte, bits_per_symbol() of them for each symbol.
@@ -77,6 +93,7 @@ public:
 private:
     constellation() = default;
     void place(const std::vector<std::complex<double>>& points, double p0);
+    void scale(const std::vector<std::complex<double>>& points);
 
     std::vector<double> d_gamma;
     double d_p0 = 0.5;
@@ -84,7 +101,9 @@ private:
     std::vector<int> d_labels, d_shaped, d_unshaped;
     std::vector<symbol> d_points;
     std::vector<double> d_probabilities;
+    std::vector<float> d_log_priors;
     std::optional<ring_split> d_split;
+    std::optional<axis_split> d_axes;
 };
 
 //! `constellation::map` for any points whose number is a power of two.

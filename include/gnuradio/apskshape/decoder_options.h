@@ -21,7 +21,7 @@ struct decoder_options {
 };
 
 struct frame_report {
-    bool converged = false; //!< every parity check holds
+    bool converged = false; //!< every parity check holds; with a matcher, the BCH code does
     int iterations = 0;
     float snr_db = 0; //!< Es/N0 estimated from this frame; NaN if it holds no signal
 };

@@ -31,7 +31,7 @@ public:
     using check_list = std::vector<std::vector<int>>;
 
     static constexpr int fast_group_size = 360;
-    static constexpr int max_length = 131072;
+    static constexpr int max_length = 262144;
     static constexpr int max_degree = 64;
 
     ldpc_code(int n, address_table table, int group_size = fast_group_size);

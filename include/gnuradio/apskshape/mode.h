@@ -1,6 +1,7 @@
 #pragma once
 
 #include <gnuradio/apskshape/constellation.h>
+#include <gnuradio/apskshape/distribution_matcher.h>
 #include <gnuradio/apskshape/ldpc_code.h>
 #include <gnuradio/apskshape/shaping_code.h>
 #include <memory>
@@ -18,6 +19,9 @@ struct frame_layout {
     int unshaped_bits = 0;   //!< s2
 };
 
+//! How many data bits pass by a matcher that fills this many of the code's information bits.
+APSKSHAPE_API int plain_data_bits(const ldpc_code& code, int amplitude_bits);
+
 //! Throws std::invalid_argument, naming the nearest that fit, if the lengths do not.
 APSKSHAPE_API frame_layout fit_frame(int ldpc_length, const constellation& points,
                                      const std::optional<shaping_code>& shaping);
@@ -31,23 +35,33 @@ APSKSHAPE_API frame_layout fit_frame(int ldpc_length, const constellation& point
  *
  * Without shaping, the codeword may fall short of whole symbols by some filler bits. The labels of
  * that many last symbols then end in a 0 that is no part of s2, as in DVB-S2X's 128APSK.
+ *
+ * With a matcher, shaping comes before the LDPC code, and there is no shaping code: the labels are
+ * v. The first information bits are the amplitudes', and the outer interleaver must put them on the
+ * matcher's positions. The points are `weighted` with its label probabilities.
  */
 class APSKSHAPE_API mode
 {
 public:
     using sptr = std::shared_ptr<mode>;
 
+    //! What the BCH code between a matcher and the LDPC code corrects.
+    static constexpr int matcher_bch_errors = 12;
+
     mode(constellation points, std::optional<shaping_code> shaping, ldpc_code ldpc,
-         std::vector<uint32_t> outer, std::vector<uint32_t> inner, int filler_bits = 0);
+         std::vector<uint32_t> outer, std::vector<uint32_t> inner, int filler_bits = 0,
+         std::optional<distribution_matcher> matcher = std::nullopt);
 
     const constellation& points() const { return d_points; }
     const std::optional<shaping_code>& shaping() const { return d_shaping; }
+    const std::optional<distribution_matcher>& matcher() const { return d_matcher; }
     const ldpc_code& ldpc() const { return d_ldpc; }
     const std::vector<uint32_t>& outer() const { return d_outer; }
     const std::vector<uint32_t>& inner() const { return d_inner; }
     const frame_layout& layout() const { return d_layout; }
 
-    int k() const { return d_ldpc.k(); }
+    //! The data bits. With a matcher they are fewer than the LDPC code's information bits.
+    int k() const { return d_k; }
     int n() const { return d_ldpc.n(); }
     int filler_bits() const { return d_filler_bits; }
     int symbols() const { return d_layout.symbols; }
@@ -58,8 +72,9 @@ private:
     std::optional<shaping_code> d_shaping;
     ldpc_code d_ldpc;
     std::vector<uint32_t> d_outer, d_inner;
-    int d_filler_bits;
+    int d_filler_bits, d_k;
     frame_layout d_layout;
+    std::optional<distribution_matcher> d_matcher;
 };
 
 } // namespace gr::apskshape

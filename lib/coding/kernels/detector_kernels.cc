@@ -18,7 +18,8 @@ template <class Llr>
 const detector_kernels<Llr>* kernel_set()
 {
     static constexpr detector_kernels<Llr> set = { likelihoods<Llr>, weighted_likelihoods<Llr>,
-                                                   demap<Llr>, decode_shaping<Llr> };
+                                                   axis_likelihoods<Llr>, demap<Llr>,
+                                                   decode_shaping<Llr> };
     return &set;
 }
 
@@ -60,6 +61,8 @@ distance_sums sum_distances(const constellation& points, const symbol* received,
 {
     if (points.is_dvbs2())
         return sum_distances_by(octant_search<float>(points, 1), received, count);
+    if (const auto& axes = points.axes())
+        return sum_distances_by(axis_search<float>(*axes), received, count);
     if (const auto& split = points.split())
         return sum_distances_by(ring_search<float>(*split, 1), received, count);
     return sum_distances_by(full_search<float>(points.points().data(), points.order(), 1), received,

@@ -26,9 +26,11 @@ struct detector_kernels {
     static constexpr size_t cells_per_pair = std::is_same_v<Llr, float> ? 2 : 1;
 
     void (*likelihoods)(const constellation& points, received_planes y, float n0, cell* out);
-    //! For points anywhere, and with 1/N0 for each symbol.
-    void (*weighted_likelihoods)(const symbol* points, size_t order, received_planes y,
-                                 const float* weights, cell* out);
+    //! For points anywhere, and with 1/N0 for each symbol. The log priors may be null.
+    void (*weighted_likelihoods)(const symbol* points, const float* log_priors, size_t order,
+                                 received_planes y, const float* weights, cell* out);
+    void (*axis_likelihoods)(const axis_split& axes, const float* y, const float* weights,
+                             size_t count, cell* out);
     void (*demap)(int bits, const cell* likelihoods, size_t count, size_t stride, const Llr* priors,
                   Llr* extrinsic);
     //! Each output may be null.

@@ -31,7 +31,7 @@ static_assert(row_span % step == 0 && row_lanes + lanes <= belief_row_span);
 
 //! i mod 360. One load is cheaper than a comparison and a choice.
 constexpr auto wrapped = [] {
-    std::array<uint16_t, row_lanes + row_span> table{};
+    std::array<uint16_t, 2 * row_lanes + row_span> table{};
     for (size_t i = 0; i < table.size(); ++i)
         table[i] = i % row_lanes;
     return table;
@@ -295,12 +295,18 @@ void decide(rotated_row beliefs, uint8_t* bits)
     }
 }
 
-double sum_sizes(const int8_t* items, size_t count)
+uint32_t sum_sizes(rotated_row beliefs, const int8_t* messages)
 {
-    uint32_t sum = 0; // the compiler vectorises this for each target
-    for (size_t i = 0; i < count; ++i)
-        sum += static_cast<uint8_t>(items[i] < 0 ? -items[i] : items[i]);
-    return sum;
+    const hn::ScalableTag<uint64_t> wide;
+    auto sums = hn::Zero(wide);
+    for (int lane = 0; lane < row_lanes; lane += lanes) {
+        const llrs rest =
+            hn::SaturatedSub(hn::LoadU(d, at(beliefs, lane)), hn::Load(d, messages + lane));
+        const auto is_own = hn::FirstN(du, std::min(lanes, row_lanes - lane));
+        sums =
+            hn::Add(sums, hn::SumsOf8(hn::IfThenElseZero(is_own, hn::BitCast(du, hn::Abs(rest)))));
+    }
+    return static_cast<uint32_t>(hn::GetLane(hn::SumOfLanes(wide, sums)));
 }
 
 const layered_kernels* kernel_set()

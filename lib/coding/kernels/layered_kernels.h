@@ -52,8 +52,8 @@ struct layered_kernels {
     //! Writes exactly 360 hard decisions.
     void (*decide)(rotated_row beliefs, uint8_t* bits);
 
-    //! The sum of the LLRs' magnitudes.
-    double (*sum_sizes)(const int8_t* llrs, size_t count);
+    //! The sum of the magnitudes of what `subtract` would give.
+    uint32_t (*sum_sizes)(rotated_row beliefs, const int8_t* messages);
 
     //! The set for the instruction set in use.
     static const layered_kernels& get();

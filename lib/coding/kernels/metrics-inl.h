@@ -131,6 +131,32 @@ private:
     std::array<std::complex<T>, most_phases> d_directions;
 };
 
+//! The same for square QAM, where each axis has its own best level.
+template <class T>
+struct axis_search {
+    explicit axis_search(const axis_split& axes)
+    {
+        for (const symbol level : axes.levels)
+            if (level.real() >= 0)
+                metrics[count++] = { level, 1 };
+    }
+
+    template <class D, class V>
+    HWY_INLINE V of(D d, V real, V imag) const
+    {
+        V on_i = hn::Set(d, -1e30F), on_q = on_i;
+        for (size_t i = 0; i < count; ++i) {
+            const V slope = hn::Set(d, metrics[i].per_real), offset = hn::Set(d, metrics[i].offset);
+            on_i = hn::Max(on_i, hn::MulAdd(hn::Abs(real), slope, offset));
+            on_q = hn::Max(on_q, hn::MulAdd(hn::Abs(imag), slope, offset));
+        }
+        return hn::Add(on_i, on_q);
+    }
+
+    size_t count = 0;
+    std::array<point_metric<T>, 16> metrics;
+};
+
 //! The same for points anywhere. It tries them all.
 template <class T>
 struct full_search {

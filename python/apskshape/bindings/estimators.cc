@@ -116,8 +116,8 @@ void bind_tracking(py::module_& module)
         fill_from(weights, sureness);
         fill_from(priors, llrs);
         soft_symbols soft;
-        estimate_symbols({ y.data(), sureness.data(), points.points().data() }, y.size(),
-                         points.bits_per_symbol(), llrs.data(), soft);
+        estimate_symbols({ y.data(), sureness.data(), points.points().data() }, y.size(), points,
+                         llrs.data(), soft);
         return py::make_tuple(to_array(soft.mean), to_array(soft.energy), to_array(soft.cubic),
                               to_array(soft.square_energy));
     });
@@ -202,9 +202,8 @@ void bind_carrier(py::module_& module)
                  const frame_signal signal = self.signal_of(frame);
                  const corrected_frame corrected = self.correct(signal, present);
                  soft_symbols soft;
-                 estimate_symbols(corrected.weighed(), corrected.data.size(),
-                                  self.model.points.bits_per_symbol(), self.model.priors.data(),
-                                  soft);
+                 estimate_symbols(corrected.weighed(), corrected.data.size(), self.model.points,
+                                  self.model.priors.data(), soft);
                  return refine_carrier(signal, {}, present, corrected, soft);
              })
         .def(

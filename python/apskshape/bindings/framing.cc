@@ -59,7 +59,8 @@ void bind_framing(py::module_& module)
 
     py::enum_<pilot_layout>(module, "Pilots")
         .value("blocks", pilot_layout::blocks)
-        .value("spread", pilot_layout::spread);
+        .value("spread", pilot_layout::spread)
+        .value("lean", pilot_layout::lean);
 
     py::class_<air_mode, mode_table::entry>(module, "AirMode")
         .def(py::init<mode::sptr, std::string, air_id, int, pilot_layout, int>())
@@ -84,6 +85,9 @@ void bind_framing(py::module_& module)
         .value("pdus", payload::pdus)
         .value("bbframes", payload::baseband_frames);
 
+    module.def("data_bits", [](const std::string& header) {
+        return baseband::data_bits(sized(header, baseband::header_bytes).data());
+    });
     module.def("crc8", [](const std::string& bytes) {
         return baseband::crc8(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size());
     });

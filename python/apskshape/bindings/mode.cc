@@ -14,6 +14,12 @@ void bind_mode(py::module_& module)
     py::class_<constellation>(module, "Constellation")
         .def(py::init<int, std::vector<double>, int, double, std::vector<int>>())
         .def(py::init<std::vector<std::complex<double>>, std::vector<int>, double>())
+        .def(py::init([](const std::vector<std::complex<double>>& points,
+                         const std::vector<double>& probabilities) {
+            return constellation(points).weighted(probabilities);
+        }))
+        .def_property_readonly("_has_axes",
+                               [](const constellation& self) { return self.axes().has_value(); })
         .def_property_readonly("_is_split",
                                [](const constellation& self) { return self.split().has_value(); })
         .def_property_readonly("order", &constellation::order)
@@ -50,6 +56,30 @@ void bind_mode(py::module_& module)
             without_gil([&] { self.encode(messages.data(), blocks, out.mutable_data()); });
             return out;
         });
+
+    using matcher = distribution_matcher;
+    py::class_<matcher>(module, "Matcher")
+        .def(py::init<int, int, std::vector<int>, matcher::weight_rows, int>())
+        .def_readonly_static("max_weight", &matcher::max_weight)
+        .def_property_readonly("symbols", &matcher::symbols)
+        .def_property_readonly("bits", &matcher::bits)
+        .def_property_readonly("positions", &matcher::positions)
+        .def_property_readonly("weights", &matcher::weights)
+        .def_property_readonly("spare_bits", &matcher::spare_bits)
+        .def_property_readonly("probabilities",
+                               [](const matcher& self) { return to_array(self.probabilities()); })
+        .def("label_probabilities", &matcher::label_probabilities)
+        .def("_convert", [](const matcher& self, const array<uint8_t>& in, bool matches) {
+            const auto frames = rows_of(in, matches ? self.bits() : self.symbols());
+            array<uint8_t> out({ frames, py::ssize_t{ matches ? self.symbols() : self.bits() } });
+            const auto convert = matches ? &matcher::match : &matcher::dematch;
+            without_gil([&] {
+                for (py::ssize_t frame = 0; frame < frames; ++frame)
+                    (self.*convert)(in.data(frame), out.mutable_data(frame));
+            });
+            return out;
+        });
+    module.def("plain_data_bits", &plain_data_bits);
 
     py::class_<ldpc_code>(module, "LdpcCode")
         .def(py::init<int, ldpc_code::address_table, int>())
@@ -92,11 +122,19 @@ void bind_mode(py::module_& module)
     module.def("fit_frame", &fit_frame);
 
     py::class_<mode, mode::sptr>(module, "Mode")
-        .def(py::init<constellation, std::optional<shaping_code>, ldpc_code, std::vector<uint32_t>,
-                      std::vector<uint32_t>, int>())
+        .def(py::init([](const constellation& points, const std::optional<shaping_code>& shaping,
+                         const ldpc_code& ldpc, const array<uint32_t>& outer,
+                         const array<uint32_t>& inner, int filler_bits,
+                         const std::optional<matcher>& matching) {
+            const auto listed = [](const array<uint32_t>& indices) {
+                return std::vector(indices.data(), indices.data() + indices.size());
+            };
+            return std::make_shared<mode>(points, shaping, ldpc, listed(outer), listed(inner),
+                                          filler_bits, matching);
+        }))
         .def_property_readonly("filler_bits", &mode::filler_bits,
                                "Zeros that fill the last symbols.")
-        .def_property_readonly("k", &mode::k, "Information bits a frame.")
+        .def_property_readonly("k", &mode::k, "Data bits a frame.")
         .def_property_readonly("n", &mode::n, "LDPC code bits a frame.")
         .def_property_readonly("symbols", &mode::symbols, "Symbols a frame.")
         .def_property_readonly("rate", &mode::rate, "Information bits a symbol.")

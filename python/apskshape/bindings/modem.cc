@@ -106,12 +106,10 @@ std::vector<sighting> sight_frames(const array<symbol>& samples, double sps, dou
             const frame_header& header = found->header;
             if (found->what == found_frame::kind::silence || header.tentative)
                 continue;
-            const bool is_standard = header.id.family == mode_family::dvbs2;
-            const size_t length = found->mode   ? found->mode->frame_symbols(header.pilots)
-                                  : is_standard ? pls::frame_symbols(header.id.number)
-                                                : 0;
-            frames.emplace_back(header.time, length, -10 * std::log10(header.n0),
-                                header.carrier.inverted);
+            frames.emplace_back(header.time, static_cast<size_t>(found->length),
+                                -10 * std::log10(header.n0), header.carrier.inverted);
+            if (found->cut_short) // no other header is inside it, and it may be long
+                break;
         }
     }
     return frames;

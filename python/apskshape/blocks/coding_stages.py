@@ -17,6 +17,18 @@ from . import _blocks
 from .arguments import ldpc_of, points_of, shaping_of, streams
 
 
+class matcher(_blocks.matcher):
+    def __init__(self, mode: Mode, *, length_tag: str | None = None) -> None:
+        """A mode's k data bits to its LDPC code's information bits, through its matcher."""
+        super().__init__(checked_mode(mode), streams(length_tag))
+
+
+class dematcher(_blocks.dematcher):
+    def __init__(self, mode: Mode, *, length_tag: str | None = None) -> None:
+        """The inverse. A frame that fails its BCH code gives zeros, and adds to failed_frames()."""
+        super().__init__(checked_mode(mode), streams(length_tag))
+
+
 class ldpc_encoder(_blocks.ldpc_encoder):
     def __init__(self, mode: Mode | LdpcCode, *, length_tag: str | None = None) -> None:
         """Information bits to the codeword u."""

@@ -88,9 +88,9 @@ class transmitter(_transmitter):
         `amplitude` is the rms: by default 0.25, or less if the mode's peaks need it. For a radio,
         `fill` sends dummy frames while the input pauses, `lead_in` sends that many first, and
         `padding` adds that many samples of silence at the end. With `container=2`, `rx` can verify
-        the whole stream, and never mixes it with another that begins alike. `pilots` is "blocks" or
-        "spread", or "off" for a standard mode; by default each mode has its own. `gold` is the
-        scrambling code, which the receiver must be given too.
+        the whole stream, and never mixes it with another that begins alike. `pilots` is "blocks",
+        "spread" or "lean", or "off" for a standard mode; by default each mode has its own. `gold`
+        is the scrambling code, which the receiver must be given too.
 
         With `bursts`, the first and the last sample of the signal are tagged tx_sob and tx_eob.
         Unless `fill` is on, each pause in the input ends a burst. The port "mode" takes the name of

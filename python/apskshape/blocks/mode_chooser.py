@@ -21,6 +21,7 @@ class mode_chooser(gr.basic_block):
         margin_db: float = MARGIN_DB,
         hysteresis_db: float = HYSTERESIS_DB,
         thresholds_db: Sequence[float] = (),
+        ladder: str = "shaped2",
     ) -> None:
         """A receiver's "status" in, and the name of the best safe mode out on "mode".
 
@@ -28,7 +29,7 @@ class mode_chooser(gr.basic_block):
         `modem.mode_choice.ModeChooser`.
         """
         super().__init__("mode_chooser", None, None)
-        self._chooser = ModeChooser(modes, margin_db, hysteresis_db, thresholds_db)
+        self._chooser = ModeChooser(modes, margin_db, hysteresis_db, thresholds_db, ladder)
         self._sent: str | None = None
         self._warned = False
         self.message_port_register_in(_STATUS)

@@ -16,6 +16,7 @@ _HEADINGS = {
     "rate": ("bits per symbol", ".3f"),
     "gamma": ("ring ratios", ".2f"),
     "p0": ("p0", ".4f"),
+    "entropy": ("entropy", ".3f"),
     "shaping": ("shaping", "d"),
     "cm_rate": ("CM rate", ".4f"),
     "bicm_rate": ("BICM rate", ".4f"),
@@ -91,6 +92,8 @@ def _points(args: argparse.Namespace, order: int, g: int, rate: float | None) ->
 
 
 def _describe(points: Constellation) -> dict[str, Any]:
+    if points.is_weighted:
+        return {"entropy": capacity.entropy(points), "papr_db": points.papr_db}
     return {"gamma": points.ring_ratios, "p0": points.p0, "papr_db": points.papr_db}
 
 
@@ -142,10 +145,11 @@ def run(args: argparse.Namespace) -> int:
         order, g = arguments.order_and_g(args, shaped)
     rows = (_search if args.search else _evaluate)(args, order, g)
     columns = {key: heading for key, heading in _HEADINGS.items() if key in rows[0]}
+    points = f"{order} points, matched" if "entropy" in columns else f"{order}-APSK, g={g}"
     output.show(
         args,
         [{"order": order, "g": g} | row for row in rows],
         columns,
-        heading=f"{args.mode + ': ' if args.mode else ''}{order}-APSK, g={g}",
+        heading=f"{args.mode + ': ' if args.mode else ''}{points}",
     )
     return 0

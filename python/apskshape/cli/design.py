@@ -84,7 +84,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     ).add_argument
     arguments.add_constellation_options(add)
     add("--shaping", type=int, nargs=2, metavar=("N", "K"), help="the shaping code")
-    add("--max-length", type=arguments.count, metavar="BITS", help=f"(default {LONGEST})")
+    add(
+        "--max-length",
+        type=arguments.count,
+        metavar="BITS",
+        help=f"(default {LONGEST}; with a matcher, four times that)",
+    )
     add("--max-papr", type=arguments.number, metavar="DB", help="of the symbols")
     add(
         "--lower-floor",
@@ -101,8 +106,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--smoothness", type=arguments.number, help="Rapp's p (default 2)")
 
     add = parser.add_argument_group("search").add_argument
-    add("--start", metavar="MODE", help="carry on from this designed preset or mode file")
-    add("--method", choices=("multi-edge", "paper"), help="(default multi-edge)")
+    add(
+        "--start", metavar="MODE", help="carry on from this designed mode, or keep a shaped3's code"
+    )
+    add("--method", choices=("multi-edge", "paper", "matcher"), help="(default multi-edge)")
     add("--check-degree", type=arguments.count, help="paper: (default: like DVB-S2's)")
     add("--degrees", type=int, nargs=2, metavar=("LOW", "HIGH"), help="paper: fix these")
     add("--place", action="store_true", help="paper: choose which degrees ride on which label bit")
@@ -131,7 +138,28 @@ def _channel(args: argparse.Namespace) -> channels.Channel:
     return channels.Channel(kind, args.backoff or 0.0, smoothness)
 
 
+def _with_matcher(args: argparse.Namespace, name: str, start: Mode | None) -> Mode:
+    others = ["phases", "g", "shaping", "gamma", "max_papr", "channel", "check_degree", "degrees"]
+    for option in [*others, "place", *(["order", "max_length"] if start else [])]:
+        if (value := getattr(args, option)) is not None and value is not False:
+            raise InputError(
+                f"--{option.replace('_', '-')} is for the paper's kind of shaping, or for a new "
+                "code; leave it out, or drop --method matcher and --start"
+            )
+    if start:
+        mode = start.at_rate(args.rate, name)
+    else:
+        limits = args.order, args.max_length, args.effort or 1, args.seed
+        mode = design.matched_ensemble(args.rate, *limits).build(args.rate, name)
+    waterfall_db = round(design.waterfall_ebn0_db(mode), 3)
+    notes = {"command": _command(args), "waterfall_ebn0_db": waterfall_db}
+    return mode.replace(notes=mode.notes | notes)
+
+
 def _search(args: argparse.Namespace, name: str) -> Mode:
+    start = Mode.named(args.start) if args.start else None
+    if args.method == "matcher" or (start and (start.matcher or "ensemble" in start.notes)):
+        return _with_matcher(args, name, start)
     goal = design.Goal(
         args.rate,
         args.order,
@@ -152,8 +180,7 @@ def _search(args: argparse.Namespace, name: str) -> Mode:
     notes: dict[str, Any] = {"command": _command(args)}
     if args.method != "paper" and (args.check_degree or args.degrees or args.place):
         raise InputError("--check-degree, --degrees and --place need --method paper")
-    if args.start:
-        start = Mode.named(args.start)
+    if start:
         notes["start"] = start.notes
         best = design.refine(goal, design.Recipe.of(start), **common)
     elif args.method == "paper":
@@ -209,7 +236,8 @@ def _describe(mode: Mode, path: str) -> dict[str, Any]:
         "order": mode.constellation.order,
         "g": mode.constellation.g,
         "shaping": mode.shaping and [mode.shaping.n, mode.shaping.k],
-        "gamma": mode.constellation.ring_ratios,
+        "matcher": mode.matcher and {"bits": mode.matcher.bits, "loss": mode.matcher.rate_loss},
+        "gamma": () if mode.matcher else mode.constellation.ring_ratios,
         "papr_db": mode.constellation.papr_db,
         "degrees": list(degrees.variables),
         "degree_shares": list(degrees.variables.values()),
@@ -224,7 +252,7 @@ def _describe(mode: Mode, path: str) -> dict[str, Any]:
 
 def run(args: argparse.Namespace) -> int:
     if args.start and (args.rate is None or args.method == "paper"):
-        raise InputError("--start needs --rate, and the multi-edge method")
+        raise InputError("--start needs --rate, and the multi-edge method or a matcher")
     channel = _channel(args)
     given = Mode.named(args.rebuild or args.mode) if args.rebuild or args.mode else None
     name = args.name or (
@@ -237,7 +265,9 @@ def run(args: argparse.Namespace) -> int:
         if os.path.isfile(target) and not args.force:
             raise InputError(f"{target} exists; choose another name, or replace it with --force")
 
-    if given and args.rebuild:
+    if given and args.rebuild and "ensemble" in given.notes:
+        mode = design.Ensemble.of(given).build(given.rate, name, given.notes)
+    elif given and args.rebuild:
         mode = design.Recipe.of(given).build(name, given.notes)
     elif given:
         mode = given.replace(name=name)
@@ -254,7 +284,7 @@ def run(args: argparse.Namespace) -> int:
         plotting.save(plots.placement(mode), args.plot)
     if mode.ldpc.group_size != GROUP:
         print("This code has no 360-bit groups, so it decodes on the slow path.", file=sys.stderr)
-    if args.rate is not None and not mode.shaping and args.g is None:
+    if args.rate is not None and not (mode.shaping or mode.matcher) and args.g is None:
         print("Shaping gained too little here, so this mode has none.", file=sys.stderr)
     row = _describe(mode, path or args.alist or args.plot)
     output.show(args, [row], _COLUMNS, row)

@@ -66,15 +66,15 @@ def run(args: argparse.Namespace) -> int:
     degrees = exit.Degrees.of(mode.ldpc)
     if args.degrees:
         mean = sum(degree * share for degree, share in args.degrees)
-        degrees = exit.Degrees(dict(args.degrees), mean / (1 - mode.k / mode.n))
+        degrees = exit.Degrees(dict(args.degrees), mean / (1 - mode.ldpc.k / mode.n))
     detector = exit.Detector(
         mode.constellation, mode.shaping, mode.rate, args.symbols, args.seed, True
     )
     results = [(exit.threshold(detector, degrees), degrees)]
     if args.search:
-        results = exit.search(detector, mode.k / mode.n, args.check_degree or round(degrees.check))[
-            :8
-        ]
+        results = exit.search(
+            detector, mode.ldpc.k / mode.n, args.check_degree or round(degrees.check)
+        )[:8]
 
     threshold, best = results[0]
     ebn0_db = min(threshold, detector.highest_db) if args.ebn0 is None else args.ebn0

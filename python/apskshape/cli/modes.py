@@ -6,7 +6,7 @@ import os
 import re
 from typing import Any
 
-from ..coding import presets, standard
+from ..coding import ladder, presets, standard
 from ..coding.mode import Mode
 from ..modem.air import ROLLOFF, net_rate, standard_mode
 from ..modem.thresholds import STANDARD_HEADER_ESN0_DB
@@ -33,29 +33,31 @@ _COLUMNS = {
 }
 _LEGEND = {
     "rate": "rate, net: bits per symbol, before and after all framing.",
-    "esn0_db": "Es/N0: the dB needed for BER 1e-5, simulated in white noise with perfect sync.",
+    "esn0_db": "Es/N0: the dB needed in white noise, simulated with perfect sync.",
     "ideal_esn0_db": "ideal: the Es/N0 that the standard gives.",
     "papr_db": "PAPR: the symbols' peak over their mean power, in dB.",
     "symbols": "symbols: the data symbols in a frame.",
 }
 _FOOTER = (
-    f"\nThere are also {len(standard.MODES)} modes of DVB-S2 and DVB-S2X. List them with --all, or "
-    "some by the start of their names, as in `modes dvbs2-qpsk`. To choose a mode for a link, try "
-    "`modes --esn0 10 --bandwidth 1M`."
+    "\nThe ladder has rungs between these: `modes --rate 3.2` gives one, and `modes --esn0 10 "
+    "--bandwidth 1M` the best for a link. List more by the start of their names, as in `modes "
+    "shaped3`, `modes shaped2` or `modes dvbs2-qpsk`. With --all come all, and the "
+    f"{len(standard.MODES)} modes of DVB-S2 and DVB-S2X."
 )
-# The default listing's sections. A preset goes in the first whose pattern fits its name.
+# The listing's sections. A preset goes in the first whose pattern fits its name.
 _SECTIONS = {
-    r"shaped2-r[\d.]+": "The ladder: use these",
-    r"shaped2-r.*-short": "The ladder in short frames, for low latency",
+    r"shaped3-r[\d.]+": "The ladder: use these",
+    r"shaped3-r.*-short": "The ladder in short frames, for packets",
+    r"shaped2-r.*": "The paper's method on rings, with lower peaks",
     r"peak-r.*": "For an amplifier near saturation",
-    r"shaped-r.*": "The first ladder, on 16 and 32 points",
+    r"shaped-r.*": "The paper's method on 16 and 32 points",
     r"dvbs2-.*": "DVB-S2",
     r"dvbs2x-.*": "DVB-S2X",
     r".*": "The paper's systems and their variants",
 }
-_MARGIN_DB = 0.5
-# Framing makes modes of one rate differ by this much, which is not worth any margin.
-_SAME_RATE = 0.98
+# Framing makes modes of one rate differ by this much, which is not worth any margin. Rungs
+# differ by more.
+_SAME_RATE = 0.985
 _MOST_CHOICES = 8
 
 
@@ -64,13 +66,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "mode",
         nargs="*",
-        help="presets, mode files, or families such as dvbs2x or dvbs2-qpsk (default: this "
-        "project's presets; with --json or --csv and no --esn0, all)",
+        help="presets, mode files, or families such as shaped3 or dvbs2-qpsk (default: this "
+        "project's main presets; with --json or --csv and no --esn0, all)",
     )
-    add("--all", action="store_true", help="list the modes of DVB-S2 and DVB-S2X too")
+    add("--all", action="store_true", help="list every rung, and DVB-S2 and DVB-S2X too")
     arguments.add_output_options(parser)
 
     add = parser.add_argument_group("choosing a mode").add_argument
+    add("--rate", type=arguments.number, help="bits per symbol: give the ladder's nearest rung")
     add(
         "--esn0",
         type=arguments.between(-50, 100),
@@ -81,7 +84,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--margin",
         type=arguments.between(0, 50),
         metavar="DB",
-        help=f"the Es/N0 to keep in hand (default {_MARGIN_DB})",
+        help=f"the Es/N0 to keep in hand (default {ladder.MARGIN_DB})",
     )
     add(
         "--bandwidth",
@@ -121,20 +124,25 @@ def _needed_db(row: Row) -> float | None:
     return needed_db
 
 
-def needed_esn0_db(name: str) -> float | None:
+def needed_esn0_db(name: str, measured: Results | None = None) -> float | None:
     """A preset's threshold, as measured or as its standard gives it. None where there is none."""
     if name not in Mode.presets():
         return None
-    return _needed_db(_row(Mode.preset(name), Results.load(MEASUREMENTS)))
+    return _needed_db(_row(Mode.preset(name), measured or Results.load(MEASUREMENTS)))
+
+
+def _is_main(name: str) -> bool:
+    """Of each ladder, a first listing has only the whole rates."""
+    found = re.fullmatch(r"shaped(\d?)-r(.*)", name)
+    return not found or bool(re.fullmatch(r"\d\.00(-short)?|\d\.0", found[2]))
 
 
 def _names(args: argparse.Namespace) -> list[str]:
     if args.all or (not args.mode and args.esn0 is None and (args.json or args.csv)):
         return [*Mode.presets(), *args.mode]
     names: list[str] = []
-    for word in args.mode or presets.OURS:
-        is_one = word in Mode.presets() or os.path.exists(word)
-        names += [word] if is_one else standard.family(word) or [word]
+    for word in args.mode or filter(_is_main if args.esn0 is None else None, presets.numbers()):
+        names += [word] if os.path.exists(word) else presets.family(word) or [word]
     return names
 
 
@@ -229,6 +237,12 @@ def _print(args: argparse.Namespace, rows: list[Row], rolloff: float) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.margin is not None and args.esn0 is None:
         raise InputError("--margin needs the link's --esn0")
+    if args.rate is not None:
+        if args.mode or args.all or args.esn0 is not None:
+            raise InputError(
+                "--rate chooses a rung by itself; leave out the modes, --all and --esn0"
+            )
+        args.mode = [ladder.nearest(args.rate)]
     if args.rolloff and not args.bandwidth:
         raise InputError("--rolloff needs a --bandwidth, such as 1M")
     measured, rolloff = Results.load(MEASUREMENTS), args.rolloff or ROLLOFF
@@ -238,7 +252,7 @@ def run(args: argparse.Namespace) -> int:
             row["symbol_rate"] = args.bandwidth / (1 + rolloff)
             row["bits_per_second"] = row["net_rate"] and row["net_rate"] * row["symbol_rate"]
     if args.esn0 is not None:
-        rows = _working(rows, args.esn0, _MARGIN_DB if args.margin is None else args.margin)
+        rows = _working(rows, args.esn0, ladder.MARGIN_DB if args.margin is None else args.margin)
     if args.json or args.csv:
         output.show(args, rows, {})
     else:

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from ..reproduction import air, coded, ladder, limits, standard
+from ..reproduction import air, coded, ladder, limits, payload, standard
 from ..reproduction.report import Report
 from ..support import tables
 from . import arguments, output
@@ -31,6 +31,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="measure DVB-S2 and DVB-S2X modes through the cheap channel: names, or their starts "
         "such as dvbs2-qpsk (default: all)",
     )
+    which(
+        "--payload",
+        nargs="*",
+        metavar="MODE",
+        help="measure how near Shannon's limit the delivered bytes come: presets, or families such "
+        "as shaped3 (default: the whole rates, and the standards' best near them)",
+    )
     arguments.add_output_options(parser)
 
 
@@ -39,6 +46,8 @@ def run(args: argparse.Namespace) -> int:
         air.add_to(report := Report(args.out, "air", args.quick), args.air)
     elif args.standard is not None:
         standard.add_to(report := Report(args.out, "standard", args.quick), args.standard)
+    elif args.payload is not None:
+        payload.add_to(report := Report(args.out, "payload", args.quick), args.payload)
     else:
         report = Report(args.out, "ladder" if args.ladder else "paper", args.quick)
         for part in [ladder] if args.ladder else [limits, coded]:

@@ -100,11 +100,11 @@ def _check_packets(path: str, size: int, skipped: int) -> None:
 def modes_to_test(names: list[str], pilots: str | None) -> list[Mode]:
     from ..measuring import rivals
 
-    if not names:
-        names = rivals.default_modes()
-        if pilots == "spread":
+    if not names or names in (["shaped2"], ["shaped3"]):
+        names = rivals.default_modes(*names)
+        if pilots in ("spread", "lean"):
             names = [name for name in names if name not in standard.MODES]
-            console.say("leaving out the DVB-S2 rivals, which have no spread pilots")
+            console.say(f"leaving out the DVB-S2 rivals, which have no {pilots} pilots")
     return list(dict.fromkeys(map(Mode.named, names)))
 
 

@@ -43,8 +43,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action=_Modes,
         default=[DEFAULT_MODE],
-        help=f"preset or mode file; several take turns (default {DEFAULT_MODE}; with --test, the "
-        "ladder and its unshaped rivals)",
+        help="a preset, a mode file, or for the ladder's rung a rate such as 3.2 or an Es/N0 such "
+        f"as 10dB; several take turns (default {DEFAULT_MODE}). With --test, shaped3 or shaped2 "
+        "(the default) is that ladder with its unshaped rivals",
     )
     add(
         "--frames",
@@ -73,8 +74,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--pilots",
         choices=PILOT_CHOICES,
-        help="spread follows phase noise and fading better; off is for the standards' modes "
-        "(default: the mode's own)",
+        help="lean costs least, and spread follows phase noise and fading best; off is for the "
+        "standards' modes (default: the mode's own)",
     )
     add(
         "--container",

@@ -1,6 +1,7 @@
 """Shaped APSK constellations, with their mapper and MAP demapper."""
 
 import functools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,6 +23,7 @@ DVBS2_GAMMAS: dict[int, tuple[tuple[float, ...], ...]] = {
 PAPER_GAMMAS: dict[int, tuple[float, ...]] = {16: (2.57,), 32: (2.64, 4.64)}
 
 ORDERS = (4, 8, 16, 32, 64, 128, 256)
+QAM_ORDERS = (4, 16, 64, 256)
 
 _MOST_RATIO = 100
 _SAME_RING = 2e-3  # of the peak radius
@@ -48,6 +50,10 @@ def _coordinates(points: ArrayLike) -> NDArray[np.complex128]:
     return array.astype(complex)
 
 
+def _by_gray_label(count: int) -> Indices:
+    return np.argsort(np.arange(count) ^ np.arange(count) >> 1)
+
+
 def ring_points(gamma: Sequence[float] | float, phases: int) -> NDArray[np.complex128]:
     """Rings of `phases` points each, with radius 1 and then `gamma`, indexed by label.
 
@@ -62,12 +68,21 @@ def ring_points(gamma: Sequence[float] | float, phases: int) -> NDArray[np.compl
         )
     if not (np.diff(radii) > 0).all() or radii[-1] > _MOST_RATIO:
         raise InputError(f"the ring ratios must rise from above 1 to at most {_MOST_RATIO}")
+    directions = np.exp(2j * np.pi * (_by_gray_label(phases) + 0.5) / phases)
+    return np.outer(radii[_by_gray_label(len(radii))], directions).ravel().round(6)
 
-    def by_gray_label(count: int) -> Indices:
-        return np.argsort(np.arange(count) ^ np.arange(count) >> 1)
 
-    directions = np.exp(2j * np.pi * (by_gray_label(phases) + 0.5) / phases)
-    return np.outer(radii[by_gray_label(len(radii))], directions).ravel().round(6)
+def qam_points(order: int) -> NDArray[np.complex128]:
+    """Square QAM on the odd numbers, indexed by label.
+
+    The label's bits are I's and Q's in turn. Each axis has a Gray code, whose first bit is the sign.
+    """
+    if whole(order, "order") not in QAM_ORDERS:
+        raise InputError(f"order is {order}; square QAM has 4, 16, 64 or 256 points")
+    side, labels = math.isqrt(order), np.arange(order)
+    levels = np.arange(side - 1, -side, -2)[_by_gray_label(side)]
+    on_i, on_q = (sum((labels >> 2 * b + odd & 1) << b for b in range(4)) for odd in (1, 0))
+    return levels[on_i] + 1j * levels[on_q]
 
 
 class Constellation(_native.Constellation):
@@ -77,7 +92,8 @@ class Constellation(_native.Constellation):
     `labels[i]` is the DVB-S2 label of the point that label i sends; the default is Valenti and
     Xiang's, DVB-S2's XOR 1100 or 10001.
 
-    `from_rings` and `from_points` make any other, whose `gamma` and `labels` are empty.
+    `from_rings` and `from_points` make any other, whose `gamma` and `labels` are empty. With
+    `points` and no shaped bits, each label may have one of `probabilities`, as behind a matcher.
     """
 
     def __init__(
@@ -90,11 +106,15 @@ class Constellation(_native.Constellation):
         *,
         points: ArrayLike | None = None,
         shaped_positions: Sequence[int] | None = None,
+        probabilities: ArrayLike | None = None,
     ) -> None:
         order, ratios, g = whole(order, "order"), _ratios(gamma), whole(g, "g")
         p0 = real(p0, "p0")
         # The points as they were given, before scaling. None for DVB-S2's geometry.
         self.coordinates = None if points is None else _coordinates(points)
+        self.is_weighted = probabilities is not None
+        if self.is_weighted and (points is None or g):
+            raise InputError("probabilities need points, and no shaped bits; give those and g=0")
         if self.coordinates is None:
             if shaped_positions is not None:
                 raise InputError("shaped_positions needs points, such as another's `points`")
@@ -109,7 +129,11 @@ class Constellation(_native.Constellation):
         if len(positions) != g:
             raise InputError(f"g is {g}, but {len(positions)} positions are shaped; make it agree")
         checked = [whole(position, "a shaped position") for position in positions]
-        super().__init__(self.coordinates.tolist(), checked, p0)
+        if probabilities is None:
+            super().__init__(self.coordinates.tolist(), checked, p0)
+        else:
+            each = rows(probabilities, order, "probabilities").ravel().astype(float)
+            super().__init__(self.coordinates.tolist(), each.tolist())
 
     @classmethod
     def from_points(
@@ -131,7 +155,7 @@ class Constellation(_native.Constellation):
         return cls(len(points), (), g, p0, points=points)
 
     def arguments(self) -> dict[str, Any]:
-        """What `Constellation` and `Mode` take to make these points again, but for p0."""
+        """What `Constellation` and `Mode` take to make these points again, but for their odds."""
         given = self.coordinates is not None
         return {
             "order": self.order,
@@ -142,12 +166,20 @@ class Constellation(_native.Constellation):
             "shaped_positions": self.shaped_positions if given else None,
         }
 
+    def moved(self, points: ArrayLike) -> "Constellation":
+        """The same labels, as often, with label i at `points[i]`."""
+        geometry = Constellation.from_points(points, self.shaped_positions).arguments()
+        return Constellation(**geometry, **self._odds())
+
+    def _odds(self) -> dict[str, Any]:
+        return {"probabilities": self.probabilities} if self.is_weighted else {"p0": self.p0}
+
     def uniform(self) -> "Constellation":
         """The same points with no shaping."""
         return Constellation.from_points(self.points)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return functools.partial(Constellation, p0=self.p0, **self.arguments()), ()
+        return functools.partial(Constellation, **self._odds(), **self.arguments()), ()
 
     def __repr__(self) -> str:
         return f"<{self.order} points, g={self.g}>"

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -134,17 +135,58 @@ def rotate_apart(
     return GroupInterleaver(order, rotations)
 
 
-def default_outer(code: LdpcCode, sections: Sections, rng: SplitMix64) -> Interleaver:
-    """Gives each plane an even share of each degree, as a random interleaver does on average."""
-    if code.group_size != GROUP:
-        return TableInterleaver(rng.shuffled(range(code.n)))
+def default_outer(
+    code: LdpcCode, sections: Sections, rng: SplitMix64, first_planes: Sequence[int] = ()
+) -> Interleaver:
+    """Gives each plane an even share of each degree, as a random interleaver does on average.
+
+    The code's first bits go to the `first_planes` of the last section, and to no other.
+    """
+    items, planes = sections[-1]
+    first_bits = items * len(first_planes)
+    ends = [
+        (p + side) * items
+        for p in first_planes
+        for side in (0, 1)
+        if p + 2 * side - 1 not in first_planes
+    ]
+    if code.group_size != GROUP or any(end % GROUP for end in ends):
+        indices = np.array(rng.shuffled(range(code.n)))
+        if first_planes:
+            is_first = np.isin(np.arange(code.n) % planes, first_planes)
+            is_early = indices < first_bits
+            indices[is_first], indices[~is_first] = indices[is_early], indices[~is_early]
+        return TableInterleaver(indices.tolist())
     slots, degrees = outer_slots(sections), code.group_degrees
-    by_degree = sorted(rng.shuffled(range(len(slots))), key=lambda group: degrees[group])
+    by_degree = sorted(
+        rng.shuffled(range(len(slots))), key=lambda g: (g * GROUP >= first_bits, degrees[g])
+    )
     by_progress = sorted(
-        range(len(slots)), key=lambda i: (slots[i].item + GROUP / 2) / sections[slots[i].section][0]
+        range(len(slots)),
+        key=lambda i: (
+            slots[i].plane not in first_planes,
+            (slots[i].item + GROUP / 2) / sections[slots[i].section][0],
+        ),
     )
     order = [group for _, group in sorted(zip(by_progress, by_degree, strict=True))]
     return rotate_apart(code, order, sections, rng)
+
+
+def shortened(code: LdpcCode, outer: GroupInterleaver, groups: int) -> dict[str, Any]:
+    """`Mode`'s `ldpc` and `outer`, with only the code's first information groups."""
+    dropped = range(groups, len(code.table))
+    order, rotations = zip(
+        *(
+            (group - len(dropped) * (group >= groups), rotation)
+            for group, rotation in zip(outer.order, outer.rotations, strict=True)
+            if group not in dropped
+        ),
+        strict=True,
+    )
+    return {
+        "ldpc": LdpcCode(code.n - GROUP * len(dropped), code.table[:groups]),
+        "outer": GroupInterleaver(order, rotations),
+    }
 
 
 def default_inner(length: int, rng: SplitMix64) -> GroupInterleaver:

@@ -129,3 +129,9 @@ class LdpcCode(_native.LdpcCode):
 
     def __repr__(self) -> str:
         return f"<LdpcCode ({self.n}, {self.k})>"
+
+
+def checked_code(ldpc: Any) -> LdpcCode:
+    if not isinstance(ldpc, LdpcCode):
+        raise InputError(f"ldpc is {ldpc!r:.40}; give a code, such as LdpcCode.dvbs2('2/3')")
+    return ldpc

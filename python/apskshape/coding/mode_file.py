@@ -10,12 +10,14 @@ from ..support.errors import InputError
 from .constellation import Constellation
 from .interleavers import GroupInterleaver, Interleaver, TableInterleaver
 from .ldpc import LdpcCode
+from .matcher import Matcher
 from .shaping import ShapingCode
 
 FORMAT = "gr-apskshape mode"
-# Version 2 gives the constellation as points. A mode with DVB-S2's geometry is saved as version 1,
-# which every release reads. Version 3 may give the LDPC code as its checks.
+# Version 2 gives the constellation as points. Version 3 has a matcher, a code given as its checks, or
+# one of over 2^17 bits. A mode is saved as the lowest that holds it, which the most releases read.
 VERSION = 3
+_LONGEST_IN_VERSION_2 = 2**17
 
 _KINDS: dict[str, type[Interleaver]] = {"groups": GroupInterleaver, "table": TableInterleaver}
 
@@ -54,10 +56,13 @@ def document(
     outer: Interleaver,
     inner: Interleaver,
     filler_bits: int = 0,
+    matcher: Matcher | None = None,
 ) -> dict[str, Any]:
+    is_third = matcher or not ldpc.is_eira or ldpc.n > _LONGEST_IN_VERSION_2
+    extras = {"filler_bits": filler_bits, "matcher": matcher and matcher.arguments()}
     return {
         "format": FORMAT,
-        "version": 3 if not ldpc.is_eira else 1 if constellation.coordinates is None else 2,
+        "version": 3 if is_third else 1 if constellation.coordinates is None else 2,
         "name": name,
         "notes": notes,
         "constellation": _describe_points(constellation),
@@ -65,7 +70,7 @@ def document(
         "ldpc": _describe_ldpc(ldpc),
         "outer": _describe(outer),
         "inner": _describe(inner),
-    } | ({"filler_bits": filler_bits} if filler_bits else {})
+    } | {key: value for key, value in extras.items() if value}
 
 
 def dumps(value: Any, indent: str = "") -> str:
@@ -137,6 +142,15 @@ def _ldpc(source: dict[str, Any]) -> LdpcCode:
     return LdpcCode.from_checks(**ldpc) if general else LdpcCode(**ldpc)
 
 
+def _matcher(source: dict[str, Any]) -> Matcher | None:
+    if source.get("matcher") is None:
+        return None
+    if source["version"] < 3:
+        raise InputError('a "matcher" needs "version": 3')
+    fields = {"symbols": int, "bits": int, "positions": list, "weights": list, "spare_bits": int}
+    return Matcher(**_section(source, "matcher", fields))
+
+
 def parts(source: Any) -> dict[str, Any]:
     """The arguments of `Mode` that a document describes."""
     files.check_format(source, FORMAT, VERSION)
@@ -155,4 +169,5 @@ def parts(source: Any) -> dict[str, Any]:
         "name": source.get("name", "custom"),
         "notes": source.get("notes"),
         "filler_bits": source.get("filler_bits", 0),
+        "matcher": _matcher(source),
     }

@@ -1,19 +1,20 @@
 """The built-in modes. A released preset never changes: a better design gets a new name."""
 
 import difflib
+import functools
 import re
 from pathlib import Path
 from typing import Any
 
 from ..support import files
 from ..support.errors import InputError
-from . import mode_file, standard
+from . import ladder, mode_file, standard
 from .constellation import PAPER_GAMMAS
 from .ldpc import LdpcCode
 
 _STORED = Path(__file__).parents[1] / "data" / "presets"
 
-# A preset's place here is its number in the header extension, so only ever append.
+# A preset's place here is its number in the header, so only ever append. The third ladder is apart.
 OURS: tuple[str, ...] = (
     "uniform32-3_5",
     "shaped32-2_3",
@@ -65,8 +66,22 @@ DVBS2: dict[str, tuple[int, str]] = {
 }
 
 
+@functools.cache
+def numbers() -> dict[str, int]:
+    """All of this project's presets, each with its number in the header."""
+    third = enumerate(ladder.rungs(), ladder.FIRST_NUMBER)
+    return {name: number for number, name in [*enumerate(OURS), *third]}
+
+
 def names() -> list[str]:
-    return [*OURS, *standard.MODES]
+    return [*numbers(), *standard.MODES]
+
+
+def family(start: str) -> list[str]:
+    """The preset of this name, or else those whose names start with these words, as "shaped3"."""
+    if start in names():
+        return [start]
+    return [name for name in names() if name.startswith(start.rstrip("-") + "-")]
 
 
 def _letters(name: str) -> str:
@@ -93,6 +108,8 @@ def parts(name: str) -> dict[str, Any]:
     if name in _FROM_PARTS:
         rate, frame, others = _FROM_PARTS[name]
         return others | {"ldpc": LdpcCode.dvbs2(rate, frame), "name": name}
+    if name in ladder.rungs():
+        return ladder.parts(name)
     if name in OURS:
         return mode_file.parts(files.read_json(_STORED / f"{name}.json"))
     raise InputError(f"there is no preset {name!r:.80}; {suggestions(str(name))}")

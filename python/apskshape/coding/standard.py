@@ -1,7 +1,9 @@
 """The modes of DVB-S2 (ETSI EN 302 307-1) and DVB-S2X (EN 302 307-2), without VL-SNR."""
 
 import functools
+import math
 from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -68,6 +70,12 @@ def reference_esn0_db(name: str) -> float:
     """The mode's ideal Es/N0. For a short DVB-S2 frame it is that of the normal one."""
     known = MODES[name].ideal_esn0_db
     return reference_esn0_db(name.removesuffix("-short")) if known is None else known
+
+
+def nominal_rate(name: str) -> float:
+    """In bits per symbol, from the name alone, as building every mode would take seconds."""
+    points = name.split("-")[1].replace("qpsk", "4").rstrip("apsk")
+    return math.log2(int(points)) * Fraction(MODES[name].code)
 
 
 def family(prefix: str) -> list[str]:

@@ -18,6 +18,16 @@ _CYCLE_REACH = 8
 _OWN_REACH = 200
 
 
+def spread(counts: dict[int, int], offsets: dict[int, float] | None = None) -> list[int]:
+    """Each key `counts[key]` times, evenly mixed. An offset of 1 moves a key past the others."""
+    places = [
+        ((i + 0.5) / count + (offsets or {}).get(key, 0), key)
+        for key, count in counts.items()
+        for i in range(count)
+    ]
+    return [key for _, key in sorted(places)]
+
+
 def _choose_layers(
     degrees: Sequence[int], tilts: Sequence[float], layers: int, regular: bool, rng: SplitMix64
 ) -> list[list[int]]:
@@ -49,6 +59,16 @@ def _closing_checks(address: int, pairs: Indices, reach: int, q: int) -> Indices
     targets = address - along[near] + pairs[1, near] - pairs[0, near]
     steps = np.arange(-reach, reach + 1)
     return (targets[:, None] + steps)[np.abs(steps) <= reach - np.abs(along[near, None])]
+
+
+def _own_closing_checks(row: list[int], layer: int, q: int) -> Indices:
+    """A group that joins a layer twice has a 4-cycle if two pairs of its addresses are equally far
+    apart. These checks of the layer would make that so, and a few more."""
+    own = np.array(row, np.int64)
+    alike = own[own % q == layer]
+    halfway = (alike[:, None] + alike).ravel() // 2
+    shifted = (alike[:, None, None] + own[:, None] - own).ravel()
+    return np.concatenate([shifted, halfway, halfway + q * GROUP // 2])
 
 
 def _check_degrees(degrees: Sequence[int], parity_groups: int) -> None:
@@ -86,13 +106,22 @@ def construct(
     up for that, so the checks differ in their neighbours but not in their degree.
     """
     _check_degrees(degrees, parity_groups)
-    rng, q, checks = SplitMix64(seed), parity_groups, parity_groups * GROUP
+    rng = SplitMix64(seed)
+    chosen = _choose_layers(degrees, tilts or [0] * len(degrees), parity_groups, regular, rng)
+    return with_shifts(chosen, parity_groups, rng)
+
+
+def with_shifts(chosen: Sequence[Sequence[int]], q: int, rng: SplitMix64) -> LdpcCode:
+    """A code of `q` layers, whose information groups join these. A group may join one twice."""
+    checks = q * GROUP
     pairs = light_pairs = np.empty((2, 0), np.int64)
     table = []
-    for layers in _choose_layers(degrees, tilts or [0] * len(degrees), q, regular, rng):
+    for layers in chosen:
         light, row = len(layers) <= _LIGHT, []
         banned, unwanted = np.zeros(checks, bool), np.zeros(checks, bool)
         for layer in layers:
+            if len({*layers}) < len(layers):
+                banned[_own_closing_checks(row, layer, q) % checks] = True
             shifts = np.flatnonzero(~(banned | unwanted)[layer::q])
             shifts = shifts if shifts.size else np.flatnonzero(~banned[layer::q])
             if not shifts.size:

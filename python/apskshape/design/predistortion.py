@@ -23,9 +23,7 @@ def ring_factors(points: Constellation, channel: Channel) -> NDArray[np.complex1
     members = np.unique(rings, return_index=True)[1]
     factors = np.ones(len(members), complex)
     for _ in range(_ROUNDS):
-        sent = Constellation.from_points(
-            points.points * factors[rings], points.shaped_positions, points.p0
-        )
+        sent = points.moved(points.points * factors[rings])
         arriving = Link(channel, sent, _SYMBOLS, learn_points=True, training=4 * _SYMBOLS).arriving
         errors = (arriving / points.points)[members]
         errors /= errors[0]

@@ -17,7 +17,7 @@ from ..coding.shaping import ShapingCode
 from ..support.arrays import Indices
 from ..support.errors import InputError
 from . import floor
-from .construct import construct, draft_code
+from .construct import construct, draft_code, spread
 
 
 class Share(NamedTuple):
@@ -100,16 +100,6 @@ class Frame:
         return f"{size}-APSK {ratios} {shaping}{remarks}, LDPC ({self.n},{self.k})"
 
 
-def _spread(counts: dict[int, int], offsets: dict[int, float] | None = None) -> list[int]:
-    """Each key `counts[key]` times, evenly mixed. An offset of 1 moves a key past the others."""
-    places = [
-        ((i + 0.5) / count + (offsets or {}).get(key, 0), key)
-        for key, count in counts.items()
-        for i in range(count)
-    ]
-    return [key for _, key in sorted(places)]
-
-
 @dataclass(frozen=True)
 class Recipe:
     frame: Frame
@@ -152,7 +142,7 @@ class Recipe:
         """The group for each slot of the outer interleaver."""
         shares, slots = self._heavy_first(), self.frame.slot_classes()
         parity = [s for s in shares if s.degree == 2]
-        classes = [s.bit_class for s in shares if s.degree != 2 for _ in range(s.groups)] + _spread(
+        classes = [s.bit_class for s in shares if s.degree != 2 for _ in range(s.groups)] + spread(
             {s.bit_class: s.groups for s in parity}, {s.bit_class: s.tilt for s in parity}
         )
         if sorted(classes) != sorted(slots):
@@ -202,6 +192,6 @@ class Recipe:
 
 def even_placement(frame: Frame, degrees: dict[int, int]) -> Placement:
     """Gives each class an even share of the groups of each degree."""
-    classes = _spread(dict(enumerate(np.bincount(frame.slot_classes()).tolist())))
-    pairs = list(zip(classes, sorted(_spread(degrees)), strict=True))
+    classes = spread(dict(enumerate(np.bincount(frame.slot_classes()).tolist())))
+    pairs = list(zip(classes, sorted(spread(degrees)), strict=True))
     return tuple(Share(c, d, pairs.count((c, d))) for c, d in sorted(set(pairs)))

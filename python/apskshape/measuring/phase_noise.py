@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..coding.mode import Mode
-from ..modem import Transmitter, air, find_headers
+from ..modem import Transmitter, air, bbframes, find_headers
 from ..modem.watcher import Setup
 from ..support.arrays import Symbols
 from .distortion import BLOCK_SYMBOLS
@@ -38,8 +38,11 @@ class Capture(NamedTuple):
 def _pilots(mode: Mode, mode_id: int, length_symbols: int) -> str:
     if air.standard_mode(mode):
         return "blocks" if air.air_mode(mode).id == mode_id else "off"
-    spread_symbols = air.air_mode(mode, "spread").frame_symbols_with(air.pilot_layout("spread"))
-    return "spread" if length_symbols == spread_symbols else "blocks"
+    for pilots in ("lean", "spread"):
+        framed = air.air_mode(mode, pilots)
+        if framed.frame_symbols_with(air.pilot_layout(pilots)) == length_symbols:
+            return pilots
+    return "blocks"
 
 
 def _waveform(mode: Mode, mode_id: int, baseband: bytes, capture: Capture) -> Symbols | None:
@@ -51,7 +54,7 @@ def _waveform(mode: Mode, mode_id: int, baseband: bytes, capture: Capture) -> Sy
     pilots = _pilots(mode, mode_id, capture.length_symbols)
     sender = Transmitter(mode, sps, rolloff, payload="bbframes", pilots=pilots, gold=setup.gold)
     # Only the header and the data field are taken. What pads them need not be zeros.
-    frame = baseband[: 10 + int.from_bytes(baseband[4:6]) // 8]
+    frame = baseband[: bbframes.frame_bytes(baseband)]
     sent = np.concatenate([np.zeros(0, np.complex64), *sender.send(frame), *sender.finish()])
     headers = find_headers(sent[: round(_HEADER_SYMBOLS * sps)], sps, rolloff)
     if not headers or any(baseband[len(frame) :]) or len(frame) == 10:

@@ -1,9 +1,9 @@
 """Which modes a test sends by default, and which of them can be compared."""
 
 import math
-from fractions import Fraction
 
 from ..coding import presets, standard
+from ..coding.ladder import rate_in_name
 from ..coding.mode import Mode
 from ..modem.thresholds import ladder
 
@@ -22,11 +22,7 @@ def are_near(rate: float, other: float) -> bool:
 
 
 def _nominal_rate(name: str) -> float:
-    """In bits per symbol, from the name alone, as building every mode would take seconds."""
-    if name not in standard.MODES:
-        return float(name.removeprefix("shaped2-r"))
-    points = name.split("-")[1].replace("qpsk", "4").rstrip("apsk")
-    return math.log2(int(points)) * Fraction(standard.MODES[name].code)
+    return standard.nominal_rate(name) if name in standard.MODES else rate_in_name(name)
 
 
 def _rival(rung: str) -> str | None:
@@ -43,9 +39,13 @@ def _rival(rung: str) -> str | None:
     return min(near, key=gap_db, default=None)
 
 
-def default_modes() -> list[str]:
-    """Each rung, followed by its rival. The published pair is among the others of its rate."""
-    groups = [(_nominal_rate(rung), [rung, _rival(rung)]) for rung in ladder()]
+def default_modes(family: str = "shaped2") -> list[str]:
+    """The rung nearest to each half bit, and its rival. The published pair is there by its rate."""
+    rungs = [
+        min(ladder(family), key=lambda name: abs(rate_in_name(name) - halves / 2))
+        for halves in range(1, 13)
+    ]
+    groups = [(_nominal_rate(rung), [rung, _rival(rung)]) for rung in rungs]
     groups.append((Mode.preset(PAIR[0]).rate, [*PAIR]))
     groups.sort(key=lambda group: group[0])
     return list(dict.fromkeys(name for _, names in groups for name in names if name))
@@ -53,4 +53,5 @@ def default_modes() -> list[str]:
 
 def is_shaped(mode: Mode) -> bool:
     """The lowest rungs count too, though they gain by their points and their codes alone."""
-    return mode.constellation.g > 0 or (mode.name in presets.OURS and "uniform" not in mode.name)
+    is_rung = mode.name in presets.numbers() and "uniform" not in mode.name
+    return is_rung or bool(mode.shaping or mode.matcher)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import _native
-from ..coding import presets, standard
+from ..coding import ladder, presets, standard
 from ..coding.mode import Mode, checked_mode
 from ..support import files
 from ..support.arrays import whole
@@ -17,18 +17,22 @@ Modes = Mode | Iterable[Mode]
 
 ROLLOFF = 0.2
 AMPLITUDE = 0.25
+# At this rms, I or Q of a Gaussian signal is cut off at full scale in one sample of 10^7.
+_GAUSSIAN_AMPLITUDE = 0.26
 
 MIN_SPS: float = _native.min_sps
 GOLD_CODES: int = _native.AirMode.gold_codes
 
-# The two layouts of pilots, and what a transmitter may be asked for.
-PILOTS = ("blocks", "spread")
+# The layouts of pilots, and what a transmitter may be asked for.
+PILOTS = ("blocks", "spread", "lean")
 PILOT_CHOICES = (*PILOTS, "off")
 
 # The first of the numbers that users' modes get, and how many there are, in each frame format.
-_USER_NUMBERS = {"blocks": (96, 32), "spread": (512, 512)}
+_USER_NUMBERS = {"blocks": (96, 32), "spread": (512, 512), "lean": (512, 512)}
 # These many of our presets are older than spread pilots, and keep pilot blocks unless asked.
 _BLOCK_PRESETS = 12
+# A frame of more bits than this is long, and like a matcher it is worth lean pilots.
+_MOST_USUAL_BITS = 2**17
 
 
 def _own(number: int) -> Any:
@@ -37,7 +41,7 @@ def _own(number: int) -> Any:
 
 def _preset_id(name: str, pilots: str | None = None) -> Any:
     if name not in standard.MODES:
-        return _own(presets.OURS.index(name))
+        return _own(presets.numbers()[name])
     return _native.AirId(_native.ModeFamily.dvbs2, standard.MODES[name].pls + (pilots != "off"))
 
 
@@ -80,8 +84,16 @@ def _bch_errors(mode: Mode) -> int:
 def pilot_layout(pilots: str | None) -> Any:
     """None leaves it to each mode. A frame without pilots has the layout of one with blocks."""
     if pilots is not None and pilots not in PILOT_CHOICES:
-        raise InputError(f"pilots is {pilots!r:.40}; use 'blocks', 'spread' or 'off'")
-    return pilots and (_native.Pilots.spread if pilots == "spread" else _native.Pilots.blocks)
+        raise InputError(f"pilots is {pilots!r:.40}; use 'blocks', 'spread', 'lean' or 'off'")
+    return pilots and getattr(_native.Pilots, "blocks" if pilots == "off" else pilots)
+
+
+def own_pilots(mode: Mode) -> str:
+    """Those that a mode is sent with unless others are asked for."""
+    name = _preset_names().get(mode.fingerprint, "")
+    if name in ladder.rungs() or mode.matcher or mode.n > _MOST_USUAL_BITS:
+        return "lean"
+    return "spread" if name in presets.OURS[_BLOCK_PRESETS:] else "blocks"
 
 
 def checked_gold(gold: int) -> int:
@@ -93,7 +105,7 @@ def checked_gold(gold: int) -> int:
 # A mode table tells modes apart by identity, so each is kept for good.
 @functools.cache
 def _as_preset(mode: Mode, name: str, identity: Any, gold: int) -> Any:
-    pilots = pilot_layout("spread" if name in presets.OURS[_BLOCK_PRESETS:] else "blocks")
+    pilots = pilot_layout(own_pilots(mode))
     return _native.AirMode(mode, name, identity, _bch_errors(mode), pilots, gold)
 
 
@@ -115,11 +127,13 @@ def air_mode(mode: Mode, pilots: str | None = None, gold: int = 0) -> Any:
     A mode that sends a preset's symbols is that preset, whatever its name.
     """
     name, gold = _preset_names().get(checked_mode(mode).fingerprint), checked_gold(gold)
-    if pilot_layout(pilots) == _native.Pilots.spread and name in standard.MODES:
+    if pilot_layout(pilots) not in (None, _native.Pilots.blocks) and name in standard.MODES:
         raise InputError(
-            f"{name} is standard DVB-S2, which has no spread pilots; use pilot blocks, or one of "
+            f"{name} is standard DVB-S2, which has no {pilots} pilots; use pilot blocks, or one of "
             "this project's modes"
         )
+    if pilots == "blocks" and name in ladder.rungs():
+        raise InputError(f"{name} has no frame with pilot blocks; use lean or spread pilots")
     if pilots == "off" and name not in standard.MODES:
         raise InputError(
             f"{mode.name} always has pilots; only the dvbs2- and dvbs2x- presets can go without, "
@@ -127,11 +141,16 @@ def air_mode(mode: Mode, pilots: str | None = None, gold: int = 0) -> Any:
         )
     if name:
         return _as_preset(mode, name, _preset_id(name, pilots), gold)
-    return _as_users(mode, mode.name, pilots or "blocks", gold)
+    return _as_users(mode, mode.name, pilots or own_pilots(mode), gold)
 
 
 def bch_code(mode: Mode) -> Any:
-    """The mode's outer code, or None if its frames do not fit the framing."""
+    """The mode's outer code, or None if its frames do not fit the framing.
+
+    It is None with a matcher too: that has its own BCH code, inside the codec.
+    """
+    if mode.matcher:
+        return None
     try:  # past the caches, as a search asks this of thousands of modes
         _new_users(mode, mode.name, "blocks")
     except InputError:
@@ -172,9 +191,9 @@ def mode_table(modes: Modes, gold: int = 0, *, pilotless: bool = False) -> Any:
     for mode in own:
         if is_preset(mode):
             continue
-        table.add(air_mode(mode, "spread", gold))
-        other = by_number.setdefault(air_mode(mode).id, mode)
-        if other != mode:
+        table.add(air_mode(mode, "lean" if own_pilots(mode) == "lean" else "spread", gold))
+        other = by_number.setdefault(air_mode(mode, "blocks").id, mode)
+        if other != mode and own_pilots(mode) == "blocks":
             warnings.warn(
                 f"with pilot blocks, modes {other.name} and {mode.name} share a header number, and "
                 "only the first is received; use spread pilots, or rebuild one with another seed",
@@ -184,6 +203,16 @@ def mode_table(modes: Modes, gold: int = 0, *, pilotless: bool = False) -> Any:
 
 
 def largest_amplitude(modes: Modes, rolloff: float = ROLLOFF) -> float:
-    """The rms up to which no sequence of symbols takes a sample's magnitude past 1."""
-    papr_db = max((mode.constellation.papr_db for mode in mode_list(modes)), default=0)
-    return 0.999 * 10 ** (-papr_db / 20) / _native.pulse_peak_gain(rolloff)
+    """The rms up to which no sequence of symbols takes a sample's magnitude past 1.
+
+    A matcher's highest points are so rare that its limit is statistical, if that allows more.
+    """
+
+    def limit(papr_db: float) -> float:
+        return 0.999 * 10 ** (-papr_db / 20) / _native.pulse_peak_gain(rolloff)
+
+    limits = (
+        max(limit(mode.constellation.papr_db), _GAUSSIAN_AMPLITUDE if mode.matcher else 0)
+        for mode in mode_list(modes)
+    )
+    return min(limits, default=limit(0))

@@ -20,9 +20,10 @@ def _leading_zeros(data: bytearray) -> int:
     return found.start() if found else len(data)
 
 
-def _is_header(header: bytes) -> bool:
-    """GSE and transport streams mark high-efficiency mode by a 1 that is added to the CRC."""
-    return _native.crc8(header[:-1]) ^ header[-1] in (0, header[0] >> 7)
+def frame_bytes(header: bytes) -> int | None:
+    """Of a header and the data field that it announces. None if its CRC fails."""
+    bits = _native.data_bits(bytes(header[:HEADER_BYTES]))
+    return None if bits is None else HEADER_BYTES + -(-bits // 8)
 
 
 class Splitter:
@@ -48,7 +49,7 @@ class Splitter:
             header = bytes(self._bytes[zeros - own : zeros - own + HEADER_BYTES])
             if len(header) < HEADER_BYTES:
                 return None
-            if _is_header(header):
+            if frame_bytes(header):
                 self._last_zeros = own
                 return zeros - own
         raise InputError(
@@ -60,8 +61,7 @@ class Splitter:
         """The frames that `data` completes."""
         self._bytes += data
         while (start := self._header_start()) is not None:
-            data_bits = int.from_bytes(self._bytes[start + 4 : start + 6])
-            end = start + HEADER_BYTES + -(-data_bits // 8)
+            end = start + (frame_bytes(self._bytes[start : start + HEADER_BYTES]) or 0)
             if end > len(self._bytes):
                 return
             frame = bytes(self._bytes[start:end])

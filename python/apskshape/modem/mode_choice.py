@@ -35,9 +35,12 @@ def _threshold_db(mode: Mode) -> float:
     return thresholds.thresholds_db()[mode.name]
 
 
-def _rungs(modes: Modes, thresholds_db: Sequence[float]) -> list[Rung]:
+def _rungs(modes: Modes, thresholds_db: Sequence[float], ladder: str) -> list[Rung]:
     """From the most robust up, without any mode that is no faster than a more robust one."""
-    given = mode_list(modes) or [preset_mode(name) for name in thresholds.ladder()]
+    names = thresholds.ladder(ladder)
+    if not (given := mode_list(modes)) and not len(thresholds_db):
+        return [Rung(name, thresholds.thresholds_db()[name]) for name in names]
+    given = given or list(map(preset_mode, names))
     needed = [real(db, "a threshold") for db in thresholds_db] or list(map(_threshold_db, given))
     if len(needed) != len(given) or not all(map(math.isfinite, needed)):
         raise InputError(f"give one finite threshold for each of the {len(given)} modes")
@@ -60,7 +63,8 @@ class ModeChooser:
     is `margin_db + hysteresis_db` over a faster mode's. The level is a short average of Es/N0, or
     of MER where that is lower. It starts on the lowest rung, and returns there if lock is lost.
 
-    `modes` are the ladder by default. Modes of your own need `thresholds_db`: an Es/N0 for each.
+    Without `modes` it takes the `ladder`: "shaped2", "shaped3" or "shaped3-short". Modes of your
+    own need `thresholds_db`: an Es/N0 for each.
     """
 
     STATUS_KEYS = ("locked", "snr_db", "mer_db", "good_frames", "failed_frames")
@@ -71,8 +75,10 @@ class ModeChooser:
         margin_db: float = MARGIN_DB,
         hysteresis_db: float = HYSTERESIS_DB,
         thresholds_db: Sequence[float] = (),
+        ladder: str = "shaped2",
     ) -> None:
-        self.rungs = _rungs(modes, converted(thresholds_db, tuple[float, ...], "thresholds_db"))
+        needed_db = converted(thresholds_db, tuple[float, ...], "thresholds_db")
+        self.rungs = _rungs(modes, needed_db, ladder)
         self.set_margins(margin_db, hysteresis_db)
         self._index, self._penalty_db = 0, 0.0
         self._level_db: float | None = None

@@ -1,24 +1,22 @@
 """The Es/N0 that each preset needs, and the ladder of presets that a link adapts along."""
 
-import functools
-from pathlib import Path
-
 from ..coding import presets
-from ..support import files
+from ..coding.ladder import THRESHOLDS
+from ..coding.ladder import thresholds_db as thresholds_db
+from ..support.errors import InputError
 
-STORED = Path(__file__).parents[1] / "data" / "thresholds.json"
+STORED = THRESHOLDS
 # The least at which the receiver finds the standards' headers.
 STANDARD_HEADER_ESN0_DB = -2.4
 
-
-@functools.cache
-def thresholds_db() -> dict[str, float]:
-    """By name, as `gr-apskshape modes` lists them. They are stored, as that takes seconds."""
-    return files.read_json(STORED)
+LADDERS = ("shaped2", "shaped3", "shaped3-short")
 
 
-def ladder() -> list[str]:
-    """The names of the rungs, from the most robust to the fastest."""
-    known = thresholds_db()
-    rungs = (n for n in presets.OURS if n.startswith("shaped2-r") and not n.endswith("-short"))
-    return sorted((name for name in rungs if name in known), key=known.__getitem__)
+def ladder(family: str = "shaped2") -> list[str]:
+    """The names of a ladder's rungs, from the most robust to the fastest."""
+    if family not in LADDERS:
+        raise InputError(f"the ladder is {family!r:.40}; use {', '.join(LADDERS)}")
+    known, is_short = thresholds_db(), family.endswith("-short")
+    members = presets.family(family.removesuffix("-short"))
+    rungs = (name for name in members if name in known and name.endswith("-short") == is_short)
+    return sorted(rungs, key=known.__getitem__)

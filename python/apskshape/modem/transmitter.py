@@ -40,9 +40,9 @@ class Transmitter:
     `padding` adds that many samples of silence at the end. With `bursts` and no `fill`, `pause`
     ends the signal instead, and each burst has the lead-in and the padding.
 
-    `pilots` is "blocks", as in DVB-S2, or "spread", which follows phase noise and fading better.
-    By default each mode has its own. The standards' modes can also have them "off". `gold` is the
-    scrambling code, which the receiver must be given too.
+    `pilots` is "blocks", as in DVB-S2, "spread", which follows phase noise and fading best, or
+    "lean", which costs least. By default each mode has its own. The standards' modes can also have
+    them "off". `gold` is the scrambling code, which the receiver must be given too.
 
     Version 2 of the `container` lets the receiver verify a whole byte stream. Its `stream_id` tells
     transmissions apart, and is random by default. Give a hash of the whole content instead, and

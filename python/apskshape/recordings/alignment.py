@@ -33,9 +33,9 @@ _MOST_COMPARED = 8
 _SUSPECT_DROP_DB = 2.0
 # Floats that start on a Q look like any others, so their first samples are always searched.
 _FIRST_SAMPLES = 1 << 20
-# After this many frames with no slip, only the last header of each piece is read. Two slips in one
-# piece then cost the frames between them.
-_CALM_FRAMES = 100
+# After this many frames or symbols with no slip, only the last header of each piece is read. Two
+# slips in one piece then cost the frames between them.
+_CALM_FRAMES, _CALM_SYMBOLS = 100, 1_000_000
 # What follows a slip is searched again, so this bounds the work.
 _MOST_SLIPS_AT_ONCE = 64
 
@@ -116,15 +116,22 @@ class Aligner:
         ]
         return [frame for frame in found if first < frame.time_symbols < end]
 
+    def _due_last(self, samples: Symbols, end: float) -> Sighting | None:
+        """On a calm link, the last header before `end`, if it is where the frames' length says."""
+        length = self._last_length
+        is_calm = self._calm_frames >= _CALM_FRAMES or self._calm_frames * length >= _CALM_SYMBOLS
+        if not is_calm or not length:
+            return None
+        due = self._covered + (end - self._covered) // length * length
+        start, stop = (self._bytes_in(due + each) for each in (-2 * _SLACK, _HEADER + 2 * _SLACK))
+        found = self._look(samples[start // self._size : stop // self._size], start, end)
+        return found[0] if found and self._is_usual(found[0]) else None
+
     def _find_slip(self, data: bytes, samples: Symbols) -> tuple[int, int] | None:
         """The place and the count of the bytes to leave out. Moves `_covered` up to there."""
         end = self._symbols_in(len(data)) - _HEADER
-        tail = end - self._last_length - _HEADER
-        if self._calm_frames >= _CALM_FRAMES and tail > self._covered:
-            start = self._bytes_in(tail)
-            last = self._look(samples[start // self._size :], start, end)[-1:]
-            if last and self._is_usual(last[0]):
-                self._cover(last[0])
+        if self._covered < end and (last := self._due_last(samples, end)):
+            self._cover(last)
         if self._covered >= end:
             return None
         start = self._bytes_in(self._covered - _SLACK)

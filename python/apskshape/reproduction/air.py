@@ -26,6 +26,7 @@ from .report import Report
 
 _SPS, _SEED = 4, 1
 _PIECE_SAMPLES = 1 << 16
+_MOST_SYMBOLS = 20 * 43_200
 
 # Every case has a carrier offset, a phase, and noise ahead of the signal.
 _BASE = Impairments(delay_symbols=5002.75, phase_rad=1, offset_symbol_rates=0.03)
@@ -56,6 +57,8 @@ CASES = {name: _BASE.replace(**changes) for name, changes in _CHANGES.items()}
 
 # The mode and the pilots of each pair of columns.
 _LINKS = {
+    "lean": ("shaped3-r3.00", "lean"),
+    "shaped3": ("shaped3-r3.00", "spread"),
     "blocks": ("shaped-r3.0", "blocks"),
     "spread": ("shaped-r3.0", "spread"),
     "dvbs2": ("dvbs2-16apsk-3_4", "blocks"),
@@ -127,7 +130,10 @@ class _Verdicts:
 def add_to(report: Report, cases: Sequence[str] = ()) -> None:
     """The table of `cases`, or of all. A cell is empty where no Es/N0 on the grid would do."""
     frames, grid_db = (10, _QUICK_GRID_DB) if report.quick else (40, _GRID_DB)
-    links = {key: Link(Mode.preset(name), pilots, frames) for key, (name, pilots) in _LINKS.items()}
+    links = {}
+    for key, (name, pilots) in _LINKS.items():
+        mode = Mode.preset(name)
+        links[key] = Link(mode, pilots, min(frames, _MOST_SYMBOLS // mode.symbols))
     verdicts, rows = _Verdicts(report.folder / "air-runs.json"), []
     for case in cases or CASES:
         print(f"measuring {case}", file=sys.stderr)

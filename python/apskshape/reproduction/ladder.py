@@ -19,15 +19,15 @@ _AMPLIFIED = {
     "shaped2-r3.0": (0, 2, 4, 7),
     "dvbs2-16apsk-3_4": (0, 2, 4, 7),
     "peak-r3.0": (0, 2, 4, 7),
-    "shaped-r3.0": (0,),
+    "shaped3-r3.00": (0, 2, 4, 7),
     "peak-r2.0": (0,),
     "dvbs2-8psk-2_3": (0,),
     "peak-r4.0": (0,),
     "dvbs2-32apsk-4_5": (0,),
 }
 _FAMILIES = {
-    "shaped2-r": ("the ladder (shaped2)", "o-"),
-    "shaped-r": ("the first ladder", "s-"),
+    "shaped3-r": ("the ladder (shaped3)", "-"),
+    "shaped2-r": ("the paper's method (shaped2)", "o-"),
     "dvbs2-": ("DVB-S2", "^"),
     "dvbs2x-": ("DVB-S2X", "."),
 }
@@ -53,7 +53,7 @@ def _threshold(report: Report, name: str, coarse: bool = False) -> dict[str, Any
 
 def _thresholds(report: Report) -> list[dict[str, Any]]:
     """Ours closely, and the standards' many modes roughly."""
-    rows = [_threshold(report, name) for name in presets.OURS]
+    rows = [_threshold(report, name) for name in presets.numbers()]
     rows += [_threshold(report, name, coarse=name != _REFERENCE) for name in standard.MODES]
     return [row for row in rows if row]
 
@@ -64,7 +64,7 @@ def _family(rows: list[dict[str, Any]], prefix: str) -> list[dict[str, Any]]:
 
 
 def _draw_awgn(rates: Any, gaps: Any, rows: list[dict[str, Any]]) -> None:
-    plots.draw_shannon(rates, np.linspace(-5, 20, 80))
+    plots.draw_shannon(rates, np.linspace(-5, 21, 80))
     gaps.axhline(0, color="k", linestyle=":")
     for prefix, (label, style) in _FAMILIES.items():
         members = _family(rows, prefix)
@@ -75,7 +75,7 @@ def _draw_awgn(rates: Any, gaps: Any, rows: list[dict[str, Any]]) -> None:
         ebn0_db = printed.SYSTEMS[system].ebn0_db
         rates.plot(ebn0_db + 10 * math.log10(3), 3, f"C4{marker}", label=f"{label}, as published")
         gaps.plot(3, ebn0_db - capacity.shannon_ebn0(3), f"C4{marker}")
-    rates.set(xlim=(-5, 20), ylim=(0.2, 6.4), title="AWGN, BER 1e-5")
+    rates.set(xlim=(-5, 21), ylim=(0.2, 6.8), title="AWGN, BER 1e-5")
     rates.legend(fontsize="small")
     gaps.set(
         xlabel="Bits per symbol",

@@ -1,14 +1,19 @@
 """A folder of figures and tables, with a page that shows them."""
 
+import functools
 import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from .. import simulation
+from ..coding import ladder
 from ..simulation import Curve, Results, Trial
 from ..simulation.threshold import walk_to_threshold
 from ..support import files, plotting, tables
+
+# For the third ladder: 100 to 300 long frames, or thousands of short ones.
+_RUNG_SYMBOLS, _RUNG_CODE_BITS, _RUNG_STEP_DB = 100 * 129_600, 300 * 259_200, 0.02
 
 
 class Report:
@@ -30,9 +35,14 @@ class Report:
 
     def threshold(self, trial: Trial, coarse: bool = False) -> Curve:
         frames, step_db = (200, 0.05) if self.quick else (500, 0.05) if coarse else (5000, 0.025)
-        return walk_to_threshold(
-            trial, frames, step_db, self.results, self.results_path, progress=True
+        walk = functools.partial(
+            walk_to_threshold, trial, results=self.results, path=self.results_path, progress=True
         )
+        if trial.mode.name not in ladder.rungs():
+            return walk(frames, step_db)
+        # One bad frame has enough wrong bits to miss the target, so none may be lost.
+        frames = min(frames, _RUNG_SYMBOLS // trial.mode.symbols, _RUNG_CODE_BITS // trial.mode.n)
+        return walk(frames, step_db if self.quick or coarse else _RUNG_STEP_DB, least_errors=1)
 
     def table(self, title: str, rows: Sequence[tables.Row], columns: tables.Columns) -> None:
         self.tables[title] = rows, columns

@@ -21,10 +21,12 @@ def walk_to_threshold(
     results: Results,
     path: files.PathLike | None = None,
     progress: bool = False,
+    least_errors: int = _ERRORS,
 ) -> Curve:
     """Walks up a grid of Eb/N0 to the first point that meets the target over `frames` frames.
 
-    A point that is sure to miss it ends after a few frame errors. `Curve.crossing` has the answer.
+    A point that is sure to miss it ends after `least_errors` bad frames. `Curve.crossing` has the
+    answer.
     """
     mode, curve = trial.mode, results.curve(trial)
     simulate = functools.partial(run, trial, results=results, path=path, progress=progress)
@@ -33,14 +35,18 @@ def walk_to_threshold(
     while (index - first) * step_db < _FURTHEST_DB:
         ebn0_db = round(index * step_db, 6)
         point = curve.point(ebn0_db)
-        for errors in (_ERRORS, 10 * _ERRORS, None):
+        for errors in (least_errors, 10 * _ERRORS, None):
             simulate([ebn0_db], frames, frame_errors=errors)
             if point.bit_errors > TARGET_BER * frames * mode.k:
                 break
         else:
-            return curve
+            if index > first or any(each.ebn0_db < ebn0_db for each in curve.points):
+                return curve
+            index = first = index - round(_STRIDE_DB / step_db)  # it began too high
+            continue
         hopeless = (
-            point.frame_errors == point.frames and point.bit_errors > 0.05 * point.frames * mode.k
+            point.frame_errors == point.frames >= _ERRORS
+            and point.bit_errors > 0.05 * point.frames * mode.k
         )
         index += round(_STRIDE_DB / step_db) if hopeless else 1
     return curve

@@ -29,6 +29,8 @@ def constellation_rate(
 ) -> float:
     """Bits per symbol: I(X;Y) for "cm", or the sum of each label bit's I(B;Y) for "bicm".
 
+    Behind a matcher the label's bits depend on one another, and "bicm" is less by what they share.
+
     `step` averages over every so many labels only. That is right for "cm" if each stands for the
     ones skipped, as the first point of a ring does with `Constellation.from_rings`.
     """
@@ -57,7 +59,10 @@ def constellation_rate(
     for bit in range(points.bits_per_symbol):
         alike = p * ((labels[::step, None] ^ labels) >> bit & 1 == 0)
         total += mean_log_density(alike / alike.sum(axis=1, keepdims=True)) - everything
-    return total
+        if points.is_weighted:
+            shares = np.bincount(labels >> bit & 1, p)
+            total += shares @ np.log2(shares)
+    return max(0.0, total + entropy(points)) if points.is_weighted else total
 
 
 def information_rate(

@@ -35,6 +35,9 @@ def extrinsic_llrs(
     shaped, unshaped = list(points.shaped_positions), list(points.unshaped_positions)
     symbols -= symbols % (shaping.n if shaping else 1)
     z = rng.integers(0, 2, (symbols, points.bits_per_symbol), dtype=np.uint8)
+    if points.is_weighted:
+        labels = rng.choice(points.order, (symbols, 1), p=points.probabilities)
+        z = np.unpackbits(labels.astype(np.uint8), axis=1)[:, -points.bits_per_symbol :]
     la_z = np.zeros(z.shape, np.float32)
     la_z[:, unshaped] = priors_of(z[:, unshaped], prior_variances[1 if shaping else 0 :])
     if shaping:

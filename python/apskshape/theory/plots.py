@@ -21,8 +21,9 @@ def rates(points: Constellation) -> Any:
     esn0_db = np.linspace(0, max(20, 4 * points.bits_per_symbol - 4), 41)
     draw_shannon(axis, esn0_db)
     uniform = points.uniform()
-    for name, each in {f"p0 = {points.p0:.3f}": points, "uniform": uniform}.items():
-        for kind in capacity.KINDS if points.g or each is uniform else ():
+    shaped = "with the matcher" if points.is_weighted else f"p0 = {points.p0:.3f}"
+    for name, each in {shaped: points, "uniform": uniform}.items():
+        for kind in capacity.KINDS if points.g or points.is_weighted or each is uniform else ():
             curve = [capacity.constellation_rate(each, snr, kind) for snr in esn0_db]
             axis.plot(
                 esn0_db, curve, "-" if kind == "cm" else "--", label=f"{name}, {kind.upper()}"

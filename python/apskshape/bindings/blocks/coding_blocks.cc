@@ -42,6 +42,11 @@ void bind_coding_blocks(py::module_& module)
         .def("set_n0", &iterative_decoder::set_n0)
         .def("set_max_iterations", &iterative_decoder::set_max_iterations);
 
+    block_class<matcher>(module, "matcher").def(py::init(&matcher::make));
+    block_class<dematcher>(module, "dematcher")
+        .def(py::init(&dematcher::make))
+        .def("failed_frames", &dematcher::failed_frames);
+
     block_class<ldpc_encoder>(module, "ldpc_encoder").def(taking<ldpc_code>(&ldpc_encoder::make));
 
     block_class<ldpc_decoder>(module, "ldpc_decoder")

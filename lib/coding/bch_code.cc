@@ -1,4 +1,5 @@
-#include "coding/require.h"
+#include "bits.h"
+#include "require.h"
 #include <gnuradio/apskshape/bch_code.h>
 #include <algorithm>
 #include <set>
@@ -9,7 +10,7 @@ namespace
 {
 int field_bits(size_t codeword_bytes, bool large)
 {
-    return codeword_bytes < 2048 && !large ? 14 : 16;
+    return codeword_bytes < 2048 && !large ? 14 : codeword_bytes < 8192 ? 16 : 18;
 }
 } // namespace
 
@@ -18,14 +19,18 @@ struct bch_code::field {
         : order((1U << bits) - 1), powers(2 * size_t{ order }), logs(order + 1)
     {
         for (uint32_t exponent = 0, x = 1; exponent < order; ++exponent) {
-            powers[exponent] = powers[exponent + order] = static_cast<uint16_t>(x);
-            logs[x] = static_cast<uint16_t>(exponent);
+            powers[exponent] = powers[exponent + order] = x;
+            logs[x] = exponent;
             x = x << 1 ^ (x >> (bits - 1) ? primitive : 0);
         }
     }
 
     static const field& of(int bits)
     {
+        if (bits == 18) {
+            static const field long_frames(18, 0x40081);
+            return long_frames;
+        }
         static const field short_frames(14, 0x402b), normal_frames(16, 0x1002d);
         return bits == 14 ? short_frames : normal_frames;
     }
@@ -49,15 +54,41 @@ struct bch_code::field {
         return product;
     }
 
+    /*!
+     * Whether a polynomial of degree 2 or more has as many different roots. Then it divides
+     * x^(order + 1) - x, which is far quicker to test than they are to find.
+     */
+    bool splits(const std::vector<uint32_t>& polynomial) const
+    {
+        const size_t degree = polynomial.size() - 1;
+        if (polynomial.back() == 0)
+            return false;
+        std::vector<uint32_t> x(degree);
+        x[1] = 1;
+        std::vector<uint32_t> power = x;
+        for (uint32_t exponent = 1; exponent < order; exponent *= 2) {
+            std::vector<uint32_t> square(2 * degree);
+            for (size_t i = 0; i < degree; ++i)
+                square[2 * i] = times(power[i], power[i]);
+            for (; square.size() > degree; square.pop_back()) {
+                const uint32_t factor = times(square.back(), inverse(polynomial.back()));
+                for (size_t i = 0; i < degree; ++i)
+                    square[square.size() - 1 - degree + i] ^= times(factor, polynomial[i]);
+            }
+            power = std::move(square);
+        }
+        return power == x;
+    }
+
     uint32_t order;
-    std::vector<uint16_t> powers, logs;
+    std::vector<uint32_t> powers, logs;
 };
 
 size_t bch_code::parity_bytes(size_t codeword_bytes, int errors, bool large_field)
 {
     require(errors == 12 ||
                 (field_bits(codeword_bytes, large_field) == 16 && (errors == 8 || errors == 10)),
-            "the BCH code cannot correct ", errors, " errors; use 12, or 8 or 10 in long frames");
+            "the BCH code cannot correct ", errors, " errors; use 12, or 8 or 10 in normal frames");
     return field_bits(codeword_bytes, large_field) * errors / 8;
 }
 
@@ -71,27 +102,42 @@ bch_code::bch_code(size_t codeword_bytes, int errors, bool large_field)
     remainder feedback{};
     for (size_t i = 0; i + 1 < generator.size(); ++i)
         feedback[i / 64] |= uint64_t{ generator[generator.size() - 2 - i] } << (63 - i % 64);
-    for (uint64_t byte = 0; byte < 256; ++byte) {
-        remainder r = { byte << 56, 0, 0 };
-        for (int bit = 0; bit < 8; ++bit) {
-            const uint64_t mask = -(r[0] >> 63);
-            r = { (r[0] << 1 | r[1] >> 63) ^ (feedback[0] & mask),
-                  (r[1] << 1 | r[2] >> 63) ^ (feedback[1] & mask),
-                  r[2] << 1 ^ (feedback[2] & mask) };
-        }
-        d_byte_remainders[byte] = r;
+    // The remainders are linear, so those of single bits give all the others.
+    d_byte_remainders.resize(size_t{ 8 } * 256);
+    remainder r = feedback;
+    for (size_t bit = 0; bit < 64; ++bit) {
+        remainder* const table = &d_byte_remainders[bit / 8 * 256];
+        for (size_t value = size_t{ 1 } << bit % 8, lower = 0; lower < value; ++lower)
+            for (size_t word = 0; word < r.size(); ++word)
+                table[value + lower][word] = table[lower][word] ^ r[word];
+        const uint64_t mask = -(r[0] >> 63);
+        for (size_t word = 0; word < r.size(); ++word)
+            r[word] = (r[word] << 1 | (word + 1 < r.size() ? r[word + 1] >> 63 : 0)) ^
+                      (feedback[word] & mask);
     }
 }
 
-std::array<uint8_t, 24> bch_code::parity_of(const uint8_t* message) const
+bch_code::parity bch_code::parity_of(const uint8_t* message) const
 {
     remainder r{};
-    for (const uint8_t* const end = message + message_bytes(); message != end; ++message) {
-        const remainder& step = d_byte_remainders[r[0] >> 56 ^ *message];
-        r = { (r[0] << 8 | r[1] >> 56) ^ step[0], (r[1] << 8 | r[2] >> 56) ^ step[1],
-              r[2] << 8 ^ step[2] };
-    }
-    std::array<uint8_t, 24> bytes{};
+    const auto take = [&r, tables = d_byte_remainders.data()](uint64_t word) {
+        using pair = uint64_t __attribute__((vector_size(16)));
+        word ^= r[0];
+        pair high = { r[1], r[2] }, low = { r[3], 0 };
+        for (size_t byte = 0; byte < 8; ++byte, word >>= 8) {
+            const remainder& step = tables[byte * 256 + (word & 0xff)];
+            high ^= pair{ step[0], step[1] };
+            low ^= pair{ step[2], step[3] };
+        }
+        r = { high[0], high[1], low[0], low[1] };
+    };
+    uint64_t first = 0;
+    for (size_t i = 0; i < message_bytes() % 8; ++i)
+        first = first << 8 | *message++;
+    take(first);
+    for (size_t word = 0; word < message_bytes() / 8; ++word)
+        take(big_endian_at(message + 8 * word));
+    parity bytes{};
     for (size_t i = 0; i < bytes.size(); ++i)
         bytes[i] = static_cast<uint8_t>(r[i / 8] >> (56 - i % 8 * 8));
     return bytes;
@@ -103,7 +149,7 @@ void bch_code::encode(uint8_t* codeword) const
 }
 
 //! Berlekamp and Massey's algorithm, on the syndromes of the word's remainder.
-std::vector<uint32_t> bch_code::error_locator(const std::array<uint8_t, 24>& residue) const
+std::vector<uint32_t> bch_code::error_locator(const parity& residue) const
 {
     const size_t bits = 8 * (d_bytes - message_bytes()), count = 2 * static_cast<size_t>(d_errors);
     std::vector<uint32_t> syndromes(count);
@@ -146,17 +192,17 @@ std::optional<int> bch_code::decode(uint8_t* codeword) const
         return 0;
     const auto locator = error_locator(residue);
     const size_t errors = locator.size() - 1;
-    if (errors > static_cast<size_t>(d_errors))
+    if (errors > static_cast<size_t>(d_errors) || (errors > 1 && !d_field->splits(locator)))
         return std::nullopt;
 
     // Chien's search: an error in the coefficient of x^p makes alpha^-p a root.
     const size_t bits = 8 * d_bytes;
-    std::vector<uint16_t> values(bits);
+    std::vector<uint32_t> values(bits);
     for (uint32_t degree = 0; degree <= errors; ++degree) {
         if (locator[degree] == 0)
             continue;
         uint32_t exponent = d_field->logs[locator[degree]];
-        for (uint16_t& value : values) {
+        for (uint32_t& value : values) {
             value ^= d_field->powers[exponent];
             exponent += (exponent < degree ? d_field->order : 0) - degree;
         }
