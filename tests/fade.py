@@ -16,19 +16,18 @@ import pmt
 from gnuradio import blocks
 from helpers import ROOT, messages
 
-from apskshape.coding import presets
 from apskshape.modem import air, thresholds
 
 
 @functools.cache
-def _modes():
+def _modes(ladder):
     known = thresholds.thresholds_db()
-    return [(known[n], air.net_rate(air.preset_mode(n))) for n in presets.numbers() if n in known]
+    return [(known[n], air.net_rate(air.preset_mode(n))) for n in thresholds.ladder(ladder)]
 
 
-def best_rate(esn0_db):
-    """The net bits per symbol of our fastest preset that works there, with no margin."""
-    return max((rate for needed_db, rate in _modes() if needed_db <= esn0_db), default=0)
+def best_rate(esn0_db, ladder="shaped3"):
+    """The net bits per symbol of the fastest rung that works there, with no margin."""
+    return max((rate for needed_db, rate in _modes(ladder) if needed_db <= esn0_db), default=0)
 
 
 def tap(graph, block):

@@ -25,6 +25,8 @@ constexpr double near_ceiling = 13;  //!< from here it grows slowly in any case
 // second. Codes of low rate rise for longer, succeed or not, so they must still rise after it.
 constexpr double rise_by_second = 1.06, rise_by_fourth = 1.08, low_rate_later_rise = 1.045;
 constexpr double low_rate = 0.45;
+//! Refining lifts even a hopeless frame's confidence, by up to 0.03 nats.
+constexpr double idle_lift = 0.05;
 
 // Growth from look to look. In white noise, 0.5 dB above the threshold, it is seldom slow for long.
 constexpr double brisk = 1.37, slow = 1.1, fruitless = 1.013;
@@ -64,7 +66,8 @@ bool decoding_policy::is_hopeless(int iterations, double confidence)
         now.second = confidence;
         now.has_settled = confidence < rise_by_second * now.first;
     } else if (iterations == 4 * look) {
-        now.has_settled = confidence < rise_by_fourth * now.first ||
+        const bool was_refined = now.has_settled && d_channel != channel_kind::fixed;
+        now.has_settled = confidence < rise_by_fourth * now.first + (was_refined ? idle_lift : 0) ||
                           (d_low_rate && confidence < low_rate_later_rise * now.second);
     }
     now.has_settled = now.has_settled && confidence < weak;
@@ -98,7 +101,8 @@ next_step decoding_policy::decide(int iterations, double confidence)
     const double growth = confidence / (now.best + 1e-9);
     now.best = std::max(now.best, confidence);
     now.slow_looks = growth < slow ? now.slow_looks + 1 : 0;
-    now.fruitless_looks = growth < fruitless ? now.fruitless_looks + 1 : 0;
+    const bool is_idle = iterations > look && confidence < 2 * idle_lift;
+    now.fruitless_looks = growth < fruitless || is_idle ? now.fruitless_looks + 1 : 0;
     const bool hopeless =
         is_hopeless(iterations, confidence) &&
         (d_channel != channel_kind::sparse || iterations >= 4 * look) &&

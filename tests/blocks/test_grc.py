@@ -131,7 +131,9 @@ def built(block):
 
 def test_every_parameter_changes_while_running_or_says_that_it_cannot(platform, application, capfd):
     for key, kind in ours(platform).items():
-        _, block = place(platform, key)
+        _, block = place(platform, key, {"preset": "shaped32-2_3"})
+        if "matcher" in reasons(block):
+            _, block = place(platform, key)
         assert reasons(block) == "", key
         names, help_lines = built(block), kind.documentation[""].splitlines()
         callbacks = list(zip(kind.templates["callbacks"], block.get_callbacks(), strict=True))
@@ -203,13 +205,14 @@ def test_the_variables_make_what_grc_shows_and_text_stays_text(platform, tmp_pat
     assert spy.bicm_encoder.call_args.kwargs["length_tag"] == key
 
 
-def test_the_drop_downs_list_every_preset(platform):
+def test_the_drop_downs_list_every_preset_but_the_rungs_between_whole_rates(platform):
     mode, _ = place(platform, "apskshape_bicm_encoder")
     first, *standards = (list(mode.params[key].options) for key in ("preset", "dvbs2", "dvbs2x"))
     own = [name for name in first if not name.startswith("dvbs2")]
-    assert sorted(own + standards[0] + standards[1]) == sorted(apskshape.Mode.presets())
-    assert first[0].startswith("shaped2-r")
-    assert mode.params["preset"].value in thresholds.ladder()
+    between = [name for name in thresholds.ladder("shaped3") if not name.endswith(".00")]
+    assert sorted(own + between + standards[0] + standards[1]) == sorted(apskshape.Mode.presets())
+    assert first[0].startswith("shaped3-r")
+    assert mode.params["preset"].value == "shaped3-r3.00"
 
 
 def test_the_lists_and_the_stored_thresholds_follow_the_results():

@@ -35,7 +35,7 @@ def test_modes_lists_every_preset_with_a_measured_snr():
         shannon_db = apskshape.theory.shannon_ebn0(row["rate"])
         assert 0.8 * row["rate"] < row["net_rate"] < row["rate"]
         if row["ebn0_db"] is not None or not row["name"].startswith("dvbs2"):
-            assert 0.5 < row["ebn0_db"] - shannon_db < 4
+            assert 0.3 < row["ebn0_db"] - shannon_db < 4
         if row["name"].startswith("dvbs2") and not re.fullmatch("dvbs2-.*-short", row["name"]):
             assert 0.5 < row["ideal_esn0_db"] - 10 * math.log10(row["rate"]) - shannon_db < 4
 

@@ -145,7 +145,7 @@ def test_no_information_is_not_a_codeword(exact, value):
         ((720, [[]]), "0 addresses"),
         ((720, [[0], [1]]), "2 rows"),
         ((720, [list(range(63))]), "limit is 64"),
-        ((360 * 400, [[0]]), "131072"),
+        ((360 * 800, [[0]]), "262144"),
         ((2**70, [[0]]), "too large"),
     ],
 )

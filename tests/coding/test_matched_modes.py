@@ -48,7 +48,8 @@ def test_a_frame_is_as_the_page_specifies_and_decodes(mode):
     assert reference.is_bch_codeword(codeword[:k], 14)
     assert not any(codeword[check].sum() % 2 for check in reference.checks_of(mode.ldpc))
 
-    esn0_db = 10 * np.log10(2**mode.rate - 1) + 2.5
+    # The capacity of these rings is itself 2.8 dB from Shannon's.
+    esn0_db = 10 * np.log10(2**mode.rate - 1) + (4.5 if mode is OWN["rings"] else 2.5)
     sent, y, n0 = transmit(mode, 2, esn0_db - 10 * np.log10(mode.rate))
     for options, noise in [({}, None), ({"exact": True}, n0), ({}, np.full(mode.symbols, n0))]:
         decoded = Codec(mode, **options).decode(y, noise)

@@ -1,4 +1,4 @@
-"""The distribution matcher alone. Its reference is written from docs/waveform.md, in big integers."""
+"""The distribution matcher alone. Its reference follows docs/waveform.md, in big integers."""
 
 import functools
 import itertools
@@ -58,7 +58,7 @@ def matchers(draw):
 
 
 def awkward_bits(count, seed):
-    """Random and constant data, and data that whitening turns into zeros or ones from some bit on."""
+    """Random and constant data, and data that whitens to zeros or ones from some bit on."""
     random, plain = random_bits(count, seed), whitening()[:count]
     late = np.arange(count) >= seed % count
     rows = [random, 0 * random, 0 * random + 1, plain, 1 - plain]

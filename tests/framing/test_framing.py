@@ -145,9 +145,9 @@ def test_garbage_between_the_stages_is_harmless(seed, lengths):
     assert len(through(data.astype(complex), apskshape.physical_decoder(), tags=tags).data) == 0
 
 
-def test_a_mode_too_long_for_the_framing_is_refused():
+def test_a_mode_too_short_for_the_framing_is_refused():
     table = [[i % 360] for i in range(60)]
-    with pytest.raises(ValueError, match="720 to 65535 bits"):
+    with pytest.raises(ValueError, match="720 or more"):
         apskshape.transmitter(
             apskshape.Mode(16, 2.57, apskshape.LdpcCode(100, [[a % 40] for (a,) in table], 1))
         )

@@ -99,6 +99,22 @@ def test_phase_noise_is_what_was_put_in(report, mode, options, esn0_db, walk_rad
     assert link["phase_noise_rad"] == pytest.approx(walk_rad, rel=0.15, abs=0.0005)
 
 
+@pytest.mark.parametrize(
+    ("impairments", "pilots"),
+    [
+        ({"phase_walk_rad_per_symbol": 0.005}, "lean"),
+        ({"phase_walk_rad_per_symbol": 0.02}, "spread"),
+        ({"drift_symbol_rates_per_symbol": -3e-8}, "spread"),
+    ],
+)
+def test_the_verdict_names_the_pilots_and_a_rung_of_the_newest_ladder(report, impairments, pilots):
+    signal = impair(known_signal([LOW], 12, pilots="spread")[0], 12, 2, "cheap", **impairments)
+    verdict = report(signal)["verdict"]
+    assert verdict["pilots"] == pilots
+    assert f"--pilots {pilots}" in verdict["text"][2]
+    assert "would also allow shaped3-r3." in verdict["text"][1]
+
+
 def test_compression_is_the_loss_of_gain_from_the_inner_ring_to_the_outer():
     mode, frames = preset(MIDDLE), []
     receiver = Receiver(on_frame=frames.append)

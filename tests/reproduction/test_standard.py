@@ -1,7 +1,7 @@
 import json
 
 from apskshape import cli
-from apskshape.reproduction import standard
+from apskshape.reproduction import runs, standard
 
 
 def table(folder, capsys, *modes):
@@ -15,7 +15,7 @@ def test_a_mode_is_measured_and_a_second_run_resumes(tmp_path, capsys, monkeypat
     assert (row["ideal_esn0_db"], row["blocks_target_db"], row["blocks_frames"]) == (7.91, 0.5, 20)
     assert row["off_enough_db"] <= 1
 
-    monkeypatch.setattr(standard, "frames_received", lambda _, __, db, frames: frames * (db > 19))
+    monkeypatch.setattr(runs, "frames_received", lambda _, __, db, frames, *___: frames * (db > 19))
     again, *others = table(tmp_path, capsys, "dvbs2-8psk-3_4-short", "dvbs2x-128apsk")
     assert again == row
     found = [(r["blocks_frames"], r["blocks_enough_db"], r["off_frames"]) for r in others]

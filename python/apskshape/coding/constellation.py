@@ -75,7 +75,7 @@ def ring_points(gamma: Sequence[float] | float, phases: int) -> NDArray[np.compl
 def qam_points(order: int) -> NDArray[np.complex128]:
     """Square QAM on the odd numbers, indexed by label.
 
-    The label's bits are I's and Q's in turn. Each axis has a Gray code, whose first bit is the sign.
+    The label's bits are I's and Q's in turn. Each axis has a Gray code, with the sign first.
     """
     if whole(order, "order") not in QAM_ORDERS:
         raise InputError(f"order is {order}; square QAM has 4, 16, 64 or 256 points")

@@ -40,7 +40,7 @@ def maxwell_boltzmann(energies: ArrayLike, entropy: float) -> Floats:
 def _energies_by_bit(points: ArrayLike) -> Floats:
     """Over the peak's, with an axis for each label bit."""
     geometry = Constellation.from_points(points)
-    energies = np.abs(geometry.coordinates) ** 2
+    energies = np.abs(np.asarray(geometry.coordinates)) ** 2
     return (energies / energies.max()).reshape((2,) * geometry.bits_per_symbol)
 
 

@@ -76,7 +76,7 @@ def _matcher_for(
             f"{lowest + 0.01:.2f} to {highest - 0.01:.2f} bits per symbol"
         )
     bits = 8 * round(rate * symbols / 8) - plain_bits
-    return Matcher.design(points.coordinates, symbols, bits, positions)
+    return Matcher.design(np.asarray(points.coordinates), symbols, bits, positions)
 
 
 class Mode(_native.Mode):

@@ -14,8 +14,8 @@ from .matcher import Matcher
 from .shaping import ShapingCode
 
 FORMAT = "gr-apskshape mode"
-# Version 2 gives the constellation as points. Version 3 has a matcher, a code given as its checks, or
-# one of over 2^17 bits. A mode is saved as the lowest that holds it, which the most releases read.
+# Version 2 gives the constellation as points. Version 3 has a matcher, a code given as its checks,
+# or one of over 2^17 bits. A mode is saved as the lowest that holds it, which most releases read.
 VERSION = 3
 _LONGEST_IN_VERSION_2 = 2**17
 

@@ -117,7 +117,8 @@ def with_shifts(chosen: Sequence[Sequence[int]], q: int, rng: SplitMix64) -> Ldp
     pairs = light_pairs = np.empty((2, 0), np.int64)
     table = []
     for layers in chosen:
-        light, row = len(layers) <= _LIGHT, []
+        light = len(layers) <= _LIGHT
+        row: list[int] = []
         banned, unwanted = np.zeros(checks, bool), np.zeros(checks, bool)
         for layer in layers:
             if len({*layers}) < len(layers):

@@ -55,14 +55,14 @@ class Ensemble:
         ]
         planes = self.order.bit_length() - 1
         outer = rotate_apart(code, order, [(0, 0), (len(bits) * GROUP // planes, planes)], rng)
-        others = {"outer": outer, "name": name}
+        others: dict[str, Any] = {"outer": outer, "name": name}
         others["notes"] = (notes or {}) | {"ensemble": json.loads(json.dumps(vars(self)))}
         if self.order == 4:
             return Mode.from_points(qam_points(4), code, **others).at_rate(rate, name)
         return Mode.matched(self.order, code, rate, **others)
 
     def _sequence(self) -> list[int]:
-        """Each group's entry of `columns`: the amplitudes' first, and evenly mixed for shortening."""
+        """Each group's entry of `columns`: the amplitudes' first, evenly mixed for shortening."""
         counts = {index: columns.groups for index, columns in enumerate(self.columns)}
         return sorted(spread(counts), key=lambda index: self.columns[index].bit == 0)
 

@@ -34,6 +34,15 @@ def main_take(log: Log) -> Take | None:
     return max(reversed(log.takes), key=lambda take: take.count, default=None)
 
 
+def _drift(take: Take | None) -> float | None:
+    """The carrier's median slope, between frames that are half the recording apart."""
+    rows = trusted(take.rows) if take else np.empty(0)
+    if not (half := len(rows) // 2):
+        return None
+    early, late, key = rows[:half], rows[-half:], "cfo_cycles_per_symbol"
+    return median((late[key] - early[key]) / (late["time"] - early["time"]))
+
+
 def _resolved(paths: Sequence[tuple[float, complex]]) -> list[tuple[float, complex]]:
     """The strongest first. The receiver fits one that lies between its steps as two neighbours."""
     joined: list[tuple[float, complex]] = []
@@ -124,6 +133,7 @@ def summarise(
     found["lowest_mer_db"] = float(mers_db.min()) if len(mers_db) else None
     # Most frames may have none, so a median would hide them.
     found["impulse_share"] = float(np.mean(rows["impulse_share"])) if len(rows) else None
+    found["drift_cycles_per_symbol2"] = _drift(main_take(log))
     found["receiver_snr_db"] = found["snr_db"]
     found["tones"] = round(found["tones"] or 0)
     found["inverted"] = bool(found["inverted"])

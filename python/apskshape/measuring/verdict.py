@@ -24,7 +24,10 @@ _AMPLE_DB = 30.0
 # About this share of an echo, a tone or an IQ image is left when it has been removed.
 _LEFT = 0.003
 # Modes whose rates differ by less count as equally fast.
-_SAME_RATE = 0.98
+_SAME_RATE = 0.985
+# Lean pilots cost no more than spread ones up to a phase walk of 0.02 radians per symbol, and a
+# carrier's drift of 1e-8 cycles per symbol squared. These leave some room.
+_LEAN_WALK_RAD, _LEAN_DRIFT = 0.015, 5e-9
 
 # For each finding: the name of that limit, and the remedy.
 _LIMITS = {
@@ -132,7 +135,7 @@ def _best(modes: Sequence[Entry]) -> Entry | None:
 
 def _advice(modes: Sequence[Entry], mer_db: float) -> tuple[str | None, str]:
     needed = thresholds.thresholds_db()
-    fitting = [name for name in thresholds.ladder() if needed[name] + MARGIN_DB <= mer_db]
+    fitting = [name for name in thresholds.ladder("shaped3") if needed[name] + MARGIN_DB <= mer_db]
     untried = fitting[-1] if fitting and all(m["mode"] != fitting[-1] for m in modes) else None
     guess = f"{untried}, which needs {needed[untried]:.1f} dB, but was not sent" if untried else ""
     if best := _best(modes):
@@ -154,6 +157,22 @@ def _advice(modes: Sequence[Entry], mer_db: float) -> tuple[str | None, str]:
     return None, text
 
 
+def _pilots(found: Entry) -> tuple[str, str]:
+    """Which pilots suit the link, and why."""
+    hard = {
+        "the phase noise is strong": (found["phase_noise_rad"] or 0) >= _LEAN_WALK_RAD,
+        "the carrier drifts fast": abs(found["drift_cycles_per_symbol2"] or 0) >= _LEAN_DRIFT,
+        "the signal fades": found["mer_db"] - found["lowest_mer_db"] >= _FADE_DB,
+    }
+    if reasons := [reason for reason, holds in hard.items() if holds]:
+        return "spread", f"Send with --pilots spread, as {' and '.join(reasons)}."
+    return "lean", "Send with --pilots lean: the carrier is steady enough for the fewest pilots."
+
+
+def _no_advice(limit: str, text: str) -> dict[str, Any]:
+    return {"limit": limit, "mode": None, "pilots": None, "text": [text]}
+
+
 def judge(
     modes: Sequence[Entry], found: Entry, status: Entry, problems: Sequence[Remark]
 ) -> dict[str, Any]:
@@ -161,13 +180,14 @@ def judge(
     if found["mer_db"] is None:
         limit = next((_CAUSES[p.cause] for p in problems if p.cause in _CAUSES), "no signal")
         said = "; ".join(problem.text for problem in problems) or "found no frame"
-        return {"limit": limit, "mode": None, "text": [f"Nothing could be measured: {said}."]}
+        return _no_advice(limit, f"Nothing could be measured: {said}.")
     for problem in problems:
         if problem.cause == Cause.GOLD_CODE:
-            return {"limit": "Gold code", "mode": None, "text": [f"The receiver {problem.text}."]}
+            return _no_advice("Gold code", f"The receiver {problem.text}.")
     limit, why = _unexpected(modes, found, status) or _steady(found)
     mode, advice = _advice(modes, found["mer_db"])
-    text = [why, advice]
+    pilots, pilots_advice = _pilots(found)
+    text = [why, advice, pilots_advice]
     if findings := notable(found):
         text.append(f"The receiver found {', '.join(each.words for each in findings)}.")
-    return {"limit": limit, "mode": mode, "text": text}
+    return {"limit": limit, "mode": mode, "pilots": pilots, "text": text}

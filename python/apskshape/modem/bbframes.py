@@ -20,7 +20,7 @@ def _leading_zeros(data: bytearray) -> int:
     return found.start() if found else len(data)
 
 
-def frame_bytes(header: bytes) -> int | None:
+def frame_bytes(header: bytes | bytearray) -> int | None:
     """Of a header and the data field that it announces. None if its CRC fails."""
     bits = _native.data_bits(bytes(header[:HEADER_BYTES]))
     return None if bits is None else HEADER_BYTES + -(-bits // 8)
