@@ -59,6 +59,14 @@ def test_recordings_with_spread_pilots_and_container_2_decode_and_verify(name):
     assert json.loads(done.stderr)["verified"]
 
 
+@pytest.mark.parametrize("name", ["lean-preset.sigmf-meta", "lean-own-mode.sigmf-meta"])
+def test_recordings_with_a_matcher_and_lean_pilots_decode(name):
+    mode = STORED / "mode-v3.json"
+    assert Mode.load(mode).fingerprint.startswith("63172ada2d5aa1c790d8430d6840a99d")
+    done = command("rx", "--mode", mode, "--in", STORED / name, "--out", "-")
+    assert done.stdout == "Stored with a matcher and lean pilots. " * 3
+
+
 def test_a_stored_flowgraph_compiles(tmp_path):
     pytest.importorskip("gnuradio.grc")
     subprocess.run(

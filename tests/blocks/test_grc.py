@@ -122,20 +122,19 @@ def test_every_block_is_documented_in_a_group(platform):
         assert len(kind.documentation[""]) > 60
 
 
-def built(block):
+def built(block, mode="shaped32-2_3"):
     """The names of a generated program, once it has made the block."""
-    names = {"apskshape": apskshape, "mode": preset("shaped32-2_3"), "self": mock.MagicMock()}
+    names = {"apskshape": apskshape, "mode": preset(mode), "self": mock.MagicMock()}
     exec(block.get_var_make() or f"self.block = {block.templates.render('make')}", names)
     return names
 
 
 def test_every_parameter_changes_while_running_or_says_that_it_cannot(platform, application, capfd):
     for key, kind in ours(platform).items():
-        _, block = place(platform, key, {"preset": "shaped32-2_3"})
-        if "matcher" in reasons(block):
-            _, block = place(platform, key)
+        mode = "shaped3-r3.00-short" if key.endswith("matcher") else "shaped32-2_3"
+        _, block = place(platform, key, {"preset": mode})
         assert reasons(block) == "", key
-        names, help_lines = built(block), kind.documentation[""].splitlines()
+        names, help_lines = built(block, mode), kind.documentation[""].splitlines()
         callbacks = list(zip(kind.templates["callbacks"], block.get_callbacks(), strict=True))
         for parameter in kind.parameters_data:
             # GRC's own parameters have no label, and these two kinds take no variable.

@@ -267,6 +267,8 @@ void check_link(const ldpc_code& code, decoder_options options)
     check("the SNR estimate's error", std::abs(reports[0].snr_db - 11.55), 1);
 
     add_noise(y, 1);
+    // A decoder's first frame may size its scratch memory, and one thread may have taken them all.
+    both.decode(y.data(), 1, std::nullopt, 20, decoded.data(), reports.data());
     const size_t before = allocations;
     both.decode(y.data(), 1, std::nullopt, 20, decoded.data(), reports.data());
     check("the allocations while decoding", static_cast<double>(allocations - before), 0);

@@ -114,4 +114,6 @@ def test_the_link_rides_a_20_db_fade():
         sender.set_mode(air.preset_mode(choices.popleft()))
     assert set(arrived) <= set(sent)
     assert len(arrived) > 0.98 * (sent.index(arrived[-1]) + 1)
-    assert 8 * pdu_bytes * len(arrived) > 0.8 * 1000 * sum(best_rate(db, "shaped2") for db in levels_db)
+    assert 8 * pdu_bytes * len(arrived) > 0.8 * 1000 * sum(
+        best_rate(db, "shaped2") for db in levels_db
+    )

@@ -84,7 +84,10 @@ def pace(channel: Floats, degrees: Indices, edges: Floats, layers: Indices, most
             tells @ (channel * _raised(heard, int(degree) - 1))
             for tells, heard, degree in zip(telling, hearing @ to_information, degrees, strict=True)
         )
-        information, parity = moments_of(np.asarray(mixture)), moments_of(channel[:, :1] * to_parity)
+        information, parity = (
+            moments_of(np.asarray(mixture)),
+            moments_of(channel[:, :1] * to_parity),
+        )
         common = parity * information**other_edges
         to_information, to_parity = spectra_of(common * parity), spectra_of(common * information)
         error = np.maximum((1 - common * parity)[..., 0] @ layers / layers.sum(), 1e-9)
