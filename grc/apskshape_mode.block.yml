@@ -260,7 +260,7 @@ templates:
         % endif
     callbacks:
     - apskshape.cannot_change('self.${id}', 'Bits per symbol', ${bits_per_symbol})
-    - apskshape.cannot_change('self.${id}', 'Es/N0', ${esn0_db})
+    - apskshape.cannot_change('self.${id}', "The link's Es/N0", ${esn0_db})
     - apskshape.cannot_change('self.${id}', 'Margin', ${margin_db})
     - apskshape.cannot_change('self.${id}', 'File', ${path})
     - apskshape.cannot_change('self.${id}', 'Ring ratios', ${gamma})
@@ -296,8 +296,8 @@ documentation: >-
     mode.n0(ebn0_db).
 
 
-    Cannot change while running: Bits per symbol; Es/N0; Margin; File; Ring ratios; Points on a
-    ring; Points, by label; Shaped label positions; Shaped bits per symbol; Shaping code;
-    Interleaver seed; the drop-down lists.
+    Cannot change while running: Bits per symbol; The link's Es/N0; Margin; File; Ring ratios;
+    Points on a ring; Points, by label; Shaped label positions; Shaped bits per symbol; Shaping
+    code; Interleaver seed; the drop-down lists.
 
 file_format: 1

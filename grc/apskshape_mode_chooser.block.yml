@@ -64,8 +64,8 @@ documentation: >-
     rung.
 
 
-    It chooses among the rungs of a ladder, or the modes that you list. Modes that are no presets need
-    their Es/N0 here, and a place in the Own modes of the transmitter and the receiver.
+    It chooses among the rungs of a ladder, or the modes that you list. Modes that are no presets
+    need their Es/N0 here, and a place in the Own modes of the transmitter and the receiver.
 
 
     Can change while running: Margin; Hysteresis.

@@ -55,8 +55,8 @@ documentation: >-
     list other modes under Own modes.
 
 
-    Lean pilots cost least. Spread ones follow phase noise and fading best. Blocks are DVB-S2's,
-    and the shaped3 presets have none. The modes of DVB-S2 and DVB-S2X have blocks or no pilots, and
+    Lean pilots cost least. Spread ones follow phase noise and fading best. Blocks are DVB-S2's, and
+    the shaped3 presets have none. The modes of DVB-S2 and DVB-S2X have blocks or no pilots, and
     only they can go without. The receiver tells the kinds apart by itself.
 
 

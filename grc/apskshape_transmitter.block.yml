@@ -146,8 +146,8 @@ documentation: >-
     SHA-256. Choose it unless the receiver is too old to read it.
 
 
-    Lean pilots cost least. Spread ones follow phase noise and fading best. Blocks are DVB-S2's,
-    and the shaped3 presets have none. The modes of DVB-S2 and DVB-S2X have blocks or no pilots, and
+    Lean pilots cost least. Spread ones follow phase noise and fading best. Blocks are DVB-S2's, and
+    the shaped3 presets have none. The modes of DVB-S2 and DVB-S2X have blocks or no pilots, and
     only they can go without. The receiver tells the kinds apart by itself.
 
 
