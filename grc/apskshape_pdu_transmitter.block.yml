@@ -72,6 +72,11 @@ parameters:
     dtype: bool
     default: "True"
     hide: part
+-   id: queue_bytes
+    label: "Queue limit (bytes, 0 for 64 MiB)"
+    dtype: int
+    default: "0"
+    hide: ${ 'none' if queue_bytes else 'part' }
 
 inputs:
 -   id: pdus
@@ -100,15 +105,17 @@ asserts:
 - ${ 0 <= lead_in <= 1000 or not "The lead-in runs from 0 to 1000 frames" }
 - ${ padding >= 0 or not "The padding cannot be negative" }
 - ${ 0 <= gold <= 262141 or not "Gold codes run from 0 to 262141" }
+- ${ 0 <= queue_bytes <= 2**26 or not "The queue limit runs from 0 to 64 MiB" }
 
 templates:
     imports: from gnuradio import apskshape
     make: |-
-        apskshape.pdu_transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, fill=${fill}, lead_in=${lead_in}, padding=${padding}, container=${container}, pilots=${pilots}, gold=${gold}, bursts=${bursts}, modes=${modes}, on_air=${on_air})
+        apskshape.pdu_transmitter(${mode}, ${sps}, ${rolloff}, ${amplitude}, fill=${fill}, lead_in=${lead_in}, padding=${padding}, container=${container}, pilots=${pilots}, gold=${gold}, bursts=${bursts}, modes=${modes}, on_air=${on_air}, queue_bytes=${queue_bytes})
     callbacks:
     - apskshape.guarded(self.${id}).set_amplitude(${amplitude})
     - apskshape.guarded(self.${id}).set_mode(${mode})
     - apskshape.guarded(self.${id}).set_on_air(${on_air})
+    - apskshape.guarded(self.${id}).set_queue_bytes(${queue_bytes})
     - apskshape.cannot_change('self.${id}', 'Samples per symbol', ${sps})
     - apskshape.cannot_change('self.${id}', 'Roll-off', ${rolloff})
     - apskshape.cannot_change('self.${id}', 'Lead-in', ${lead_in})
@@ -122,6 +129,10 @@ documentation: >-
 
     The ready port asks for one more PDU whenever less than two frames' worth waits. A source that
     answers it keeps the link full in any mode, and builds up no backlog.
+
+
+    For a source that cannot wait, such as a TUNTAP PDU, set the queue limit to about 0.1 s of the
+    link's bytes, and to at least a frame's. A PDU that comes while that much waits is dropped.
 
 
     The samples never pass full scale. The amplitude is 0.25 rms by default, or less if the mode's
@@ -157,7 +168,7 @@ documentation: >-
     Both ends need the same Gold code, which scrambles the symbols.
 
 
-    Can change while running: Mode; Amplitude; On air.
+    Can change while running: Mode; Amplitude; On air; Queue limit.
 
 
     Cannot change while running: Samples per symbol; Roll-off; Lead-in; End padding; Gold code; Own

@@ -54,7 +54,8 @@ private:
         size_t size = 0;
         const uint8_t* const bytes = pmt::u8vector_elements(pmt::cdr(pdu), size);
         try {
-            input().add_pdu(bytes, size);
+            if (!input().add_pdu(bytes, size) && input().dropped_pdus() == 1)
+                this->d_logger->warn("the queue is at its limit, so PDUs are dropped while it is");
         } catch (const input_error& error) {
             this->d_logger->warn("dropped a PDU: {}", error.what());
         }

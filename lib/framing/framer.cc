@@ -7,6 +7,10 @@
 
 namespace gr::apskshape
 {
+namespace
+{
+constexpr size_t most_waiting_bytes = size_t{ 64 } << 20;
+} // namespace
 
 framer::framer(const std::vector<mode_table::entry>& modes, const framer_options& options)
     : d_options(options), d_container{ options.container_version }
@@ -75,11 +79,21 @@ size_t framer::add(const uint8_t* bytes, size_t count)
     return count;
 }
 
-void framer::add_pdu(const uint8_t* bytes, size_t count)
+void framer::set_queue_bytes(int bytes)
 {
-    constexpr size_t most_waiting_bytes = size_t{ 64 } << 20;
+    require(bytes >= 0 && static_cast<size_t>(bytes) <= most_waiting_bytes, "queue_bytes is ",
+            bytes, "; use 1 to ", most_waiting_bytes, ", or 0 for no limit of your own");
+    d_queue_bytes = bytes > 0 ? static_cast<size_t>(bytes) : SIZE_MAX;
+}
+
+bool framer::add_pdu(const uint8_t* bytes, size_t count)
+{
     require(d_options.kind == payload::pdus, "this transmitter takes a stream, not PDUs");
     require(count <= max_pdu_bytes, "it has ", count, " bytes, and the limit is ", max_pdu_bytes);
+    if (is_full()) {
+        ++d_dropped;
+        return false;
+    }
     require(waiting() <= most_waiting_bytes, "64 MiB of PDUs are waiting; send them more slowly");
     std::array<uint8_t, baseband::pdu_length_bytes> length{};
     baseband::put_number(count, length.size(), length.data());
@@ -87,6 +101,7 @@ void framer::add_pdu(const uint8_t* bytes, size_t count)
     mark_start();
     append(length.data(), length.size());
     append(bytes, count);
+    return true;
 }
 
 void framer::add_frame(const uint8_t* bytes, size_t count)

@@ -41,8 +41,14 @@ public:
 
     //! More of the stream. Returns how much it took, which is no more than the next frame needs.
     size_t add(const uint8_t* bytes, size_t count);
-    //! Refuses a PDU that is too long, or for which too many bytes are waiting already.
-    void add_pdu(const uint8_t* bytes, size_t count);
+    /*!
+     * Refuses a PDU that is too long, or for which too many bytes are waiting already. Returns
+     * false if it dropped the PDU, as the limit that the user chose asks.
+     */
+    bool add_pdu(const uint8_t* bytes, size_t count);
+    //! Drops the PDUs that come while this many bytes wait. 0 sets no limit. Any thread may call
+    //! it.
+    void set_queue_bytes(int bytes);
 
     //! A header and its data field, for the next mode. Take the frame before adding another.
     void add_frame(const uint8_t* bytes, size_t count);
@@ -64,15 +70,17 @@ public:
     //! Whether all the data has gone into frames, and been pushed out by another.
     bool is_drained() const { return waiting() == 0 && !d_needs_push; }
 
-    //! Whether less than two frames' worth of data waits.
-    bool runs_low() { return waiting() < 2 * capacity(*next_mode()); }
+    //! Whether less than two frames' worth of data waits, and there is room for more.
+    bool runs_low() { return waiting() < 2 * capacity(*next_mode()) && !is_full(); }
 
     //! Frames with data, so far.
     uint64_t frames() const { return d_frames; }
     uint64_t skipped_bytes() const { return d_skipped; }
+    uint64_t dropped_pdus() const { return d_dropped; }
 
 private:
     size_t waiting() const { return d_waiting.size() - d_taken; }
+    bool is_full() const { return waiting() >= d_queue_bytes; }
     size_t capacity(const air_mode& mode) const;
     mode_table::entry next_mode();
     baseband::signalling signalling(uint64_t frame_number) const;
@@ -89,7 +97,8 @@ private:
     std::vector<mode_table::entry> d_modes;
     //! Whether it has ever had more than one mode.
     std::atomic<bool> d_mode_varies = false;
-    std::atomic<uint64_t> d_frames = 0, d_skipped = 0;
+    std::atomic<uint64_t> d_frames = 0, d_skipped = 0, d_dropped = 0;
+    std::atomic<size_t> d_queue_bytes = SIZE_MAX;
 
     std::vector<uint8_t> d_waiting;
     size_t d_taken = 0;

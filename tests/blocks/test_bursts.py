@@ -135,6 +135,27 @@ def test_a_source_that_answers_ready_fills_the_link_and_builds_no_backlog(graph)
     assert 500 * (len(sent) - 2) <= (sender.frames() + 2) * PAYLOAD
 
 
+def test_a_queue_limit_drops_the_pdus_beyond_it_and_says_so_once(graph, capfd):
+    sender = apskshape.pdu_transmitter(SHORT, queue_bytes=5000, on_air=False)
+    throttle = blocks.throttle(gr.sizeof_gr_complex, 4e6)
+    graph.connect(sender, throttle)
+    sink, pdus = Sink(graph, throttle), [bytes([i]) * 1000 for i in range(20)]
+    for each in pdus:
+        sender.send(each)
+    graph.start()
+    wait_until(lambda: sender.dropped_pdus() == 15)
+    sender.set_on_air(True)
+    wait_until(lambda: sender.frames() * PAYLOAD > 5000)
+    sender.send(b"there is room again")
+    sender.finish()
+    graph.wait()
+    arrived = [bytes(each) for part in receive(sink.data) for each in part.pdus]
+    assert arrived == [*pdus[:5], b"there is room again"]
+    assert "".join(capfd.readouterr()).count("queue is at its limit") == 1
+    with pytest.raises(ValueError, match="queue_bytes is -1"):
+        sender.set_queue_bytes(-1)
+
+
 def pdus_of(samples, tags=(), **options):
     """The metadata of each PDU."""
     graph, store = gr.top_block(), blocks.message_debug()

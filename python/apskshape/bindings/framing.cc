@@ -69,6 +69,7 @@ void bind_framing(py::module_& module)
         .def_property_readonly("identity", &air_mode::identity)
         .def_property_readonly("id", &air_mode::id)
         .def_property_readonly("bch_errors", &air_mode::bch_errors)
+        .def_property_readonly("baseband_bytes", &air_mode::baseband_bytes)
         .def_property_readonly("payload_bytes", &air_mode::payload_bytes)
         .def_property_readonly("frame_symbols",
                                py::overload_cast<>(&air_mode::frame_symbols, py::const_))

@@ -36,6 +36,9 @@ void bind_transmitter(py::module_& module)
         .def("set_amplitude", &transmitter::set_amplitude)
         .def("frames", [](transmitter& self) { return self.input().frames(); })
         .def("skipped_bytes", [](transmitter& self) { return self.input().skipped_bytes(); })
+        .def("dropped_pdus", [](transmitter& self) { return self.input().dropped_pdus(); })
+        .def("set_queue_bytes",
+             [](transmitter& self, int bytes) { self.input().set_queue_bytes(bytes); })
         .def("set_on_air", &transmitter::set_on_air)
         .def("is_drained", [](transmitter& self) { return self.input().is_drained(); })
         .def("add",

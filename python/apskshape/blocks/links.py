@@ -14,7 +14,7 @@ from ..modem.air import ROLLOFF, Modes, mode_list, preset_mode
 from ..modem.air import largest_amplitude as largest_amplitude
 from ..modem.receiver import new_core
 from ..modem.transmitter import Transmitter
-from ..support.arrays import byte_array
+from ..support.arrays import byte_array, whole
 from ..support.errors import InputError
 from ..support.records import real, real_or_none
 from . import _blocks
@@ -144,10 +144,12 @@ class pdu_transmitter(_transmitter):
         bursts: bool = False,
         modes: Modes = (),
         on_air: bool = True,
+        queue_bytes: int = 0,
     ) -> None:
         """PDUs of bytes, on the port "pdus", to samples. The arguments are `transmitter`'s.
 
-        The port "ready" asks for one more PDU whenever less than two frames' worth waits.
+        The port "ready" asks for one more PDU whenever less than two frames' worth waits. See
+        `set_queue_bytes` for `queue_bytes`.
         """
         mode = mode_list(mode)
         super().__init__("apsk_pdu_transmitter", gr.io_signature(0, 0, 0), one_stream(_SAMPLE))
@@ -172,6 +174,15 @@ class pdu_transmitter(_transmitter):
         )
         expose_input(self, "pdus", self._block)
         expose_output(self, "ready", self._block)
+        self.set_queue_bytes(queue_bytes)
+
+    def set_queue_bytes(self, queue_bytes: int) -> None:
+        """Bounds the delay: a PDU is dropped if this many bytes wait. 0 leaves it at 64 MiB."""
+        self._modem._core.set_queue_bytes(whole(queue_bytes, "queue_bytes"))
+
+    def dropped_pdus(self) -> int:
+        """How many PDUs `queue_bytes` has turned away."""
+        return self._modem._core.dropped_pdus()
 
     def send(self, data: Any) -> None:
         """Queues bytes, or an array of uint8, as one PDU. The flowgraph need not have started."""
