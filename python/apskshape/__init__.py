@@ -44,6 +44,7 @@ _MODULES = {
     "alist": "coding.alist",
     "codec": "coding.codec",
     "design": "design",
+    "link": "link",
     "modes": "coding.mode",
     "simulation": "simulation",
     "theory": "theory",

@@ -11,6 +11,10 @@ HEADER_BYTES = 10
 # A header that announces data has a DFL above 0, in its fifth and sixth bytes.
 _MOST_LEADING_ZEROS = 5
 
+# MATYPE-1, and how a long data field is marked: see docs/waveform.md.
+_GENERIC = 0b01100010
+_MOST_BYTES_IN_BITS, _COUNTS_BYTES = 8191, 0x80
+
 _UDP_PORT = 2000
 _RAW_IP_LINK = 101
 
@@ -24,6 +28,13 @@ def frame_bytes(header: bytes | bytearray) -> int | None:
     """Of a header and the data field that it announces. None if its CRC fails."""
     bits = _native.data_bits(bytes(header[:HEADER_BYTES]))
     return None if bits is None else HEADER_BYTES + -(-bits // 8)
+
+
+def generic_frame(data: bytes, sync: int) -> bytes:
+    """A frame of one continuous generic stream whose mode may change, with this SYNC byte."""
+    is_long = len(data) > _MOST_BYTES_IN_BITS
+    header = struct.pack(">BxxxHBH", _GENERIC, len(data) * (1 if is_long else 8), sync, 0xFFFF)
+    return header + bytes([_native.crc8(header) ^ (_COUNTS_BYTES if is_long else 0)]) + data
 
 
 class Splitter:

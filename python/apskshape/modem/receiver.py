@@ -61,7 +61,8 @@ class Receiver:
     a baseband frame without padding, of `stream` or else of any.
 
     `on_frame` is called with each `Frame`, good or not, in order, in the caller's thread. So is
-    `on_outcome`, with each `outcomes.Outcome`, which costs far less.
+    `on_outcome`, with each `outcomes.Outcome`, which costs far less. Without `symbols`, a `Frame`
+    has no symbols, paths or baseband, and costs less too.
     """
 
     def __init__(
@@ -79,8 +80,9 @@ class Receiver:
         bbframes: bool = False,
         on_frame: Callable[[Frame], object] | None = None,
         on_outcome: Callable[[Outcome], object] | None = None,
+        symbols: bool = True,
     ) -> None:
-        self._on_frame, keep = on_frame, on_frame is not None
+        self._on_frame, keep = on_frame, on_frame is not None and symbols
         self._on_outcome = on_outcome
         self._core = new_core(
             sps, rolloff, modes, max_iterations, threads, live, keep, tune, gold, stream, bbframes
@@ -116,6 +118,10 @@ class Receiver:
         while not self._core.is_idle():
             segments += self._pull(_PATIENCE_MS)
         return segments
+
+    def wait(self) -> list[Any]:
+        """Waits for the frames that are being decoded, so that the result depends on no timing."""
+        return self._drain(_native.Input.flowing)
 
     def pause(self) -> list[Any]:
         """Waits for every frame whose symbols have all come. The same input may then go on."""
