@@ -76,6 +76,8 @@ missing_packages() {
     if [ "$1" = with-tests ]; then
         has_module ensurepip || package python3-venv
         has_library SoapySDR || package libsoapysdr-dev
+        # For the two-way link's test in network namespaces, which only root can run.
+        [ "$(id -u)" -ne 0 ] || { has ip || package iproute2; has ping || package iputils-ping; }
     elif [ "$1" = with-packaging ]; then
         has dpkg-shlibdeps || package dpkg-dev
         has file || package file

@@ -4,6 +4,7 @@
 //   model=NAME     whose controls it has: hackrf (the default), sdrplay, rtlsdr, plutosdr, bladerf,
 //                  lime or usrp. A hackrf also discards the end of a transmission
 //   cable=DB       in place of the file, an attenuator joins its own two ports
+//   tx_air=FILE    in place of air.cs8 for one direction, such as a named pipe. Likewise rx_air
 //   gap_at=N       after N samples, it overflows or underflows by 131,072
 //   fault=KIND     throw, code, timeout, block or crash
 //   fault_at=WHEN  open, start, stop, close, a count of samples, or gain: a change in mid-stream
@@ -53,6 +54,7 @@ struct stream_state {
     size_t channel = 0, samples = 0;
     std::atomic<bool> active = false, underflowed = false;
     bool has_had_gap = false;
+    std::string path;
     std::fstream file;
     std::vector<char> queue;
     std::chrono::steady_clock::time_point start;
@@ -72,6 +74,8 @@ public:
           d_fault_at(argument(arguments, "fault_at", "never")), d_controls(controls_of(d_model)),
           d_agc(d_controls.has_agc)
     {
+        d_streams[SOAPY_SDR_TX].path = argument(arguments, "tx_air", d_path);
+        d_streams[SOAPY_SDR_RX].path = argument(arguments, "rx_air", d_path);
         if (arguments.count("gap_at") != 0)
             d_gap_at = std::stoul(arguments.at("gap_at"));
         if (arguments.count("cable") != 0)
@@ -243,7 +247,7 @@ public:
         stream.channel = channels[0];
         const auto way = direction == SOAPY_SDR_TX ? std::ios::out : std::ios::in;
         if (!d_cable)
-            stream.file.open(d_path, std::ios::binary | way);
+            stream.file.open(stream.path, std::ios::binary | way);
         return reinterpret_cast<SoapySDR::Stream*>(&stream);
     }
 

@@ -20,6 +20,7 @@ COMMANDS = {
     "modes": "list the presets, or choose one for a link",
     "tx": "send a file or a transport stream to a radio or a recording",
     "rx": "receive from a radio or a recording",
+    "link": "carry IP packets or datagrams both ways, between two stations",
     "loopback": "measure one full-duplex radio, from its transmit port to its receive port",
     "channel": "add noise, echoes and other impairments to a recording",
     "simulate": "measure bit and frame error rates and iterations",

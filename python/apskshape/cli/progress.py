@@ -24,6 +24,10 @@ def json_stream(args: argparse.Namespace) -> TextIO:
     return sys.stderr if args.out in ("-", "/dev/stdout") else sys.stdout
 
 
+def garbles_status_line(stream: TextIO | None) -> bool:
+    return stream is not None and (stream is sys.stderr or stream.isatty())
+
+
 def _words(status: Status, size: int, symbol_rate: float | None) -> str:
     phrases = status_words.describe(status, symbol_rate)
     found = len(status_words.findings(status)) if status["locked"] else 0
@@ -35,9 +39,7 @@ class Progress:
     def __init__(self, args: argparse.Namespace) -> None:
         self._json = json_stream(args) if args.status_json else None
         self._is_all_there_is = not (args.out or args.report or args.gui)
-        # The two would garble each other.
-        clashes = self._json is not None and (self._json is sys.stderr or self._json.isatty())
-        self._line = console.StatusLine(args.quiet or clashes)
+        self._line = console.StatusLine(args.quiet or garbles_status_line(self._json))
         self._started_at, self._seconds_told = time.monotonic(), 0
 
     def is_due(self) -> bool:

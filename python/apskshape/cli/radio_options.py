@@ -1,6 +1,7 @@
-"""The options that choose and set up a radio, for tx, rx and loopback."""
+"""The options that choose and set up a radio, for tx, rx, link and loopback."""
 
 import argparse
+from collections.abc import Callable
 
 from ..radios.devices import Radio
 from ..radios.request import HACKRF_LEAST_GOOD_RATE
@@ -23,7 +24,7 @@ def _setting(text: str) -> tuple[str, str]:
     return key, value
 
 
-def _gain(text: str) -> float | dict[str, float]:
+def gain(text: str) -> float | dict[str, float]:
     if "=" not in text:
         return arguments.number(text)
     elements: dict[str, float] = {}
@@ -49,13 +50,17 @@ def add(parser: argparse.ArgumentParser, both_ways: bool = False) -> None:
     option("--freq", type=arguments.rate, metavar="HZ", help="centre frequency, such as 915M")
     option(
         "--rx-gain" if both_ways else "--gain",
-        type=_gain,
+        type=gain,
         metavar="DB",
         help="such as 30, or LNA=24,VGA=20 (default: "
         + ("40%% of the range)" if both_ways else "lowest for tx, 40%% for rx)"),
     )
     for flag in ("--tx-antenna", "--rx-antenna") if both_ways else ("--antenna",):
         option(flag, metavar="PORT", help="such as TX/RX or RX2")
+    add_front_end(option)
+
+
+def add_front_end(option: Callable[..., object]) -> None:
     option(
         "--bandwidth",
         type=arguments.rate,
@@ -66,7 +71,7 @@ def add(parser: argparse.ArgumentParser, both_ways: bool = False) -> None:
         "--lo-offset",
         type=arguments.quantity,
         metavar="HZ",
-        help="tune the oscillator this far above --freq, and shift back inside the radio",
+        help="tune the oscillator this far above the signal, and shift back inside the radio",
     )
     option("--clock-source", metavar="NAME", help="the frequency reference, such as external")
     option(
@@ -96,11 +101,11 @@ def radio_of(args: argparse.Namespace, path: str | None, flag: str) -> Radio | N
         raise InputError(f"give either {flag} FILE or --radio DEVICE")
     if args.radio is None:
         return None
-    _advise_on_rate(args, radio := tuned(args, args.gain, args.antenna))
+    advise_on_rate(args, radio := tuned(args, args.gain, args.antenna))
     return radio
 
 
-def _advise_on_rate(args: argparse.Namespace, radio: Radio) -> None:
+def advise_on_rate(args: argparse.Namespace, radio: Radio) -> None:
     if not radio.is_hackrf or radio.sample_rate >= (good := HACKRF_LEAST_GOOD_RATE):
         return
     symbol_rate = args.symbol_rate or radio.sample_rate / (args.sps or 2)
@@ -121,9 +126,20 @@ def tuned(
     """One direction of --radio."""
     if args.freq is None:
         raise InputError("a radio needs a frequency that you may use, such as --freq 915M")
+    return set_up(args, args.radio, args.freq, gain_db, antenna)
+
+
+def set_up(
+    args: argparse.Namespace,
+    device: str,
+    frequency_hz: float,
+    gain_db: float | dict[str, float] | None,
+    antenna: str | None,
+) -> Radio:
+    """With the options of `add_front_end`."""
     return Radio(
-        args.radio,
-        args.freq,
+        device,
+        frequency_hz,
         args.rate or DEFAULT_RATE,
         gain_db,
         antenna,

@@ -64,11 +64,13 @@ def udp_address(text: str) -> "Address":
     return address
 
 
-def refuse_udp(path: str | None, flag: str) -> None:
+def refuse_udp(
+    path: str | None, flag: str, usage: str = "tx --in udp://... and rx --out udp://..."
+) -> None:
     if is_udp(path):
         raise InputError(
             f"{flag} here is for samples, which do not go over UDP; use a file or a pipe. "
-            "UDP is for the data: tx --in udp://... and rx --out udp://..."
+            f"UDP is for the data: {usage}"
         )
 
 

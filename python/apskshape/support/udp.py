@@ -75,6 +75,22 @@ def _bind(link: socket.socket, place: Any) -> None:
         link.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_JOIN_GROUP, request)
 
 
+def _listening(address: Address) -> socket.socket:
+    link, place = _open(address)
+    try:
+        link.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, MOST_WAITING_BYTES)
+        with contextlib.suppress(OSError):
+            link.setsockopt(socket.SOL_SOCKET, _REPORT_DROPS, 1)
+        _bind(link, place)
+    except OSError as error:
+        link.close()
+        raise InputError(
+            f"cannot listen on {address}: {error.strerror}; give a free port, and an address "
+            "of this machine"
+        ) from None
+    return link
+
+
 class Listener:
     """Takes datagrams in a thread of its own, so that none is lost while the caller is busy.
 
@@ -82,18 +98,7 @@ class Listener:
     """
 
     def __init__(self, address: Address, timeout_seconds: float | None = None) -> None:
-        self._link, place = _open(address)
-        try:
-            self._link.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, MOST_WAITING_BYTES)
-            with contextlib.suppress(OSError):
-                self._link.setsockopt(socket.SOL_SOCKET, _REPORT_DROPS, 1)
-            _bind(self._link, place)
-        except OSError as error:
-            self._link.close()
-            raise InputError(
-                f"cannot listen on {address}: {error.strerror}; give a free port, and an address "
-                "of this machine"
-            ) from None
+        self._link = _listening(address)
         self._timeout_seconds = timeout_seconds
         self._waiting: collections.deque[bytes] = collections.deque()
         self._changed = threading.Condition()
@@ -170,6 +175,45 @@ class Sender:
             self._link.sendto(datagram, self._place)
         except OSError as error:
             raise Failure(f"cannot send to {self._address}: {error.strerror}") from None
+
+    def close(self) -> None:
+        self._link.close()
+
+
+class Exchange:
+    """Takes datagrams at an address, and sends from it: to `target`, or else the latest sender."""
+
+    def __init__(self, address: Address, target: Address | None = None) -> None:
+        self._is_fixed, self._place = target is not None, None
+        if target:
+            unused, self._place = _open(target)
+            unused.close()
+        self._link = _listening(address)
+        own = self._link.getsockname()
+        if self._place and (self._place == own or len(self._place) != len(own)):
+            self.close()
+            raise InputError(
+                f"cannot send from {address} to {target}; give two different ports, and either "
+                "IPv4 or IPv6 for both"
+            )
+
+    def read(self, seconds: float) -> bytes | None:
+        """The next datagram, or None if none came in time."""
+        select.select([self._link], [], [], seconds)
+        try:
+            datagram, sender = self._link.recvfrom(2**16, socket.MSG_DONTWAIT)
+        except BlockingIOError:
+            return None
+        self._place = self._place if self._is_fixed else sender
+        return datagram
+
+    def write(self, datagram: bytes) -> bool:
+        """False if it cannot be sent, or if there is no one to send it to yet."""
+        with contextlib.suppress(OSError):
+            if self._place:
+                self._link.sendto(datagram, socket.MSG_DONTWAIT, self._place)
+                return True
+        return False
 
     def close(self) -> None:
         self._link.close()
