@@ -31,6 +31,10 @@ documentation: >-
     port. With a symbol rate of 0, the offset is shown as a share of it.
 
 
+    From an APSK Link Station, it shows each way's mode, Es/N0, rate and repeats, and the round
+    trip.
+
+
     Can change while running: Symbol rate.
 
 file_format: 1

@@ -40,6 +40,8 @@ EXAMPLES = {
     "video_loopback": "video_comes_back(graph)",
     "adaptive_link": "all(r.status()['good_frames'] > 3 and r.status()['mode'] >= 'shaped3-r4' "
     "for r in (graph.receiver_a, graph.receiver_b))",
+    "ip_link": "graph.station_b.status()['rx_packets'] > 20 and "
+    "'tx shaped3-r4' in graph.display_a.widget.text()",
     "pdu_loopback": "graph.receiver.status()['good_frames'] >= 2",
     "hackrf_tx": "waits_for_the_tick(graph) and graph.transmitter.frames() >= 20",
     "hackrf_rx": "graph.receiver.status()['good_frames'] >= 5",
@@ -202,6 +204,9 @@ def test_the_variables_make_what_grc_shows_and_text_stays_text(platform, tmp_pat
     spy = mock.Mock()
     eval(encoder.templates.render("make"), {"apskshape": spy, "mode": None})
     assert spy.bicm_encoder.call_args.kwargs["length_tag"] == key
+    _, station = place(platform, "apskshape_link_station", pair=key)
+    eval(station.templates.render("make"), {"apskshape": spy})
+    assert spy.link_station.call_args.kwargs["pair"] == key
 
 
 def test_the_drop_downs_list_every_preset_but_the_rungs_between_whole_rates(platform):
@@ -288,6 +293,8 @@ def test_a_standard_mode_goes_without_pilots(platform, name):
         ("transmitter", {}, {"modes": "['mine']"}, "list of IDs"),
         ("mode_chooser", {}, {"margin_db": "-1"}, "0 to 50 dB"),
         ("mode_chooser", {"source": "parts", "seed": "3"}, {"modes": "[mode]"}, "an Es/N0"),
+        ("link_station", {}, {"symbol_rate": "1"}, "1e3 to 1e8"),
+        ("pdu_transmitter", {}, {"queue_bytes": "-1"}, "queue limit"),
         ("link_monitor", {}, {"sample_rate": "-1"}, "negative"),
         ("pdu_receiver", {}, {"sample_rate": "-1"}, "in Hz"),
         ("receiver", {}, {"sps": "1.1"}, "1.2 to 256"),

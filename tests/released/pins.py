@@ -18,7 +18,7 @@ from gnuradio.apskshape import cli
 HERE = Path(__file__).parent
 # The preset that a new Mode block starts with may change, as a saved flowgraph stores its own.
 FREE_DEFAULT = "apskshape_mode preset="
-PACKAGES = ["", ".theory", ".theory.exit", ".simulation", ".design", ".alist", ".modem"]
+PACKAGES = ["", ".theory", ".theory.exit", ".simulation", ".design", ".alist", ".modem", ".link"]
 
 preset = functools.lru_cache(1)(apskshape.Mode.preset)
 

@@ -32,6 +32,7 @@ from .stages import (
     pulse_shaper,
     synchroniser,
 )
+from .station import link_station
 from .stock import digital_constellation, ldpc_decoder_definition, ldpc_encoder_definition
 
 __all__ = [
@@ -56,6 +57,7 @@ __all__ = [
     "ldpc_encoder",
     "ldpc_encoder_definition",
     "link_monitor",
+    "link_station",
     "matcher",
     "mode_chooser",
     "ofdm_weights",

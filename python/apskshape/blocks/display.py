@@ -8,6 +8,7 @@ from gnuradio import blocks, gr
 
 from ..coding.ldpc import LdpcCode
 from ..coding.mode import Mode
+from ..link import status as station_words
 from ..modem.status import describe
 from ..support.records import real_or_none
 from .arguments import frame_bits
@@ -41,14 +42,17 @@ class StatusPort(gr.gateway.gateway_block):
 
 class status_display(gr.basic_block, StatusPort):
     def __init__(self, symbol_rate: float | None = None) -> None:
-        """Shows the messages of a receiver's "status" port in `widget`, a Qt label."""
+        """Shows the messages of a receiver's or a station's "status" port in `widget`, a label."""
         from . import widgets
 
         super().__init__("status_display", None, None)
         self.widget = label = widgets.StatusLabel()
         self.set_symbol_rate(symbol_rate)
-        self._show_status(label, lambda s: label.setText("  |  ".join(describe(s, self._rate))))
+        self._show_status(label, lambda s: label.setText("  |  ".join(self._phrases(s))))
         widgets.fit_window_when_shown(label)
+
+    def _phrases(self, status: Mapping[str, Any]) -> list[str]:
+        return station_words.phrases(status) if "up" in status else describe(status, self._rate)
 
     def set_symbol_rate(self, symbol_rate: float | None) -> None:
         self._rate = real_or_none(symbol_rate, "symbol_rate")
