@@ -34,7 +34,8 @@ std::optional<size_t> length_in(const pmt::pmt_t& value)
 void negate(std::vector<std::byte>& llrs)
 {
     auto* const first = reinterpret_cast<float*>(llrs.data());
-    std::transform(first, first + llrs.size() / sizeof(float), first, std::negate<>());
+    const size_t count = llrs.size() / sizeof(float);
+    std::transform(first, first + count, first, std::negate<>());
 }
 
 bool are_bits(const std::vector<std::byte>& items)
