@@ -42,7 +42,7 @@ private:
         get_tags_in_window(tags, 0, d_noted, std::max(count, d_noted));
         const size_t fresh = count - std::min(count, d_noted);
         d_times->add(std::move(tags), nitems_read(0) + d_noted, fresh);
-        const size_t taken = d_core->push(samples, count, patience);
+        const size_t taken = d_core->push({ samples, count }, patience);
         d_noted = d_noted + fresh - taken;
         return taken;
     }

@@ -29,7 +29,7 @@ private:
     size_t take(const symbol* samples, size_t count) override
     {
         count = std::min(count, frame_finder::samples_at_a_time);
-        d_finder.append(samples, count);
+        d_finder.append({ samples, count });
         flush(input_state::flowing);
         return count;
     }

@@ -1,30 +1,9 @@
 #include "front_end.h"
 #include "kernels.h"
 #include <algorithm>
-#include <numeric>
 
 namespace gr::apskshape
 {
-namespace
-{
-
-symbol mean_of(const symbol* samples, int64_t count)
-{
-    constexpr int64_t run = 16; // independent sums, which vectorise
-    std::complex<double> total = 0;
-    int64_t i = 0;
-    while (i + run <= count) {
-        symbol sums[run] = {};
-        for (const int64_t end = std::min(count, i + 256 * run); i + run <= end; i += run)
-            for (int64_t j = 0; j < run; ++j)
-                sums[j] += samples[i + j];
-        total += std::accumulate(sums, sums + run, symbol());
-    }
-    total += std::accumulate(samples + i, samples + count, symbol());
-    return symbol(total / static_cast<double>(count));
-}
-
-} // namespace
 
 front_end::front_end(double sps, double rolloff) : d_sps(checked_sps(sps)) { set_rolloff(rolloff); }
 
@@ -55,14 +34,15 @@ void front_end::tune(double from, double to, carrier_guess carrier)
         std::fill_n(d_tuned.begin(), d_tuned_count, 0);
     if (count <= 0)
         return;
-    const symbol* const in = d_samples->at(first);
     symbol* const out = &d_tuned[first - d_first_tuned];
-    const symbol dc = mean_of(in, count);
-    const float sign = carrier.inverted ? -1 : 1;
-    for (int64_t i = 0; i < count; ++i)
-        out[i] = { in[i].real() - dc.real(), sign * (in[i].imag() - dc.imag()) };
-    if (carrier.cycles_per_symbol != 0)
-        rotate(out, count, -carrier.cycles_per_symbol / d_sps);
+    constexpr int64_t tile = 2048; // it is summed while it is in the first cache
+    std::complex<double> total = 0;
+    for (int64_t done = 0; done < count; done += tile) {
+        d_samples->read(first + done, std::min(tile, count - done), out + done);
+        total += add_up(out + done, std::min(tile, count - done));
+    }
+    mix_down(out, count, symbol(total / static_cast<double>(count)), carrier.inverted,
+             -carrier.cycles_per_symbol / d_sps);
 }
 
 void front_end::read(double start, double step, size_t count, symbol* out) const

@@ -1,12 +1,21 @@
 #pragma once
 
-#include <gnuradio/apskshape/api.h>
+#include "sample_span.h"
 #include <vector>
 
 // The SIMD loops of the filters and the synchroniser.
 
 namespace gr::apskshape
 {
+
+//! A float that is not finite or is absurdly large becomes 0.
+void to_floats(sample_span samples, symbol* out);
+
+//! In single precision, so for a few thousand at a time.
+std::complex<double> add_up(const symbol* items, size_t count);
+
+//! Subtracts `dc`, conjugates the items if they are `inverted`, and turns them as `rotate` does.
+void mix_down(symbol* items, size_t count, symbol dc, bool inverted, double cycles_per_item);
 
 constexpr size_t filter_tap_multiple = 8;
 
@@ -20,7 +29,7 @@ struct filter_bank {
 void run_filter_bank(filter_bank bank, const symbol* items, double start, double step, size_t count,
                      symbol* out);
 
-constexpr size_t correlation_multiple = 32;
+constexpr size_t correlation_multiple = 64;
 
 struct sparse_tap {
     size_t offset;
@@ -36,5 +45,12 @@ void scale_and_clip(symbol* items, size_t count, float gain);
 
 //! Multiplies item i by gain * exp(j 2 pi cycles_per_item i).
 void rotate(symbol* items, size_t count, double cycles_per_item, std::complex<double> gain = 1);
+
+//! out[i] = a[i] * b[i], or with the conjugate of b[i]. `out` overlaps neither.
+void multiply(const symbol* a, const symbol* b, bool conjugate, size_t count, symbol* out);
+
+//! gains[i] = first + i * slope, and out[i] = items[i] * gains[i].
+void multiply_by_line(const symbol* items, symbol first, symbol slope, size_t count, symbol* gains,
+                      symbol* out);
 
 } // namespace gr::apskshape

@@ -1,32 +1,80 @@
 #include "sample_buffer.h"
+#include "kernels.h"
 #include <algorithm>
 
 namespace gr::apskshape
 {
 
-void sample_buffer::append(const symbol* samples, size_t count)
+void sample_buffer::append(sample_span samples)
 {
-    constexpr float largest = 1e12F; // sums of squares must fit a float
-    d_samples.insert(d_samples.end(), samples, samples + count);
-    auto* const parts = reinterpret_cast<float*>(d_samples.data() + d_samples.size() - count);
-    for (size_t i = 0; i < 2 * count; ++i)
-        parts[i] = std::abs(parts[i]) < largest ? parts[i] : 0;
+    constexpr size_t least_block_bytes = 1 << 15; // so that a trickle makes few pieces
+    if (samples.count == 0)
+        return;
+    const size_t each = sample_bytes(samples.type), bytes = samples.count * each;
+    const auto has_room = [&](sample_span last) {
+        return last.type == samples.type &&
+               static_cast<size_t>(d_room_end - last.bytes) >= last.count * each + bytes;
+    };
+    if (d_pieces.empty() || !d_room_end || !has_room(d_pieces.back().samples)) {
+        const size_t capacity = std::max(bytes, least_block_bytes);
+        std::shared_ptr<std::byte[]> block(new std::byte[capacity]);
+        d_room_end = block.get() + capacity;
+        d_pieces.push_back({ d_end, { block.get(), 0, samples.type }, std::move(block) });
+    }
+    piece& last = d_pieces.back();
+    std::copy_n(samples.bytes, bytes, last.block.get() + last.samples.count * each);
+    last.samples.count += samples.count;
+    d_end += static_cast<int64_t>(samples.count);
+}
+
+void sample_buffer::take_back(size_t count)
+{
+    if (count > 0) // a cut may still show them, so their room is not used again
+        *this = cut(first(), d_end - static_cast<int64_t>(count));
 }
 
 void sample_buffer::forget_before(int64_t number)
 {
-    const int64_t old = std::min(number, end()) - d_first;
-    if (old > 2 * (end() - d_first - old)) { // seldom enough that each sample moves less than once
-        d_samples.erase(d_samples.begin(), d_samples.begin() + old);
-        d_first += old;
+    while (!d_pieces.empty() && d_pieces.front().end() <= number)
+        d_pieces.pop_front();
+}
+
+template <class Use>
+void sample_buffer::for_each_piece(int64_t from, int64_t to, Use use) const
+{
+    auto next = std::partition_point(d_pieces.begin(), d_pieces.end(),
+                                     [from](const piece& each) { return each.end() <= from; });
+    for (; next != d_pieces.end() && std::max(from, next->first) < to; ++next) {
+        const int64_t start = std::max(from, next->first), end = std::min(to, next->end());
+        use(start, next->samples.part(start - next->first, end - start), next->block);
     }
+}
+
+void sample_buffer::read(int64_t from, size_t count, symbol* out) const
+{
+    const int64_t to = from + static_cast<int64_t>(count);
+    if (from < first() || to > d_end)
+        std::fill_n(out, count, 0);
+    for_each_piece(from, to, [&](int64_t start, sample_span samples, const auto& /*block*/) {
+        to_floats(samples, out + (start - from));
+    });
+}
+
+std::vector<symbol> sample_buffer::read_all() const
+{
+    std::vector<symbol> all(size());
+    read(first(), all.size(), all.data());
+    return all;
 }
 
 sample_buffer sample_buffer::cut(int64_t from, int64_t to) const
 {
+    from = std::clamp(from, first(), d_end);
     sample_buffer part;
-    part.d_first = std::clamp(from, d_first, end());
-    part.d_samples.assign(at(part.d_first), at(std::clamp(to, part.d_first, end())));
+    part.d_end = std::clamp(to, from, d_end);
+    for_each_piece(from, to, [&](int64_t start, sample_span samples, const auto& block) {
+        part.d_pieces.push_back({ start, samples, block });
+    });
     return part;
 }
 

@@ -1,35 +1,60 @@
 #pragma once
 
-#include <gnuradio/apskshape/api.h>
-#include <cstdint>
+#include "sample_span.h"
+#include <deque>
+#include <memory>
 #include <vector>
 
 namespace gr::apskshape
 {
 
-//! A stretch of the input. Samples are numbered from the first that ever came.
+/*!
+ * A stretch of the input. Samples are numbered from the first that ever came.
+ *
+ * They are copied in once, in the type that they came in, and become floats only when they are
+ * read. A cut shares them, and another thread may read it while this buffer grows.
+ */
 class sample_buffer
 {
 public:
-    //! A sample that is not finite or is absurdly large reads as 0.
-    void append(const symbol* samples, size_t count);
+    sample_buffer() = default;
+    sample_buffer(sample_span samples, int64_t first) : d_end(first) { append(samples); }
+
+    //! Of two copies, only one may go on growing.
+    void append(sample_span samples);
     //! Removes the last.
-    void take_back(size_t count) { d_samples.resize(d_samples.size() - count); }
+    void take_back(size_t count);
     //! It may keep them a while longer.
     void forget_before(int64_t number);
 
-    int64_t first() const { return d_first; }
-    int64_t end() const { return d_first + static_cast<int64_t>(d_samples.size()); }
-    size_t size() const { return d_samples.size(); }
-    const symbol* at(int64_t number) const { return d_samples.data() + (number - d_first); }
-    symbol* at(int64_t number) { return d_samples.data() + (number - d_first); }
+    int64_t first() const { return d_pieces.empty() ? d_end : d_pieces.front().first; }
+    int64_t end() const { return d_end; }
+    size_t size() const { return static_cast<size_t>(d_end - first()); }
 
-    //! A copy of those of the samples from `from` up to `to` that are here.
+    //! A sample that is not here, is not finite or is absurdly large reads as 0.
+    void read(int64_t from, size_t count, symbol* out) const;
+    std::vector<symbol> read_all() const;
+
+    //! Those of the samples from `from` up to `to` that are here.
     sample_buffer cut(int64_t from, int64_t to) const;
 
 private:
-    int64_t d_first = 0;
-    std::vector<symbol> d_samples;
+    struct piece {
+        int64_t end() const { return first + static_cast<int64_t>(samples.count); }
+
+        int64_t first;
+        sample_span samples;
+        std::shared_ptr<std::byte[]> block;
+    };
+
+    //! Calls `use` with the part of each piece that lies in the range.
+    template <class Use>
+    void for_each_piece(int64_t from, int64_t to, Use use) const;
+
+    std::deque<piece> d_pieces;
+    int64_t d_end = 0;
+    //! Where the last piece's block ends, while that piece may grow. No cut reaches beyond it.
+    const std::byte* d_room_end = nullptr;
 };
 
 } // namespace gr::apskshape

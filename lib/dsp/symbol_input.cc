@@ -1,7 +1,6 @@
 #include "symbol_input.h"
 #include "coding/require.h"
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 namespace gr::apskshape
@@ -28,15 +27,15 @@ size_t symbol_input::shape(sample_buffer& out) const
     std::vector<symbol> samples(2 * count);
     d_filter.run(d_symbols.data(), static_cast<double>(d_filter.reach()), 0.5, samples.size(),
                  samples.data());
-    out.append(samples.data(), samples.size());
+    out.append({ samples.data(), samples.size() });
     return count;
 }
 
-void symbol_input::append(const symbol* symbols, size_t count, sample_buffer& out)
+void symbol_input::append(sample_span symbols, sample_buffer& out)
 {
     out.take_back(std::exchange(d_provisional, 0));
-    for (size_t i = 0; i < count; ++i)
-        d_symbols.push_back(std::isfinite(std::norm(symbols[i])) ? symbols[i] : 0);
+    d_symbols.resize(d_symbols.size() + symbols.count);
+    to_floats(symbols, d_symbols.data() + d_symbols.size() - symbols.count);
     d_symbols.erase(d_symbols.begin(), d_symbols.begin() + static_cast<ptrdiff_t>(shape(out)));
 }
 

@@ -21,7 +21,7 @@ public:
     explicit symbol_input(double rolloff) : d_filter(rolloff, 1) { restart(); }
 
     //! Appends two samples for each symbol, but holds back those that later symbols reach.
-    void append(const symbol* symbols, size_t count, sample_buffer& out);
+    void append(sample_span symbols, sample_buffer& out);
     //! Appends those too, as if silence followed. The next `append` takes them back.
     void flush(sample_buffer& out);
     void restart();

@@ -38,9 +38,9 @@ float level_near(const std::vector<float>& windows, size_t middle)
 
 } // namespace
 
-double clipped_share(const sample_buffer& samples)
+double clipped_share(const std::vector<symbol>& samples)
 {
-    const auto* const parts = reinterpret_cast<const float*>(samples.at(samples.first()));
+    const auto* const parts = reinterpret_cast<const float*>(samples.data());
     const size_t count = 2 * samples.size();
     if (count == 0)
         return 0;
@@ -57,10 +57,10 @@ double clipped_share(const sample_buffer& samples)
                : 0;
 }
 
-void limit_spikes(sample_buffer& samples)
+void limit_spikes(std::vector<symbol>& samples)
 {
     constexpr size_t run = 64;
-    symbol* const items = samples.at(samples.first());
+    symbol* const items = samples.data();
     std::vector<float> powers;
     for (size_t start = 0; start + run <= samples.size(); start += run)
         powers.push_back(energy_of(items + start, run) / run);

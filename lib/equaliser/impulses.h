@@ -1,16 +1,15 @@
 #pragma once
 
-#include "dsp/sample_buffer.h"
 #include "framing/physical_layer.h"
 
 namespace gr::apskshape
 {
 
 //! The share of the samples' I and Q values that stand at a converter's limit.
-double clipped_share(const sample_buffer& samples);
+double clipped_share(const std::vector<symbol>& samples);
 
 //! Limits samples to ten times the rms. A few wild ones would swamp the DC and every spectrum.
-void limit_spikes(sample_buffer& samples);
+void limit_spikes(std::vector<symbol>& samples);
 
 /*!
  * Zeroes the symbols that an impulse of up to about 300 symbols has hit, or that are silent, and

@@ -28,7 +28,7 @@ symbol remove_image(symbol* items, size_t count, std::complex<double> ratio, dou
 
 } // namespace
 
-symbol remove_receiver_image(sample_buffer& samples)
+symbol remove_receiver_image(std::vector<symbol>& samples)
 {
     constexpr size_t size = 512, half = size / 2, most_blocks = 128;
     const size_t blocks = std::min(samples.size() / size, most_blocks);
@@ -52,7 +52,7 @@ symbol remove_receiver_image(sample_buffer& samples)
     std::vector<symbol> products(half);
     std::vector<float> powers(half);
     for (size_t b = 0; b < blocks; ++b) {
-        const symbol* const in = samples.at(samples.first()) + b * (samples.size() / blocks);
+        const symbol* const in = samples.data() + b * (samples.size() / blocks);
         for (size_t i = 0; i < size; ++i)
             block[i] = in[i] * taper[i];
         transform.forward(block.data(), spectrum.data());
@@ -72,7 +72,7 @@ symbol remove_receiver_image(sample_buffer& samples)
         total += weight;
         squares += weight * weight;
     }
-    return remove_image(samples.at(samples.first()), samples.size(), sum / total,
+    return remove_image(samples.data(), samples.size(), sum / total,
                         1.2 * squares / (total * total * static_cast<double>(blocks)));
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "dsp/sample_buffer.h"
+#include <gnuradio/apskshape/api.h>
+#include <vector>
 
 namespace gr::apskshape
 {
@@ -10,7 +11,7 @@ namespace gr::apskshape
 // Valkama and Renfors, 2008). Each function returns the w that it removed: 0 unless it is clear.
 
 //! The receiver's own, from all that is in its band. Tones, which may be real, count little.
-symbol remove_receiver_image(sample_buffer& samples);
+symbol remove_receiver_image(std::vector<symbol>& samples);
 
 //! The transmitter's, from symbols of unit energy whose carrier has been taken out.
 symbol remove_transmitter_image(std::vector<symbol>& symbols, const std::vector<float>& weights);

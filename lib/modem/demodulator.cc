@@ -183,10 +183,11 @@ frame_estimate demodulator::read_fully(const frame_job& job)
 {
     const frame_model& model = tables_of(job.frame).model;
     const size_t length = model.format.length();
-    sample_buffer samples = job.frame.samples;
-    const double clipped = clipped_share(samples);
-    limit_spikes(samples);
-    const symbol image = remove_receiver_image(samples);
+    std::vector<symbol> cleaned = job.frame.samples.read_all();
+    const double clipped = clipped_share(cleaned);
+    limit_spikes(cleaned);
+    const symbol image = remove_receiver_image(cleaned);
+    const sample_buffer samples({ cleaned.data(), cleaned.size() }, job.frame.samples.first());
     tune(job, samples, band_edges::wide_rolloff);
     const band_edges edges(d_input, job.frame.header.time, length);
     const auto clock_for = [&](double rolloff) {

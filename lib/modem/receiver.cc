@@ -14,12 +14,12 @@ receiver::receiver(const receiver_options& options, const mode_table::sptr& mode
         d_workers.emplace_back(working_sps(options.sps), options.rolloff);
 }
 
-size_t receiver::push(const symbol* samples, size_t count, milliseconds patience)
+size_t receiver::push(sample_span samples, milliseconds patience)
 {
     if (!flush(input_state::flowing, patience))
         return 0;
-    count = std::min(count, frame_finder::samples_at_a_time);
-    d_finder.append(samples, count);
+    const size_t count = std::min(samples.count, frame_finder::samples_at_a_time);
+    d_finder.append(samples.part(0, count));
     flush(input_state::flowing);
     return count;
 }

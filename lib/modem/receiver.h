@@ -55,7 +55,7 @@ public:
     receiver(const receiver_options& options, const mode_table::sptr& modes);
 
     //! Returns how many samples it took: none if frames must be pulled first.
-    size_t push(const symbol* samples, size_t count, milliseconds patience = {});
+    size_t push(sample_span samples, milliseconds patience = {});
     /*!
      * Hands the workers the frames that the samples so far allow, when the input has paused or
      * ended. Returns false if frames must be pulled first. After the end, a new input may start.

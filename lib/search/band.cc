@@ -76,15 +76,12 @@ double band::input_time(double block_time) const
 bool band::load(const sample_buffer& samples, double time)
 {
     d_first_sample = std::llround(time * d_sps);
-    const int64_t first = std::clamp(d_first_sample, samples.first(), samples.end());
-    const int64_t end = std::clamp(end_sample(time), first, samples.end());
-    if (std::all_of(samples.at(first), samples.at(end), [](symbol x) { return x == symbol(); }))
+    samples.read(d_first_sample, d_block.size(), d_block.data());
+    if (std::all_of(d_block.begin(), d_block.end(), [](symbol x) { return x == symbol(); }))
         return false;
-    if (end - first < static_cast<int64_t>(d_block.size()))
-        std::fill(d_block.begin(), d_block.end(), 0);
     const float scale = 1.0F / static_cast<float>(d_block.size()); // keeps the powers in range
-    std::transform(samples.at(first), samples.at(end), &d_block[first - d_first_sample],
-                   [scale](symbol x) { return x * scale; });
+    for (symbol& x : d_block)
+        x *= scale;
     d_forward.forward(d_block.data(), d_spectrum.data());
     const symbol* spectrum = d_spectrum.data();
     if (level_impulses()) {
@@ -240,8 +237,7 @@ const sample_buffer& band::unfiltered()
 {
     if (!d_has_unfiltered) {
         to_time(false);
-        d_unfiltered = {};
-        d_unfiltered.append(d_output.data(), d_output.size());
+        d_unfiltered = { { d_output.data(), d_output.size() }, 0 };
         d_has_unfiltered = true;
     }
     return d_unfiltered;

@@ -44,7 +44,7 @@ void frame_finder::retune()
     }
 }
 
-void frame_finder::append(const symbol* samples, size_t count)
+void frame_finder::append(sample_span samples)
 {
     if (d_retuned.exchange(false))
         retune();
@@ -52,9 +52,9 @@ void frame_finder::append(const symbol* samples, size_t count)
     d_gaps.advance(needed);
     d_now.samples.forget_before(d_input.first_sample(needed - gap_meter::look_back));
     if (d_symbols)
-        d_symbols->append(samples, count, d_now.samples);
+        d_symbols->append(samples, d_now.samples);
     else
-        d_now.samples.append(samples, count);
+        d_now.samples.append(samples);
 }
 
 double frame_finder::period() const
@@ -241,14 +241,18 @@ std::optional<found_frame> frame_finder::next(input_state input)
         d_now.heard = false;
         return found_frame();
     }
-    if (input == input_state::ended) {
-        d_gaps.end_input(d_input.end_time());
-        d_now = {};
-        d_search.reset();
-        if (d_symbols)
-            d_symbols->restart();
-    }
+    if (input == input_state::ended)
+        restart();
     return std::nullopt;
+}
+
+void frame_finder::restart()
+{
+    d_gaps.end_input(d_input.end_time());
+    d_now = {};
+    d_search.reset();
+    if (d_symbols)
+        d_symbols->restart();
 }
 
 } // namespace gr::apskshape

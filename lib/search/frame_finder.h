@@ -38,7 +38,7 @@ struct found_frame {
 class frame_finder
 {
 public:
-    //! Append no more between searches, so that the samples are still in the cache.
+    //! Append no more between searches, so that the search holds few samples that it is done with.
     static constexpr size_t samples_at_a_time = 1 << 16;
 
     //! \param sps  with 1, the frames' samples are at `working_sps`
@@ -47,7 +47,7 @@ public:
     frame_finder(const frame_finder&) = delete;
     frame_finder& operator=(const frame_finder&) = delete;
 
-    void append(const symbol* samples, size_t count);
+    void append(sample_span samples);
     //! Any thread may call it. A signal that is no longer wanted is left at the next `append`.
     void set_tune(std::optional<double> tune);
 
@@ -56,6 +56,8 @@ public:
      * alone, with no margin. At the end, silence stands in for the rest, and then it starts afresh.
      */
     std::optional<found_frame> next(input_state input);
+    //! Forgets the input.
+    void restart();
     //! Whether the samples end inside a frame whose header is unlikely to be noise.
     bool is_in_frame() const;
     //! Once `next` has ended the input, what came after the last frame.

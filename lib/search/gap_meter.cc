@@ -28,10 +28,9 @@ static_assert(guard + remnant + window <= gap_meter::look_back);
 
 double gap_meter::total_power(double from, double to) const
 {
-    const int64_t first =
-        std::clamp(d_input.first_sample(from), d_samples.first(), d_samples.end());
-    const int64_t end = std::clamp(d_input.end_sample(to), first, d_samples.end());
-    return energy_of(d_samples.at(first), end - first) / static_cast<double>(end - first + 1);
+    const std::vector<symbol> all =
+        d_samples.cut(d_input.first_sample(from), d_input.end_sample(to)).read_all();
+    return energy_of(all.data(), all.size()) / static_cast<double>(all.size() + 1);
 }
 
 gap_meter::reference gap_meter::measure(const frame_header& header)

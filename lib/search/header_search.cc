@@ -12,7 +12,7 @@ constexpr size_t first = 2 * header_search::lead - 2, last = first + 2 * header_
 constexpr size_t chirp_length = 2 * physical::chirp_symbols;
 //! How far an offset of 0.2 cycle per symbol moves a chirp's peak.
 constexpr size_t most_shift = 20;
-constexpr size_t positions = (last + chirp_length + 3 * most_shift + 31) / 32 * 32;
+constexpr size_t positions = round_up(last + chirp_length + 3 * most_shift, correlation_multiple);
 constexpr size_t readings = positions + 2 * physical::header_symbols;
 
 //! Of 57. Noise has an rms of 7.5. A header gives about 43 at Es/N0 5 dB, and 20 at -2.4 dB.

@@ -127,7 +127,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     };
     const size_t chunk = 1 + 37 * size_t{ data[1] };
     for (size_t start = 0; start < samples.size(); check()) {
-        start += modem.push(&samples[start], std::min(chunk, samples.size() - start));
+        start += modem.push({ &samples[start], std::min(chunk, samples.size() - start) });
         if (data[1] % 4 == 3)
             modem.flush(input_state::paused);
     }

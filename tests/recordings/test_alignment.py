@@ -75,7 +75,7 @@ def test_a_whole_recording_passes_unchanged(sps, esn0_db, inverted):
     encoding, data = Encoding("i1"), recorded("cs8", sps, 0, esn0_db, inverted)
     aligner = Aligner(encoding, Scout(sps))
     parts = [aligner.feed(data[at : at + 70_001]) for at in range(0, len(data), 70_001)]
-    np.testing.assert_array_equal(np.concatenate([*parts, aligner.flush()]), encoding.decode(data))
+    np.testing.assert_array_equal(np.concatenate([*parts, aligner.flush()]), encoding.view(data))
 
 
 def test_a_slip_after_a_long_calm_is_found_too():

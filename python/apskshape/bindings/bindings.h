@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dsp/sample_span.h"
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
@@ -31,6 +32,27 @@ inline py::ssize_t rows_of(const py::array& items, py::ssize_t width)
     if (items.ndim() != 2 || items.shape(1) != width)
         throw py::value_error("expected an array of shape [rows, " + std::to_string(width) + "]");
     return items.shape(0);
+}
+
+template <class T>
+bool holds(const py::array& items)
+{
+    return py::isinstance<py::array_t<T, py::array::c_style>>(items);
+}
+
+//! Of what `support.arrays.stored_samples` returns. The array must outlive it.
+inline sample_span span_of(const py::array& samples)
+{
+    if (holds<symbol>(samples))
+        return { samples.data(), static_cast<size_t>(samples.size()), part_type::float32 };
+    const auto count = static_cast<size_t>(rows_of(samples, 2));
+    if (holds<int16_t>(samples))
+        return { samples.data(), count, part_type::int16 };
+    if (holds<int8_t>(samples))
+        return { samples.data(), count, part_type::int8 };
+    if (holds<uint8_t>(samples))
+        return { samples.data(), count, part_type::uint8 };
+    throw py::value_error("expected contiguous complex64, or rows of int16, int8 or uint8");
 }
 
 template <class Work>

@@ -3,9 +3,6 @@
 #include "framing/pls.h"
 #include "modem/receiver.h"
 #include "modem/transmitter.h"
-#include <algorithm>
-#include <cmath>
-#include <tuple>
 #include <utility>
 
 namespace gr::apskshape
@@ -90,34 +87,6 @@ py::tuple describe(reception& heard, bool in_full)
         frame && in_full ? py::object(describe(*frame, heard, segment)) : py::none());
 }
 
-//! The fields of `modem.receiver.Sighting`.
-using sighting = std::tuple<double, size_t, double, bool>;
-
-std::vector<sighting> sight_frames(const array<symbol>& samples, double sps, double rolloff,
-                                   const mode_table::sptr& modes, std::optional<double> tune)
-{
-    const symbol* const data = samples.data();
-    const auto size = static_cast<size_t>(samples.size());
-    const py::gil_scoped_release release;
-    frame_finder finder(sps, rolloff, modes, tune);
-    std::vector<sighting> frames;
-    for (size_t at = 0; at < size; at += frame_finder::samples_at_a_time) {
-        const size_t count = std::min(size - at, frame_finder::samples_at_a_time);
-        finder.append(data + at, count);
-        const input_state input = at + count < size ? input_state::flowing : input_state::ended;
-        while (const auto found = finder.next(input)) {
-            const frame_header& header = found->header;
-            if (found->what == found_frame::kind::silence || header.tentative)
-                continue;
-            frames.emplace_back(header.time, static_cast<size_t>(found->length),
-                                -10 * std::log10(header.n0), header.carrier.inverted);
-            if (found->cut_short) // no other header is inside it, and it may be long
-                break;
-        }
-    }
-    return frames;
-}
-
 void bind_receiver(py::module_& module)
 {
     using milliseconds = receiver::milliseconds;
@@ -138,8 +107,9 @@ void bind_receiver(py::module_& module)
         }))
         .def("set_tune", &receiver::set_tune)
         .def("push",
-             [](receiver& self, const array<symbol>& samples) {
-                 return without_gil([&] { return self.push(samples.data(), samples.size()); });
+             [](receiver& self, const py::array& samples) {
+                 const sample_span span = span_of(samples);
+                 return without_gil([&] { return self.push(span); });
              })
         .def("flush",
              [](receiver& self, input_state input) {
@@ -200,7 +170,6 @@ void bind_modem(py::module_& module)
         outer_code(mode).encode(reinterpret_cast<const uint8_t*>(frame.data()), bits.data());
         return to_array(bits);
     });
-    module.def("sight_frames", &sight_frames);
     bind_transmitter(module);
     bind_receiver(module);
 }

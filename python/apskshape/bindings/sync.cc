@@ -1,5 +1,5 @@
 #include "bindings.h"
-#include "search/frame_finder.h"
+#include "search/scout.h"
 #include <gnuradio/apskshape/payload.h>
 
 namespace gr::apskshape
@@ -24,10 +24,21 @@ void bind_sync(py::module_& module)
             return self.carrier.cycles_per_symbol * (self.carrier.inverted ? -1 : 1);
         });
 
+    py::class_<frame_finder>(module, "Scout")
+        .def(py::init<double, double, mode_table::sptr, std::optional<double>>())
+        .def("look", [](frame_finder& self, const py::array& samples) {
+            const sample_span span = span_of(samples);
+            py::list frames; // with the fields of `modem.receiver.Sighting`
+            for (const auto& [header, length] : without_gil([&] { return sight_frames(self, span); }))
+                frames.append(py::make_tuple(header.time, static_cast<size_t>(length),
+                                             -10 * std::log10(header.n0), header.carrier.inverted));
+            return frames;
+        });
+
     module.def("find_headers", [](const array<symbol>& samples, double sps, double rolloff) {
         const py::gil_scoped_release release;
         frame_finder finder(sps, rolloff, std::make_shared<mode_table>());
-        finder.append(samples.data(), samples.size());
+        finder.append({ samples.data(), static_cast<size_t>(samples.size()) });
         std::vector<frame_header> headers;
         while (const auto found = finder.next(input_state::ended))
             if (found->what != found_frame::kind::silence)

@@ -20,9 +20,9 @@ from ..modem.watcher import Setup, Watcher
 from ..radios.devices import Radio
 from ..recordings import formats
 from ..recordings.reader import Given, Reader
-from ..recordings.samples import RAW, Recording
+from ..recordings.samples import RAW, Recording, as_symbols
 from ..support import files
-from ..support.arrays import Symbols
+from ..support.arrays import StoredSamples, Symbols
 from ..support.background import Prefetch
 from ..support.cores import local_cores
 from ..support.errors import Failure, InputError
@@ -143,19 +143,19 @@ class Reception:
                 while self._outcomes:
                     self._delivery.add(self._outcomes.popleft())
 
-    def _push(self, samples: Symbols) -> None:
+    def _push(self, samples: StoredSamples) -> None:
         assert self._modem
         # A frame that Ctrl-C kept from a watcher would count as lost on the air.
         with holding_signals() if self._watchers else contextlib.nullcontext():
             for watcher in self._watchers:
-                watcher.add_samples(samples)
+                watcher.add_samples(as_symbols(samples))
             self._modem.push(samples)
         self._signal_seconds += len(samples) * self._sample_seconds
         if len(samples) and self._modem.is_in_frame():  # which may outlast the timeout
             self._heard_at = self._now()
         self._deliver()
 
-    def _play(self, samples: Symbols) -> None:
+    def _play(self, samples: StoredSamples) -> None:
         """Pushes them no faster than they were recorded."""
         step = max(1, round(_PAUSE_SECONDS / self._sample_seconds))
         for start in range(0, len(samples), step):

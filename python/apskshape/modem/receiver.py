@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from ..coding.codec import checked_iterations
-from ..support.arrays import Symbols, sample_array, whole
+from ..support.arrays import StoredSamples, Symbols, sample_array, stored_samples, whole
 from ..support.records import real, real_or_none
 from .air import ROLLOFF, Modes, mode_table
 from .outcomes import Gap, Outcome
@@ -103,8 +103,11 @@ class Receiver:
         return segments
 
     def push(self, samples: ArrayLike) -> list[Any]:
-        """The segments that are ready, which may be of earlier samples."""
-        rest, segments = sample_array(samples), self._pull(0)
+        """The segments that are ready, which may be of earlier samples.
+
+        The samples are complex, or rows of I and Q as int8, uint8 or int16, which cost less.
+        """
+        rest, segments = stored_samples(samples), self._pull(0)
         while len(rest):
             taken = self._core.push(rest)
             rest = rest[taken:]
@@ -214,10 +217,10 @@ class Scout:
     def __init__(
         self, sps: float, rolloff: float = ROLLOFF, modes: Modes = (), tune: float | None = None
     ) -> None:
-        self.sps, self._settings = sps, (sps, rolloff, mode_table(modes), tune)
+        self.sps, self._core = sps, _native.Scout(sps, rolloff, mode_table(modes), tune)
 
-    def look(self, samples: Symbols) -> list[Sighting]:
-        return [Sighting(*each) for each in _native.sight_frames(samples, *self._settings)]
+    def look(self, samples: StoredSamples) -> list[Sighting]:
+        return [Sighting(*each) for each in self._core.look(samples)]
 
 
 def find_headers(samples: ArrayLike, sps: float = 2, rolloff: float = ROLLOFF) -> list[Any]:

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..modem.receiver import Scout, Sighting
-from ..support.arrays import Symbols
+from ..support.arrays import StoredSamples
 from . import likely_formats
 from .samples import LARGEST_PART, Encoding
 
@@ -75,9 +75,9 @@ class Aligner:
     def _symbols_in(self, count: int) -> float:
         return count // self._size / self._scout.sps
 
-    def feed(self, data: bytes) -> Symbols:
+    def feed(self, data: bytes) -> StoredSamples:
         data = self._held + data
-        samples = self._encoding.decode(data)
+        samples = self._encoding.view(data)
         if self._is_plainly_aligned(samples):
             self._held, self._covered = data[len(samples) * self._size :], 0
             return samples
@@ -86,20 +86,20 @@ class Aligner:
                 break
             place, shift = slip
             data, self.slips = data[:place] + data[place + shift :], self.slips + 1
-            samples = self._encoding.decode(data)
+            samples = self._encoding.view(data)
         count = max(0, len(samples) - self._bytes_in(_HEADER + _SLACK) // self._size)
         self._held = data[count * self._size :]
         self._covered = max(0, self._covered - self._symbols_in(count * self._size))
         return samples[:count]
 
-    def flush(self) -> Symbols:
+    def flush(self) -> StoredSamples:
         """At a pause or at the end."""
-        samples = self._encoding.decode(self._held)
+        samples = self._encoding.view(self._held)
         self._held = self._held[len(samples) * self._size :]
         self._covered = max(0, self._covered - len(samples) / self._scout.sps)
         return samples
 
-    def _is_plainly_aligned(self, samples: Symbols) -> bool:
+    def _is_plainly_aligned(self, samples: StoredSamples) -> bool:
         """Floats that have slipped have random exponents, which is quicker to see."""
         self._unsure_samples -= len(samples)
         if not self._encoding.is_float or (self._inverted is None and self._unsure_samples > 0):
@@ -108,7 +108,7 @@ class Aligner:
         with np.errstate(invalid="ignore"):
             return bool(parts.max(initial=0) < LARGEST_PART)
 
-    def _look(self, samples: Symbols, start: int, end: float) -> list[Sighting]:
+    def _look(self, samples: StoredSamples, start: int, end: float) -> list[Sighting]:
         """The frames in samples that begin at the byte `start`, from `_covered` up to `end`."""
         origin, first = self._symbols_in(start), self._covered - _SLACK
         found = [
@@ -116,7 +116,7 @@ class Aligner:
         ]
         return [frame for frame in found if first < frame.time_symbols < end]
 
-    def _due_last(self, samples: Symbols, end: float) -> Sighting | None:
+    def _due_last(self, samples: StoredSamples, end: float) -> Sighting | None:
         """On a calm link, the last header before `end`, if it is where the frames' length says."""
         length = self._last_length
         is_calm = self._calm_frames >= _CALM_FRAMES or self._calm_frames * length >= _CALM_SYMBOLS
@@ -127,7 +127,7 @@ class Aligner:
         found = self._look(samples[start // self._size : stop // self._size], start, end)
         return found[0] if found and self._is_usual(found[0]) else None
 
-    def _find_slip(self, data: bytes, samples: Symbols) -> tuple[int, int] | None:
+    def _find_slip(self, data: bytes, samples: StoredSamples) -> tuple[int, int] | None:
         """The place and the count of the bytes to leave out. Moves `_covered` up to there."""
         end = self._symbols_in(len(data)) - _HEADER
         if self._covered < end and (last := self._due_last(samples, end)):
@@ -144,7 +144,7 @@ class Aligner:
         others = [
             (frame, shift)
             for shift in likely_formats.likely_shifts(data[start:], self._encoding)
-            for frame in self._look(self._encoding.decode(data[start + shift :]), start, end)
+            for frame in self._look(self._encoding.view(data[start + shift :]), start, end)
         ]
         return self._compare(own, others)
 

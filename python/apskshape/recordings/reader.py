@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..modem.diagnosis import Survey
 from ..modem.receiver import Scout
-from ..support.arrays import Symbols
+from ..support.arrays import StoredSamples
 from .alignment import Aligner
 from .detect import Detector, Finding
 from .samples import Encoding
@@ -43,13 +43,13 @@ class Reader:
         """How often it has had to find the samples' alignment."""
         return self._aligner.slips
 
-    def samples(self, data: bytes) -> Symbols:
+    def samples(self, data: bytes) -> StoredSamples:
         self._bytes += len(data)
         if self._is_detecting:
             self._held.append(data)
         return self._aligner.feed(data)
 
-    def flush(self) -> Symbols:
+    def flush(self) -> StoredSamples:
         return self._aligner.flush()
 
     def confirm(self) -> None:

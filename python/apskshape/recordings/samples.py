@@ -6,7 +6,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.arrays import Symbols
+from ..support.arrays import RAW_PARTS, StoredSamples, Symbols
 
 RAW = {
     "cf32": "<f4",
@@ -71,16 +71,24 @@ class Encoding:
         words[:, self._packed_columns] = np.frombuffer(data, np.uint8, 3 * count).reshape(-1, 3)
         return words.view(self._word).ravel()
 
-    def decode(self, data: bytes) -> Symbols:
-        """The whole samples in `data`."""
+    def _to_symbols(self, parts: NDArray[Any]) -> Symbols:
         zero, scale = self._zero_and_scale()
         with np.errstate(all="ignore"):
-            values = self._parts(data).astype(np.float32, copy=False)
+            values = parts.astype(np.float32, copy=False)
         if zero:
             values -= np.float32(zero)
         if scale != 1:
             values *= np.float32(1 / scale)
         return values.view(np.complex64)
+
+    def decode(self, data: bytes) -> Symbols:
+        """The whole samples in `data`."""
+        return self._to_symbols(self._parts(data))
+
+    def view(self, data: bytes) -> StoredSamples:
+        """The same for a receiver, which takes the usual integers as they are."""
+        parts = self._parts(data)
+        return parts.reshape(-1, 2) if self._word in RAW_PARTS else self._to_symbols(parts)
 
     def encode(self, samples: Symbols) -> bytes:
         zero, scale = self._zero_and_scale()
@@ -94,6 +102,10 @@ class Encoding:
         if self._packed:
             return words.view(np.uint8).reshape(-1, 4)[:, self._packed_columns].tobytes()
         return words.tobytes()
+
+
+def as_symbols(samples: StoredSamples) -> Symbols:
+    return samples if samples.ndim == 1 else Encoding(samples.dtype.str).decode(samples.tobytes())
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,10 @@ Symbols = NDArray[np.complex64]
 Llrs = NDArray[np.float32]
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
+# Complex, or as a radio stores them: a row of I and Q for each, in one of the `RAW_PARTS`.
+StoredSamples = NDArray[Any]
+
+RAW_PARTS = (np.dtype(np.int8), np.dtype(np.uint8), np.dtype(np.int16))
 
 
 def whole(value: Any, name: str) -> int:
@@ -42,6 +46,13 @@ def sample_array(samples: ArrayLike) -> Symbols:
         )
     with np.errstate(over="ignore"):
         return np.ascontiguousarray(array, np.complex64)
+
+
+def stored_samples(samples: ArrayLike) -> StoredSamples:
+    array = np.asarray(samples)
+    if array.ndim == 2 and array.shape[1] == 2 and array.dtype in RAW_PARTS:
+        return np.ascontiguousarray(array)
+    return sample_array(array)
 
 
 def rows(values: ArrayLike, width: int, name: str, kinds: str = "buif") -> NDArray[Any]:
