@@ -1,7 +1,9 @@
 #include "carrier_recovery.h"
 #include "compression.h"
+#include "dsp/statistics.h"
 #include "phase_trellis.h"
 #include <algorithm>
+#include <array>
 
 namespace gr::apskshape
 {
@@ -98,6 +100,43 @@ carrier_estimate with_phase(const frame_signal& signal, const std::vector<known_
     return estimate;
 }
 
+//! What the soft symbols say of each interval's phase, and of the frame as a whole.
+struct data_fit {
+    std::vector<phase_score> scores;
+    double error = 0; //!< the mean squared distance from the points that were sent
+    double doubt = 0; //!< the part of that which is the soft symbols' variance, over N0
+};
+
+data_fit fit_data(const frame_model& model, const corrected_frame& frame, const soft_symbols& soft)
+{
+    data_fit fit = { std::vector<phase_score>(intervals_in(model.format.length())) };
+    // Sums for each place in an interval, which vectorise.
+    std::array<float, interval_symbols> errors{}, doubts{}, counts{}, turns{}, slopes{};
+    size_t first = 0;
+    model.for_each_data_run(interval_symbols, [&](size_t start, size_t count) {
+        const symbol *const y = &frame.data[first], *const x = &soft.mean[first];
+        const float *const weights = &frame.data_weights[first],
+                    *const energies = &soft.energy[first];
+        for (size_t i = 0; i < count; ++i) {
+            const float variance = std::max(0.0F, energies[i] - std::norm(x[i]));
+            const float used = weights[i] > 0 ? 1 : 0;
+            turns[i] = 2 * (y[i].imag() * x[i].real() - y[i].real() * x[i].imag());
+            slopes[i] = weights[i] * turns[i];
+            doubts[i] += variance * weights[i];
+            errors[i] += used * (std::norm(y[i] - x[i]) + variance);
+            counts[i] += used;
+        }
+        phase_score& score = fit.scores[start / interval_symbols];
+        score.slope += dot_product(weights, turns.data(), count);
+        score.curvature += dot_product(slopes.data(), slopes.data(), count);
+        first += count;
+    });
+    const double count = std::accumulate(counts.begin(), counts.end(), 1e-9);
+    fit.error = std::accumulate(errors.begin(), errors.end(), 0.0) / count;
+    fit.doubt = std::accumulate(doubts.begin(), doubts.end(), 0.0) / count;
+    return fit;
+}
+
 } // namespace
 
 carrier_estimate acquire_carrier(const frame_signal& signal, const carrier_prior& prior, double n0,
@@ -172,31 +211,18 @@ std::vector<carrier_estimate> other_candidates(const frame_signal& signal,
 
 carrier_estimate refine_carrier(const frame_signal& signal, const carrier_prior& prior,
                                 carrier_estimate estimate, const corrected_frame& frame,
-                                const soft_symbols& soft)
+                                const soft_symbols& soft, bool is_linear)
 {
     const frame_model& model = *signal.model;
-    std::vector<phase_score> scores(estimate.phase.phases.size());
-    double error = 0, doubt = 0, count = 1e-9;
-    for (size_t i = 0; i < frame.data.size(); ++i) {
-        const float weight = frame.data_weights[i];
-        if (weight == 0)
-            continue;
-        const symbol y = frame.data[i], x = soft.mean[i];
-        const float slope = 2 * weight * (y * std::conj(x)).imag();
-        phase_score& score = scores[model.positions[i] / interval_symbols];
-        score = { score.slope + slope, score.curvature + slope * slope };
-        doubt += soft.variance(i) * weight;
-        error += std::norm(y - x) + soft.variance(i);
-        ++count;
-    }
+    const data_fit fit = fit_data(model, frame, soft);
     constexpr double nearly_decoded = 0.3, harmless = 0.005; // each a share of N0
-    estimate.data_error = doubt < nearly_decoded * count ? error / count : NAN;
+    estimate.data_error = fit.doubt < nearly_decoded ? fit.error : NAN;
     // With more noise than this, the rings are lost in what is not corrected yet.
-    if (estimate.level.mean_n0() < 1.3 * model.highest_n0)
+    if (!is_linear && estimate.level.mean_n0() < 1.3 * model.highest_n0)
         estimate.compression = estimate_compression(
             model.points, estimate.compression, frame.weighed(), soft, harmless * model.highest_n0);
     const std::vector<known_sum> known = sum_intervals(signal);
-    phase_trajectory phase = smooth_phase(std::move(estimate.phase), known, estimate.level, scores,
+    phase_trajectory phase = smooth_phase(std::move(estimate.phase), known, estimate.level, fit.scores,
                                           prior.walk.value_or(0) / 2);
     return with_phase(signal, known, std::move(estimate), std::move(phase));
 }

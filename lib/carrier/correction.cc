@@ -1,5 +1,6 @@
 #include "correction.h"
 #include "compression.h"
+#include "dsp/kernels.h"
 #include "dsp/statistics.h"
 #include <algorithm>
 
@@ -52,13 +53,11 @@ void remove_carrier(const frame_signal& signal, const carrier_estimate& estimate
             i + 2 == intervals ? length : (i + 1) * interval_symbols + interval_symbols / 2;
         const symbol first =
             left + slope * static_cast<float>(static_cast<double>(start) - middle_of(i));
-        for (int k = 0; k < static_cast<int>(end - start); ++k)
-            frame.inverse[start + k] = first + slope * static_cast<float>(k);
+        multiply_by_line(&signal.symbols[start], first, slope, end - start, &frame.inverse[start],
+                         &frame.symbols[start]);
         left = right;
         start = end;
     }
-    for (size_t i = 0; i < length; ++i)
-        frame.symbols[i] = signal.symbols[i] * frame.inverse[i];
 
     for (size_t i = 0; i < intervals; ++i) {
         // What is not known of the phase acts as more noise.
@@ -85,10 +84,12 @@ void extract_data(const frame_model& model, symbol compression, corrected_frame&
         weights = std::copy_n(&frame.weights[place.start], place.length, weights);
     // The pilots have counted the image as noise.
     const float removed = std::norm(frame.image), most = static_cast<float>(5 / model.highest_n0);
-    for (size_t i = 0; i < count; ++i) {
-        frame.data_weights[i] /= std::max(1 - removed * frame.data_weights[i], 1 / 30.0F);
-        frame.capped_weights[i] = std::min(frame.data_weights[i], most);
-    }
+    if (removed > 0)
+        for (float& weight : frame.data_weights)
+            weight /= std::max(1 - removed * weight, 1 / 30.0F);
+    std::transform(frame.data_weights.begin(), frame.data_weights.end(),
+                   frame.capped_weights.begin(),
+                   [most](float weight) { return std::min(weight, most); });
 }
 
 // A soft symbol leans on its own noise, by its variance over N0. Taking that share of the received

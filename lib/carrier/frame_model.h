@@ -1,6 +1,7 @@
 #pragma once
 
 #include "framing/physical_layer.h"
+#include <algorithm>
 
 namespace gr::apskshape
 {
@@ -12,6 +13,18 @@ namespace gr::apskshape
  */
 struct frame_model {
     frame_model(const air_mode& mode, pilot_layout pilots);
+
+    //! Calls `use` with the start and length of each run of data, cut at every multiple of `step`.
+    template <class Use>
+    void for_each_data_run(size_t step, Use use) const
+    {
+        for (const physical::span place : format.data()) {
+            for (size_t start = place.start, end = 0; start < place.end(); start = end) {
+                end = std::min(place.end(), (start / step + 1) * step);
+                use(start, end - start);
+            }
+        }
+    }
 
     physical::frame_format format; //!< as it is received: without pilots, up to the next header
     constellation points;

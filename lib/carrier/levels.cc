@@ -20,16 +20,13 @@ series log_powers(const frame_signal& frame, double n0)
     constexpr size_t step = 2 * interval_symbols;
     series powers = { step, std::vector<measurement>((frame.symbols.size() + step - 1) / step) };
     std::vector<float> expected(powers.points.size());
-    for (const physical::span place : frame.model->format.data()) {
-        for (size_t start = place.start, end = 0; start < place.end(); start = end) {
-            end = std::min(place.end(), (start / step + 1) * step);
-            measurement& point = powers.points[start / step];
-            point.value += energy_of(&frame.symbols[start], end - start);
-            point.weight += dot_product(&frame.usable[start], &frame.usable[start], end - start);
-            expected[start / step] +=
-                dot_product(&frame.usable[start], &frame.model->energies[start], end - start);
-        }
-    }
+    frame.model->for_each_data_run(step, [&](size_t start, size_t count) {
+        measurement& point = powers.points[start / step];
+        point.value += energy_of(&frame.symbols[start], count);
+        point.weight += dot_product(&frame.usable[start], &frame.usable[start], count);
+        expected[start / step] +=
+            dot_product(&frame.usable[start], &frame.model->energies[start], count);
+    });
     for (size_t i = 0; i < expected.size(); ++i) {
         measurement& point = powers.points[i];
         if (point.weight < 8 || point.value <= 0)
@@ -45,21 +42,17 @@ series log_powers(const frame_signal& frame, double n0)
 measurement share_from_moments(const frame_signal& frame, const levels& level)
 {
     std::array<double, 5> sums = { 1e-9 }; // of the power, to the 0th up to the 4th
-    for (const physical::span place : frame.model->format.data()) {
-        for (size_t start = place.start, end = 0; start < place.end(); start = end) {
-            const size_t interval = start / interval_symbols;
-            end = std::min(place.end(), (interval + 1) * interval_symbols);
-            const auto scale = static_cast<float>(1 / level.total[interval]);
-            std::array<float, 5> own{};
-            for (size_t i = start; i < end; ++i) {
-                const float power = std::min(std::norm(frame.symbols[i]) * scale, 20.0F);
-                float term = frame.usable[i];
-                for (float& sum : own)
-                    sum += std::exchange(term, term * power);
-            }
-            std::transform(own.begin(), own.end(), sums.begin(), sums.begin(), std::plus());
+    frame.model->for_each_data_run(interval_symbols, [&](size_t start, size_t count) {
+        const auto scale = static_cast<float>(1 / level.total[start / interval_symbols]);
+        std::array<float, 5> own{};
+        for (size_t i = start; i < start + count; ++i) {
+            const float power = std::min(std::norm(frame.symbols[i]) * scale, 20.0F);
+            float term = frame.usable[i];
+            for (float& sum : own)
+                sum += std::exchange(term, term * power);
         }
-    }
+        std::transform(own.begin(), own.end(), sums.begin(), sums.begin(), std::plus());
+    });
     const auto moment = [&](int order) {
         return sums[order] / sums[0] / std::pow(sums[1] / sums[0] + 1e-9, order);
     };

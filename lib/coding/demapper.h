@@ -10,14 +10,14 @@ namespace gr::apskshape
 {
 
 //! The MAP demapper (Valenti and Xiang, section II-B). It keeps the likelihoods, which do not
-//! change between iterations.
+//! change between iterations. Square QAM is demapped only once, so its likelihoods are not kept.
 template <class Llr>
 class demapper
 {
 public:
     demapper(constellation points, size_t symbols)
         : d_points(std::move(points)), d_shape(symbols, d_points.bits_per_symbol()),
-          d_parts(2 * d_shape.stride), d_weights(2 * d_shape.stride)
+          d_parts(2 * d_shape.stride), d_weights(d_shape.stride)
     {
     }
 
@@ -26,6 +26,7 @@ public:
     {
         d_erased = std::min(erased, d_shape.items);
         if (d_points.log_priors().empty()) {
+            d_by_axis = false;
             kernels::get().likelihoods(d_points, split(received), n0, likelihoods_of_whole());
             return;
         }
@@ -48,12 +49,13 @@ public:
     }
 
     //! La(z) to Le(z), both in planes.
-    void update(const Llr* priors, Llr* extrinsic) const
+    void update(const Llr* priors, Llr* extrinsic)
     {
-        const int parts = d_by_axis ? 2 : 1;
-        kernels::get().demap(d_points.bits_per_symbol() / parts, d_likelihoods.data(),
-                             d_shape.items + (parts - 1) * d_shape.stride, parts * d_shape.stride,
-                             priors, extrinsic);
+        if (d_by_axis)
+            update_by_axis(*d_points.axes(), priors, extrinsic);
+        else
+            kernels::get().demap(d_points.bits_per_symbol(), d_likelihoods.data(), d_shape.items,
+                                 d_shape.stride, priors, extrinsic);
         for (size_t plane = 0; plane < d_shape.planes; ++plane)
             std::fill_n(extrinsic + plane * d_shape.stride + d_shape.items - d_erased, d_erased, 0);
     }
@@ -72,22 +74,32 @@ private:
         return likelihoods_of(d_shape.stride, d_points.order());
     }
 
-    // By axis, a frame is twice as many real values, and each pair of label planes is one plane.
     void weigh(const symbol* received, const symbol* points)
     {
         const received_planes y = split(received);
-        const axis_split* const axes = axes_of(d_points, points);
-        d_by_axis = axes != nullptr;
-        if (!axes) {
-            const std::vector<float>& priors = d_points.log_priors();
-            kernels::get().weighted_likelihoods(points, priors.empty() ? nullptr : priors.data(),
-                                                d_points.order(), y, d_weights.data(),
-                                                likelihoods_of_whole());
+        d_by_axis = axes_of(d_points, points) != nullptr;
+        if (d_by_axis)
             return;
+        const std::vector<float>& priors = d_points.log_priors();
+        kernels::get().weighted_likelihoods(points, priors.empty() ? nullptr : priors.data(),
+                                            d_points.order(), y, d_weights.data(),
+                                            likelihoods_of_whole());
+    }
+
+    // By axis, a frame is twice as many real values, and each pair of label planes is one plane.
+    void update_by_axis(const axis_split& axes, const Llr* priors, Llr* extrinsic)
+    {
+        constexpr size_t tile = 512; // its likelihoods stay in the first cache
+        const kernels& kernel = kernels::get();
+        typename kernels::cell* const cells = likelihoods_of(tile, axes.levels.size());
+        for (size_t start = 0; start < d_shape.items; start += tile) {
+            const size_t count = std::min(tile, d_shape.items - start);
+            for (const size_t first : { start, d_shape.stride + start }) {
+                kernel.axis_likelihoods(axes, &d_parts[first], &d_weights[start], count, cells);
+                kernel.demap(d_points.bits_per_symbol() / 2, cells, count, 2 * d_shape.stride,
+                             priors + first, extrinsic + first);
+            }
         }
-        std::copy_n(d_weights.data(), d_shape.items, &d_weights[d_shape.stride]);
-        kernels::get().axis_likelihoods(*axes, y.real, d_weights.data(), d_shape.stride + y.count,
-                                        likelihoods_of(d_parts.size(), axes->levels.size()));
     }
 
     //! A symbol that is not finite or is absurdly large reads as 0.
@@ -110,7 +122,8 @@ private:
     plane_shape d_shape;
     size_t d_erased = 0;
     bool d_by_axis = false;
-    aligned_vector<float> d_parts, d_weights; //!< I, and then Q
+    aligned_vector<float> d_parts; //!< I, and then Q
+    aligned_vector<float> d_weights;
     aligned_vector<typename kernels::cell> d_likelihoods;
 };
 

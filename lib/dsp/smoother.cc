@@ -1,7 +1,9 @@
 #include "smoother.h"
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
+#include <utility>
 
 namespace gr::apskshape
 {
@@ -10,6 +12,7 @@ namespace
 
 //! The state is a value and its slope, with time in steps.
 struct kalman_filter {
+    kalman_filter() = default;
     kalman_filter(const series& measured, const motion& model)
         : walk(model.walk * measured.step), drift(model.drift * std::pow(measured.step, 3)),
           slope_variance(model.slope * measured.step * measured.step)
@@ -40,32 +43,47 @@ struct kalman_filter {
         return { error, weight };
     }
 
-    double walk, drift, slope_variance;
-    double value, slope = 0, covariance = 0;
+    double walk = 0, drift = 0, slope_variance = 0;
+    double value = 0, slope = 0, covariance = 0;
     double variance = 100; //!< as good as unknown
 };
 
-} // namespace
-
-double log_likelihood(const series& measured, const motion& model)
+//! Each step of a filter waits for a division, so several together take little longer than one.
+template <size_t Count>
+std::array<double, Count> log_likelihoods(const series& measured,
+                                          const std::array<motion, Count>& models)
 {
-    kalman_filter filter(measured, model);
-    double misfit = 0, product = 1, steps = 0;
+    std::array<kalman_filter, Count> filters;
+    std::array<double, Count> misfits{}, products{};
+    for (size_t i = 0; i < Count; ++i)
+        filters[i] = { measured, models[i] };
+    products.fill(1);
+    double steps = 0;
     for (const measurement point : measured.points) {
         if (point.weight > 0) {
-            filter.predict(steps);
-            const measurement innovation = filter.update(point);
-            misfit += innovation.value * innovation.value * innovation.weight;
-            product *= innovation.weight / point.weight;
-            if (product < 1e-200) {
-                misfit -= std::log(product);
-                product = 1;
+            const double variance = 1 / point.weight;
+            for (size_t i = 0; i < Count; ++i) {
+                filters[i].predict(steps);
+                const measurement innovation = filters[i].update(point);
+                misfits[i] += innovation.value * innovation.value * innovation.weight;
+                products[i] *= innovation.weight * variance;
+                if (products[i] < 1e-200)
+                    misfits[i] -= std::log(std::exchange(products[i], 1));
             }
             steps = 0;
         }
         ++steps;
     }
-    return (std::log(product) - misfit) / 2;
+    for (size_t i = 0; i < Count; ++i)
+        misfits[i] = (std::log(products[i]) - misfits[i]) / 2;
+    return misfits;
+}
+
+} // namespace
+
+double log_likelihood(const series& measured, const motion& model)
+{
+    return log_likelihoods<1>(measured, { model })[0];
 }
 
 motion likeliest_motion(const series& measured, const motion& least)
@@ -76,26 +94,34 @@ motion likeliest_motion(const series& measured, const motion& least)
     };
     // Each freedom must earn this many nats, so that noise alone seldom wins one.
     constexpr double price = 1.5;
-    const auto judge = [&](const motion& model) {
+    const auto judge = [&](const motion& model, double likelihood) {
         const int freedoms =
             (model.walk > least.walk ? 1 : 0) + (model.drift > least.drift ? 1 : 0);
-        return trial{ model, log_likelihood(measured, model) - price * freedoms };
+        return trial{ model, likelihood - price * freedoms };
     };
     // The likelihood is flat where a variance is too small to matter, so go on until it falls.
     const auto raise = [&](trial best, double motion::* part, double factor, int steps) {
+        constexpr size_t together = 4;
         motion model = best.model;
         model.*part = least.*part;
-        while (steps-- > 0) {
-            model.*part *= factor;
-            const trial next = judge(model);
-            if (next.score > best.score)
-                best = next;
-            else if (next.score < best.score - price - 1 && model.*part > best.model.*part)
-                break;
+        while (steps > 0) {
+            std::array<motion, together> models;
+            for (motion& each : models) {
+                model.*part *= factor;
+                each = model;
+            }
+            const auto likelihoods = log_likelihoods(measured, models);
+            for (size_t i = 0; i < together && steps-- > 0; ++i) {
+                const trial next = judge(models[i], likelihoods[i]);
+                if (next.score > best.score)
+                    best = next;
+                else if (next.score < best.score - price - 1 && models[i].*part > best.model.*part)
+                    return best;
+            }
         }
         return best;
     };
-    const trial steady = judge(least);
+    const trial steady = judge(least, log_likelihood(measured, least));
     trial best = raise(steady, &motion::walk, 2.5, 14);
     // A few measurements fit a smooth curve by chance, which would promise too much between them.
     // So drift must beat a plain walk clearly.

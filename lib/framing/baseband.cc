@@ -1,5 +1,6 @@
 #include "baseband.h"
 #include <array>
+#include <utility>
 
 namespace gr::apskshape::baseband
 {
@@ -95,11 +96,23 @@ uint8_t crc8(const uint8_t* bytes, size_t count)
 // That of IEEE 802.3 and zlib, first bit least significant.
 uint32_t crc32(const uint8_t* bytes, size_t count)
 {
-    static constexpr auto table =
-        byte_table<uint32_t>([](uint32_t crc) { return crc >> 1 ^ (crc & 1 ? 0xedb88320 : 0); });
+    // Table i is for a byte that i more follow, so that eight can be looked up at once.
+    static constexpr auto tables = [] {
+        std::array<std::array<uint32_t, 256>, 8> all = { byte_table<uint32_t>(
+            [](uint32_t crc) { return crc >> 1 ^ (crc & 1 ? 0xedb88320 : 0); }) };
+        for (size_t i = 1; i < all.size(); ++i)
+            for (size_t byte = 0; byte < 256; ++byte)
+                all[i][byte] = all[i - 1][byte] >> 8 ^ all[0][all[i - 1][byte] & 0xff];
+        return all;
+    }();
     uint32_t crc = UINT32_MAX;
+    for (; count >= tables.size(); count -= tables.size(), bytes += tables.size()) {
+        uint64_t earlier = std::exchange(crc, 0);
+        for (size_t i = 0; i < tables.size(); ++i, earlier >>= 8)
+            crc ^= tables[tables.size() - 1 - i][(earlier ^ bytes[i]) & 0xff];
+    }
     for (size_t i = 0; i < count; ++i)
-        crc = crc >> 8 ^ table[(crc ^ bytes[i]) & 0xff];
+        crc = crc >> 8 ^ tables[0][(crc ^ bytes[i]) & 0xff];
     return ~crc;
 }
 

@@ -1,6 +1,7 @@
 #include "physical_layer.h"
 #include "coding/aligned_vector.h"
 #include "coding/require.h"
+#include "dsp/kernels.h"
 #include <algorithm>
 
 namespace gr::apskshape::physical
@@ -254,19 +255,19 @@ void frame_format::add_known(symbol point, size_t count)
 
 void frame_format::assemble(const symbol* data, symbol* frame) const
 {
-    const symbol* const rotations = d_scrambling.data();
     std::copy(d_known_symbols.begin(), d_known_symbols.end(), frame);
-    for (const span part : d_data)
-        for (size_t i = part.start; i < part.end(); ++i)
-            frame[i] = *data++ * rotations[i];
+    for (const span part : d_data) {
+        multiply(data, &d_scrambling[part.start], false, part.length, frame + part.start);
+        data += part.length;
+    }
 }
 
 void frame_format::extract(const symbol* frame, symbol* data) const
 {
-    const symbol* const rotations = d_scrambling.data();
-    for (const span part : d_data)
-        for (size_t i = part.start; i < part.end(); ++i)
-            *data++ = frame[i] * std::conj(rotations[i]);
+    for (const span part : d_data) {
+        multiply(frame + part.start, &d_scrambling[part.start], true, part.length, data);
+        data += part.length;
+    }
 }
 
 } // namespace gr::apskshape::physical

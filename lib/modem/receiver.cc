@@ -46,6 +46,8 @@ void receiver::dispatch(found_frame frame)
 {
     frame_outcome start(frame);
     const size_t samples = frame.samples.size();
+    const bool continues = frame.continues;
+    const state_relay before = d_states;
     frame_queue::work task;
     if (frame.what == found_frame::kind::data) {
         const state_relay::ticket ticket = d_states.next(frame);
@@ -54,7 +56,9 @@ void receiver::dispatch(found_frame frame)
             d_workers[worker].receive(std::move(frame), ticket, { limit, d_keep_symbols }, outcome);
         };
     }
-    d_queue.put(std::move(start), std::move(task), samples);
+    // A dropped frame leaves no state, and without one the next frames would cost the most.
+    if (!d_queue.put(std::move(start), std::move(task), samples))
+        d_states = continues ? before : state_relay();
 }
 
 std::optional<reception> receiver::pull(milliseconds patience)

@@ -1,4 +1,5 @@
 #include "header_codes.h"
+#include "dsp/statistics.h"
 #include "framing/physical_layer.h"
 #include <algorithm>
 #include <functional>
@@ -10,10 +11,11 @@ namespace
 {
 
 //! The fast Hadamard transform: the correlations with every linear function of the index's bits.
-template <size_t Size>
-void hadamard(std::array<symbol, Size>& sums)
+//! With `Ways`, that many transforms are interleaved, and vectorise.
+template <size_t Ways = 1, class T, size_t Size>
+void hadamard(std::array<T, Size>& sums)
 {
-    for (size_t half = 1; half < Size; half *= 2)
+    for (size_t half = Ways; half < Size; half *= 2)
         for (size_t start = 0; start < Size; start += 2 * half)
             for (size_t i = start; i < start + half; ++i)
                 std::tie(sums[i], sums[i + half]) =
@@ -66,24 +68,33 @@ decision decode_any_pls(const symbol* soft, symbol reference)
 
 decision decode_word(const symbol* soft, symbol reference)
 {
-    constexpr int low_bits = 7;
+    constexpr size_t lows = 128, highs = (1 << physical::word_bits) / lows;
     const auto& masks = physical::word_masks();
-    // Each bit's share of the correlation. A symbol's first bit is on I, and its second on Q.
-    std::array<symbol, 2 * physical::word_symbols> parts;
-    for (size_t i = 0; i < parts.size(); ++i)
-        parts[i] = soft[i / 2] * symbol(0.5F, i % 2 == 0 ? 0.5F : -0.5F);
-    decision best;
-    for (int high = 0; high < 1 << physical::word_bits; high += 1 << low_bits) {
-        std::array<symbol, 1 << low_bits> sums;
-        for (size_t i = 0; i < parts.size(); ++i)
-            sums[masks[i] % sums.size()] =
-                __builtin_parity(masks[i] & high) != 0 ? -parts[i] : parts[i];
-        hadamard(sums);
-        for (int low = 0; low < 1 << low_bits; ++low)
-            if (const float strength = std::norm(reference + sums[low]); strength > best.strength)
-                best = { high + low, strength };
+    static const auto signs = [&] {
+        std::array<std::array<float, highs>, lows> all{};
+        for (size_t i = 0; i < all.size(); ++i)
+            for (size_t high = 0; high < highs; ++high)
+                all[i][high] = __builtin_parity(masks[i] & high * lows) != 0 ? -1 : 1;
+        return all;
+    }();
+    std::array<float, lows * highs> real{}, imag{};
+    for (size_t i = 0; i < 2 * physical::word_symbols; ++i) {
+        // The bit's share of the correlation. A symbol's first bit is on I, and its second on Q.
+        const symbol part = soft[i / 2] * symbol(0.5F, i % 2 == 0 ? 0.5F : -0.5F);
+        for (size_t high = 0, row = masks[i] % lows * highs; high < highs; ++high) {
+            real[row + high] = part.real() * signs[i][high];
+            imag[row + high] = part.imag() * signs[i][high];
+        }
     }
-    return best;
+    hadamard<highs>(real);
+    hadamard<highs>(imag);
+    std::array<float, lows * highs>& strengths = real;
+    for (size_t i = 0; i < strengths.size(); ++i)
+        strengths[i] = std::norm(reference + symbol(real[i], imag[i]));
+    const float most = largest_of(strengths.data(), strengths.size());
+    const auto best = static_cast<size_t>(std::find(strengths.begin(), strengths.end() - 1, most) -
+                                          strengths.begin());
+    return { static_cast<int>(best % highs * lows + best / highs), most };
 }
 
 } // namespace gr::apskshape

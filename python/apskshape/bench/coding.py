@@ -76,6 +76,17 @@ class DecodeProbe:
         }
 
 
+class EncodeProbe:
+    """`Codec.encode` alone, on one core."""
+
+    def __init__(self, key: str, mode: Mode, frames: int) -> None:
+        self._key, self._codec = key, Codec(mode)
+        self._bits = np.random.default_rng(0).integers(0, 2, (frames, mode.k), dtype=np.uint8)
+
+    def __call__(self) -> Mapping[str, float]:
+        return {self._key: self._bits.size / seconds(lambda: self._codec.encode(self._bits)) / 1e6}
+
+
 class LinkProbe:
     """One mode at one Eb/N0, with the default receiver."""
 

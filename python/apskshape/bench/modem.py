@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import os
+import select
 import subprocess
 import sys
 import time
@@ -13,8 +14,8 @@ import numpy as np
 
 from ..coding.mode import Mode
 from ..modem import Receiver, Transmitter
-from ..modem.air import air_mode
 from ..modem.channel import Channel
+from ..recordings.samples import RAW, Encoding
 from ..simulation.channels import complex_noise
 from ..support.errors import Failure
 from .timing import on_cores, seconds
@@ -24,34 +25,46 @@ _WORKER_NAME = "apskshape-work"
 
 
 class RxProbe:
-    """A cf32 recording through the cheap channel, at 2 samples per symbol, on two cores.
+    """A recording of `size` bytes through the cheap channel, on two cores.
 
     Its figures are named after `key`. It gives none if the file does not arrive whole.
     """
 
-    def __init__(self, key: str, folder: Path, name: str, esn0_db: float, frames: int) -> None:
-        self._key, self._name, mode = key, name, Mode.named(name)
-        self._data = np.random.default_rng(0).bytes(frames * air_mode(mode).payload_bytes)
-        self._recording, self._received = folder / f"{key}.cf32", folder / f"{key}.out"
-        sender = Transmitter(mode, stream_id=0)
-        channel = Channel(esn0_db, profile="cheap", amplitude=sender.amplitude)
+    def __init__(
+        self,
+        key: str,
+        folder: Path,
+        name: str,
+        esn0_db: float,
+        size: int,
+        sps: float = 2,
+        stored_as: str = "cf32",
+    ) -> None:
+        self._key, self._name, self._sps = key, name, sps
+        self._data = np.random.default_rng(0).bytes(size)
+        self._recording, self._received = folder / f"{key}.{stored_as}", folder / f"{key}.out"
+        sender = Transmitter(Mode.named(name), sps, stream_id=0)
+        channel = Channel(esn0_db, sps, "cheap", amplitude=sender.amplitude)
         sent, self._symbols = itertools.chain(sender.send(self._data), sender.finish()), 0.0
         with open(self._recording, "wb") as file:
             for samples in channel.stream(sent):
-                file.write(samples.tobytes())
-                self._symbols += len(samples) / 2
+                file.write(Encoding(RAW[stored_as]).encode(samples))
+                self._symbols += len(samples) / sps
 
     def __call__(self) -> Mapping[str, float]:
-        options = ["rx", "--quiet", "--sps", "2", f"--mode={self._name}"]
+        options = ["rx", "--quiet", f"--sps={self._sps}", f"--mode={self._name}"]
         files = ["--in", str(self._recording), "--out", str(self._received)]
         peak_kb, worker_ticks = 0, dict[str, int]()
         with on_cores(2):
             start, before = time.perf_counter(), os.times()
             process = subprocess.Popen([*_COMMAND, *options, *files], stderr=subprocess.DEVNULL)
-            while process.poll() is None:
+            ended = select.poll()
+            ended.register(handle := os.pidfd_open(process.pid))
+            while not ended.poll(20):
                 peak_kb = max(peak_kb, _peak_resident_kb(process.pid))
                 worker_ticks |= _worker_ticks(process.pid)
-                time.sleep(0.02)
+            os.close(handle)
+            process.wait()
             elapsed, after = time.perf_counter() - start, os.times()
         if process.returncode or self._received.read_bytes() != self._data:
             return {}
@@ -66,11 +79,10 @@ class RxProbe:
 
 
 class TxProbe:
-    """A file to cf32 samples in a pipe, at 2 samples per symbol, on two cores."""
+    """A file to cf32 samples in a pipe, at 2 samples per symbol, on one core."""
 
-    def __init__(self, key: str, folder: Path, name: str, frames: int) -> None:
-        self._key, self._name, self._file = key, name, folder / "sent"
-        self._bytes = frames * air_mode(Mode.named(name)).payload_bytes
+    def __init__(self, key: str, folder: Path, name: str, size: int) -> None:
+        self._key, self._name, self._file, self._bytes = key, name, folder / "sent", size
         self._file.write_bytes(np.random.default_rng(0).bytes(self._bytes))
 
     def _send(self) -> None:
@@ -84,7 +96,7 @@ class TxProbe:
             raise Failure("tx failed; is the temporary folder full?")
 
     def __call__(self) -> Mapping[str, float]:
-        return {self._key: 8 * self._bytes / seconds(self._send, cores=2) / 1e6}
+        return {self._key: 8 * self._bytes / seconds(self._send) / 1e6}
 
 
 class SearchProbe:

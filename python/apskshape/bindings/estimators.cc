@@ -22,13 +22,6 @@ std::vector<T> to_vector(const array<T>& items, py::ssize_t least = 1)
     return { items.data(), items.data() + items.size() };
 }
 
-sample_buffer to_buffer(const array<symbol>& samples)
-{
-    sample_buffer buffer;
-    buffer.append(samples.data(), samples.size());
-    return buffer;
-}
-
 template <class T>
 void fill_from(const array<T>& items, std::vector<T>& out)
 {
@@ -61,14 +54,14 @@ void bind_cleaning(py::module_& module)
     module.def(
         "remove_receiver_image",
         [](const array<symbol>& samples) {
-            sample_buffer buffer = to_buffer(samples);
+            std::vector<symbol> buffer = to_vector(samples);
             const symbol image = remove_receiver_image(buffer);
-            return py::make_tuple(array<symbol>(samples.size(), buffer.at(0)), image);
+            return py::make_tuple(array<symbol>(samples.size(), buffer.data()), image);
         },
         "The samples without w conj(x), and w.");
 
     module.def("clipped_share",
-               [](const array<symbol>& samples) { return clipped_share(to_buffer(samples)); });
+               [](const array<symbol>& samples) { return clipped_share(to_vector(samples)); });
 }
 
 void bind_tracking(py::module_& module)
@@ -97,7 +90,7 @@ void bind_tracking(py::module_& module)
         "find_clock",
         [](const array<symbol>& samples, double sps, const air_mode& mode,
            const frame_header& header, double spaced_period) {
-            const sample_buffer buffer = to_buffer(samples);
+            const sample_buffer buffer({ samples.data(), static_cast<size_t>(samples.size()) }, 0);
             const physical::frame_format format(mode, header.pilots);
             front_end input(sps, band_edges::wide_rolloff);
             input.attach(buffer);

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import _native
-from ..bench import coding, modem, peer, recommended, timing
+from ..bench import coding, modem, overload, peer, recommended, timing
 from ..coding.mode import Mode
+from ..modem.air import air_mode
 from ..support.errors import InputError
 from . import arguments, output
 
@@ -47,8 +48,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--rx-frames",
         type=arguments.count,
         default=1000,
-        help=f"in rx's recording of --mode (default 1000, about 240 MB); "
-        f"that of {recommended.MODE} is 2.5 times as long",
+        help="in rx's recording of --mode (default 1000, about 240 MB); "
+        "the other modes' files have 12 kB for each",
     )
     arguments.add_output_options(parser)
 
@@ -120,11 +121,15 @@ def run(args: argparse.Namespace) -> int:
     probes: list[timing.Probe] = [*ldpc_probes(coding.PEER_ESN0_DB), link]
     rx_key, rx_esn0_db = "rx", max(mode.esn0_db(args.ebn0), recommended.working_esn0_db(mode))
     with tempfile.TemporaryDirectory(prefix="gr-apskshape-") as folder:
-        others = recommended.probes(Path(folder), args.frames, args.rx_frames)
-        others[rx_key] = modem.RxProbe(rx_key, Path(folder), args.mode, rx_esn0_db, args.rx_frames)
+        others = recommended.codec_probes(args.frames)
+        others |= recommended.command_probes(Path(folder), args.rx_frames)
+        rx_bytes = args.rx_frames * air_mode(mode).payload_bytes
+        others[rx_key] = modem.RxProbe(rx_key, Path(folder), args.mode, rx_esn0_db, rx_bytes)
         probes += [*others.values(), modem.SearchProbe(16384 * min(args.frames, 512))]
         samples = timing.Samples([*probes, block] if block else probes, args.rounds)
-    commands = {key: _command(samples, key) for key in (rx_key, recommended.RX)}
+    commands = {key: _command(samples, key) for key in others if key.startswith("rx")}
+    live_esn0_db = recommended.working_esn0_db(Mode.preset(recommended.MODE))
+    live = overload.OverloadProbe(recommended.MODE, live_esn0_db, 4 * args.rx_frames)()
     remarks = [] if block else [_NO_BLOCKS]
     if not link.decoded.converged.all():
         remarks.append(f"Frames of {mode.name} fail at this Eb/N0; raise --ebn0")
@@ -139,6 +144,7 @@ def run(args: argparse.Namespace) -> int:
         "memory": memory,
         "rx": commands[rx_key] | {"mode": mode.name, "esn0_db": rx_esn0_db},
         "rx_recommended": commands[recommended.RX],
+        "overload": live,
         "search_msps": samples.median("search"),
         "ldpc_bad_frames": [],
         "remarks": remarks,
@@ -159,7 +165,7 @@ def run(args: argparse.Namespace) -> int:
         f"Two threads give the same output: {'yes' if link.threads_agree else 'NO'}",
         f"Memory: {memory['mb_per_thread']:.1f} MB a thread, "
         f"{memory['growth_mb']:+.1f} MB over ten times the frames",
-        f"tx and rx have two cores, and include start-up. rx is at Es/N0 {rx_esn0_db:.2f} dB",
+        f"rx has two cores. tx and rx include start-up. Plain rx is at Es/N0 {rx_esn0_db:.2f} dB",
         *(
             "{key}: {mbaud:.1f} Mbaud in {peak_mb:.0f} MB, {serial_share:.0%} serial".format(
                 key=key, **figures
@@ -167,6 +173,8 @@ def run(args: argparse.Namespace) -> int:
             for key, figures in commands.items()
             if figures
         ),
+        "Live, at {load:.2f} times what it can decode: {delivered:.0%} of frames delivered; "
+        "the last loss {recovery_s:.2f} s after the load fell".format(**live),
         f"Searching in noise: {report['search_msps']:.0f} MS/s",
         *(
             "LDPC alone, bad frames in {frames} at {esn0_db} dB: "
