@@ -47,6 +47,8 @@ build_module() {
     rm -f "$build"/python/gnuradio/apskshape/*.so
     quietly cmake -S "$root" -B "$build" -DPYTHON_EXECUTABLE="$python"
     quietly cmake --build "$build" --parallel "$(nproc)"
+    # Each command starts sooner for it, even where Python may not keep its byte code.
+    quietly "$python" -m compileall -q "$build/python" "$root/python"
     mv "$build/building" "$build/built"
 }
 

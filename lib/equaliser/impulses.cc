@@ -107,7 +107,12 @@ double blank_impulses(symbol* items, size_t per_symbol, std::vector<float>& usab
         const bool has_long = i + 4 <= windows.size();
         const float longer =
             has_long ? (windows[i] + windows[i + 1] + windows[i + 2] + windows[i + 3]) / 4 : 0;
-        if (windows[i] < 3 * quiet && longer < long_ratio * quiet)
+        const auto has_spike = [&] {
+            return std::max({ power_at(start), power_at(start + 1), power_at(start + 2),
+                              power_at(start + 3) }) > symbol_ratio * quiet;
+        };
+        if (longer < long_ratio * quiet &&
+            (windows[i] < 3 * quiet || (windows[i] < window_ratio * quiet && !has_spike())))
             continue;
         if (level_chunk != start / chunk)
             level = level_near(windows, level_chunk = start / chunk);

@@ -9,9 +9,10 @@ namespace
 {
 
 constexpr size_t calm_backlog = 8, full_backlog = 32; // frames a thread
-//! 256 MB. It binds only when there are dozens of samples per symbol.
-constexpr size_t most_samples = size_t{ 1 } << 25;
-constexpr int fewest_iterations = 20;
+//! 128 MB as floats. It binds only when a frame has many samples.
+constexpr size_t most_samples = size_t{ 1 } << 24;
+//! A limit that failed frames of the usual kind would waste all that was spent on them.
+constexpr double fewest_iterations = 20, fewest_over_usual = 1.75;
 
 } // namespace
 
@@ -73,7 +74,8 @@ int frame_queue::iteration_limit()
     const std::lock_guard lock(d_mutex);
     const size_t backlog = std::clamp(d_undecoded / d_threads, calm_backlog, full_backlog);
     const auto room = static_cast<int>(full_backlog - backlog);
-    return std::max(std::min(limit, fewest_iterations),
+    const double fewest = std::max(fewest_iterations, fewest_over_usual * d_usual_iterations);
+    return std::max(std::min(limit, static_cast<int>(fewest)),
                     limit * room / static_cast<int>(full_backlog - calm_backlog));
 }
 
@@ -88,6 +90,8 @@ void frame_queue::run(entry& place, const work& task, size_t worker)
     }
     const std::lock_guard lock(d_mutex);
     place.complete = true;
+    if (const decoded_frame& decoded = place.outcome.decoded; d_live && decoded.bytes)
+        d_usual_iterations += (decoded.iterations - d_usual_iterations) / 16;
     --d_undecoded;
     d_samples -= place.samples;
     d_overloads |= place.outcome.hurried ? slow_cpu : 0;

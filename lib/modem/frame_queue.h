@@ -67,6 +67,7 @@ private:
     std::condition_variable d_changed;
     std::deque<entry> d_entries;
     size_t d_undecoded = 0, d_samples = 0;
+    double d_usual_iterations = 0; //!< of the latest good frames
     frame_gap d_dropped;
     unsigned d_overloads = 0, d_warned = 0;
     worker_pool d_pool; // last, so that its threads end first

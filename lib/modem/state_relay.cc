@@ -7,7 +7,7 @@ channel_state state_relay::ticket::state() const
 {
     try {
         return d_source.valid() ? d_source.get() : channel_state();
-    } catch (const std::future_error&) { // that frame was dropped
+    } catch (const std::future_error&) { // that frame ended in an error
         return {};
     }
 }

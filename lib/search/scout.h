@@ -11,7 +11,20 @@ struct sighting {
     double length; //!< in symbols; 0 if the header does not tell
 };
 
-//! The frames with clear headers in a stretch that stands by itself. The finder starts afresh.
-std::vector<sighting> sight_frames(frame_finder& finder, sample_span samples);
+//! Finds the frames with clear headers, in stretches that each stand by themselves.
+class scout
+{
+public:
+    scout(double sps, double rolloff, mode_table::sptr modes, std::optional<double> tune);
+
+    std::vector<sighting> look(sample_span samples);
+    //! A frame like the last that was seen, within `reach` symbols of `time`. It costs far less.
+    std::optional<sighting> look_again(sample_span samples, double time, double reach);
+
+private:
+    frame_finder d_finder;
+    front_end d_input;
+    std::optional<sighting> d_last;
+};
 
 } // namespace gr::apskshape

@@ -20,6 +20,16 @@ array<T> to_array(const std::vector<T>& items)
     return array<T>(static_cast<py::ssize_t>(items.size()), items.data());
 }
 
+//! With no copy.
+template <class T>
+array<T> to_array(std::vector<T>&& items)
+{
+    auto owned = std::make_unique<std::vector<T>>(std::move(items));
+    const py::capsule owner(owned.get(), [](void* held) { delete static_cast<std::vector<T>*>(held); });
+    const std::vector<T>& kept = *owned.release();
+    return array<T>(static_cast<py::ssize_t>(kept.size()), kept.data(), owner);
+}
+
 template <class Bytes>
 py::bytes to_bytes(const Bytes& bytes)
 {

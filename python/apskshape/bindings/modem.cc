@@ -53,7 +53,7 @@ void bind_transmitter(py::module_& module)
         .def("next", [](transmitter& self, input_state input) {
             std::vector<symbol> samples;
             const bool made = without_gil([&] { return self.next(input, samples); });
-            return made ? std::optional(to_array(samples)) : std::nullopt;
+            return made ? std::optional(to_array(std::move(samples))) : std::nullopt;
         });
 }
 

@@ -24,15 +24,23 @@ void bind_sync(py::module_& module)
             return self.carrier.cycles_per_symbol * (self.carrier.inverted ? -1 : 1);
         });
 
-    py::class_<frame_finder>(module, "Scout")
+    static constexpr auto fields = [](const sighting& frame) { // of `modem.receiver.Sighting`
+        return py::make_tuple(frame.header.time, static_cast<size_t>(frame.length),
+                              -10 * std::log10(frame.header.n0), frame.header.carrier.inverted);
+    };
+    py::class_<scout>(module, "Scout")
         .def(py::init<double, double, mode_table::sptr, std::optional<double>>())
-        .def("look", [](frame_finder& self, const py::array& samples) {
-            const sample_span span = span_of(samples);
-            py::list frames; // with the fields of `modem.receiver.Sighting`
-            for (const auto& [header, length] : without_gil([&] { return sight_frames(self, span); }))
-                frames.append(py::make_tuple(header.time, static_cast<size_t>(length),
-                                             -10 * std::log10(header.n0), header.carrier.inverted));
-            return frames;
+        .def("look",
+             [](scout& self, const py::array& samples) {
+                 const sample_span span = span_of(samples);
+                 py::list frames;
+                 for (const sighting& frame : without_gil([&] { return self.look(span); }))
+                     frames.append(fields(frame));
+                 return frames;
+             })
+        .def("look_again", [](scout& self, const py::array& samples, double time, double reach) {
+            const auto frame = self.look_again(span_of(samples), time, reach);
+            return frame ? std::optional(fields(*frame)) : std::nullopt;
         });
 
     module.def("find_headers", [](const array<symbol>& samples, double sps, double rolloff) {

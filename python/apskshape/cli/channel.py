@@ -110,7 +110,7 @@ def _out_format(args: argparse.Namespace) -> str | None:
 
 
 def _write(out: Recording, samples: Symbols) -> None:
-    data = memoryview(out.encoding.encode(samples))
+    data = out.encoding.encoded(samples)
     while data:  # a pipe may take only a part
         data = data[out.file.write(data) :]
 

@@ -131,7 +131,7 @@ def _to_recording(args: argparse.Namespace, build: _Build) -> Iterator[Output]:
         yield Output(
             modem,
             functools.partial(build, sps),
-            lambda samples: out.file.write(out.encoding.encode(samples)),
+            lambda samples: out.file.write(out.encoding.encoded(samples)),
         )
 
 

@@ -88,7 +88,7 @@ class PipeOut(_Pipe):
         if self._fd is None:
             self._open()
         try:
-            self._write(memoryview(self._encoding.encode(samples)))
+            self._write(self._encoding.encoded(samples))
         except BrokenPipeError:
             if not self._is_named:
                 raise

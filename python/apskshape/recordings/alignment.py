@@ -108,12 +108,13 @@ class Aligner:
         with np.errstate(invalid="ignore"):
             return bool(parts.max(initial=0) < LARGEST_PART)
 
-    def _look(self, samples: StoredSamples, start: int, end: float) -> list[Sighting]:
+    def _look(
+        self, samples: StoredSamples, start: int, end: float, due: float | None = None
+    ) -> list[Sighting]:
         """The frames in samples that begin at the byte `start`, from `_covered` up to `end`."""
         origin, first = self._symbols_in(start), self._covered - _SLACK
-        found = [
-            f._replace(time_symbols=origin + f.time_symbols) for f in self._scout.look(samples)
-        ]
+        seen = self._scout.look(samples, None if due is None else (due - origin, _SLACK))
+        found = [frame._replace(time_symbols=origin + frame.time_symbols) for frame in seen]
         return [frame for frame in found if first < frame.time_symbols < end]
 
     def _due_last(self, samples: StoredSamples, end: float) -> Sighting | None:
@@ -124,7 +125,7 @@ class Aligner:
             return None
         due = self._covered + (end - self._covered) // length * length
         start, stop = (self._bytes_in(due + each) for each in (-2 * _SLACK, _HEADER + 2 * _SLACK))
-        found = self._look(samples[start // self._size : stop // self._size], start, end)
+        found = self._look(samples[start // self._size : stop // self._size], start, end, due)
         return found[0] if found and self._is_usual(found[0]) else None
 
     def _find_slip(self, data: bytes, samples: StoredSamples) -> tuple[int, int] | None:

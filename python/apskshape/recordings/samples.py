@@ -91,6 +91,10 @@ class Encoding:
         return parts.reshape(-1, 2) if self._word in RAW_PARTS else self._to_symbols(parts)
 
     def encode(self, samples: Symbols) -> bytes:
+        return self.encoded(samples).tobytes()
+
+    def encoded(self, samples: Symbols) -> memoryview:
+        """The same bytes, which may be the samples' own."""
         zero, scale = self._zero_and_scale()
         parts: NDArray[Any] = samples.view(np.float32)
         if scale != 1:
@@ -100,8 +104,8 @@ class Encoding:
             parts = np.rint(parts.clip(-1, 1) * scale + zero)
         words = parts.astype(self._word, copy=False)
         if self._packed:
-            return words.view(np.uint8).reshape(-1, 4)[:, self._packed_columns].tobytes()
-        return words.tobytes()
+            words = words.view(np.uint8).reshape(-1, 4)[:, self._packed_columns]
+        return words.ravel().view(np.uint8).data
 
 
 def as_symbols(samples: StoredSamples) -> Symbols:
