@@ -115,8 +115,8 @@ data_fit fit_data(const frame_model& model, const corrected_frame& frame, const 
     size_t first = 0;
     model.for_each_data_run(interval_symbols, [&](size_t start, size_t count) {
         const symbol *const y = &frame.data[first], *const x = &soft.mean[first];
-        const float *const weights = &frame.data_weights[first],
-                    *const energies = &soft.energy[first];
+        const float *const weights = &frame.data_weights[first], *const energies =
+                                                                     &soft.energy[first];
         for (size_t i = 0; i < count; ++i) {
             const float variance = std::max(0.0F, energies[i] - std::norm(x[i]));
             const float used = weights[i] > 0 ? 1 : 0;
@@ -222,8 +222,8 @@ carrier_estimate refine_carrier(const frame_signal& signal, const carrier_prior&
         estimate.compression = estimate_compression(
             model.points, estimate.compression, frame.weighed(), soft, harmless * model.highest_n0);
     const std::vector<known_sum> known = sum_intervals(signal);
-    phase_trajectory phase = smooth_phase(std::move(estimate.phase), known, estimate.level, fit.scores,
-                                          prior.walk.value_or(0) / 2);
+    phase_trajectory phase = smooth_phase(std::move(estimate.phase), known, estimate.level,
+                                          fit.scores, prior.walk.value_or(0) / 2);
     return with_phase(signal, known, std::move(estimate), std::move(phase));
 }
 

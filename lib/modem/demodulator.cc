@@ -239,8 +239,8 @@ std::optional<extrinsic_symbols> demodulator::follow(const frame_job& job, frame
     const corrected_frame& frame = correct(estimate);
     estimate_symbols(frame.weighed(), frame.data.size(), model.points,
                      priors ? priors : model.priors.data(), d_soft);
-    estimate.carrier =
-        refine_carrier(estimate.signal, prior_of(job), std::move(estimate.carrier), frame, d_soft, !estimate.path);
+    estimate.carrier = refine_carrier(estimate.signal, prior_of(job), std::move(estimate.carrier),
+                                      frame, d_soft, !estimate.path);
     if (!estimate.path)
         return std::nullopt;
     return extrinsic_symbols(estimate.signal, frame, d_soft, frame_spectra::hop);

@@ -16,7 +16,8 @@ std::vector<sighting> scout::look(sample_span samples)
         const size_t count = std::min(samples.count - at, frame_finder::samples_at_a_time);
         d_finder.append(samples.part(at, count));
         const bool is_last = at + count == samples.count;
-        while (const auto found = d_finder.next(is_last ? input_state::ended : input_state::flowing)) {
+        while (const auto found =
+                   d_finder.next(is_last ? input_state::ended : input_state::flowing)) {
             if (found->what == found_frame::kind::silence || found->header.tentative)
                 continue;
             frames.push_back({ found->header, found->length });

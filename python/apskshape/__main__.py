@@ -1,5 +1,6 @@
 """The `gr-apskshape` program."""
 
+import gc
 import signal
 import sys
 from typing import NoReturn
@@ -20,6 +21,7 @@ def run() -> NoReturn:
                 signal.signal(number, signal.SIG_IGN)
         except KeyboardInterrupt:
             continue
+        gc.freeze()  # or else the exit takes a last look at every object
         sys.exit(status)
 
 

@@ -25,7 +25,8 @@ template <class T>
 array<T> to_array(std::vector<T>&& items)
 {
     auto owned = std::make_unique<std::vector<T>>(std::move(items));
-    const py::capsule owner(owned.get(), [](void* held) { delete static_cast<std::vector<T>*>(held); });
+    const py::capsule owner(owned.get(),
+                            [](void* held) { delete static_cast<std::vector<T>*>(held); });
     const std::vector<T>& kept = *owned.release();
     return array<T>(static_cast<py::ssize_t>(kept.size()), kept.data(), owner);
 }

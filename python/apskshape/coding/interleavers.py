@@ -76,11 +76,11 @@ class GroupInterleaver:
                 f"{count - 1} once, and {count} rotations"
             )
         result = np.empty(len(source), dtype=np.int64)
-        slots = [
-            np.roll(source[group * GROUP : (group + 1) * GROUP], -rotation)
-            for group, rotation in zip(self.order, self.rotations, strict=True)
-        ]
-        result[destination] = np.concatenate([source[:0], *slots])
+        runs = [source[:0]]
+        for group, rotation in zip(self.order, self.rotations, strict=True):
+            bits = source[group * GROUP : (group + 1) * GROUP]
+            runs += bits[rotation % len(bits) :], bits[: rotation % len(bits)]
+        result[destination] = np.concatenate(runs)
         return result
 
 

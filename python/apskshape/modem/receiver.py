@@ -219,7 +219,9 @@ class Scout:
     ) -> None:
         self.sps, self._core = sps, _native.Scout(sps, rolloff, mode_table(modes), tune)
 
-    def look(self, samples: StoredSamples, due: tuple[float, float] | None = None) -> list[Sighting]:
+    def look(
+        self, samples: StoredSamples, due: tuple[float, float] | None = None
+    ) -> list[Sighting]:
         """`due` is a time and a reach, in symbols. A frame like the last one there ends the search."""
         if due and (frame := self._core.look_again(samples, *due)):
             return [Sighting(*frame)]
