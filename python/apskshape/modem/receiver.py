@@ -222,7 +222,7 @@ class Scout:
     def look(
         self, samples: StoredSamples, due: tuple[float, float] | None = None
     ) -> list[Sighting]:
-        """`due` is a time and a reach, in symbols. A frame like the last one there ends the search."""
+        """`due` is a time and a reach, in symbols. A frame like the last, there, is enough."""
         if due and (frame := self._core.look_again(samples, *due)):
             return [Sighting(*frame)]
         return [Sighting(*each) for each in self._core.look(samples)]
