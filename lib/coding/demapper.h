@@ -51,8 +51,8 @@ public:
     //! La(z) to Le(z), both in planes.
     void update(const Llr* priors, Llr* extrinsic)
     {
-        if (d_by_axis)
-            update_by_axis(*d_points.axes(), priors, extrinsic);
+        if (const auto& axes = d_points.axes(); axes && d_by_axis)
+            update_by_axis(*axes, priors, extrinsic);
         else
             kernels::get().demap(d_points.bits_per_symbol(), d_likelihoods.data(), d_shape.items,
                                  d_shape.stride, priors, extrinsic);

@@ -183,6 +183,7 @@ def test_gr_fec_codes_pdus_with_our_definitions():
 
 NEEDED = {"mode": SMALL, "code": SMALL, "points": SMALL, "which": "outer", "vector": "v"}
 NEEDED |= {"esn0_db": 9, "fft_len": 64, "cp_len": 16, "occupied_carriers": [[1, 2]]}
+NEEDED |= {"symbol_rate": 1e5}
 LEFT_OUT = {"error_display", "status_display", "link_monitor", "guarded", "cannot_change"}
 
 

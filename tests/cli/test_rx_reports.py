@@ -204,7 +204,7 @@ def test_tx_refuses_spread_pilots_for_dvbs2(folder, capsys):
     ],
 )
 def test_the_summary_ends_with_what_the_channel_did(rx, impairments, words):
-    sent = modem.modulate(DATA, MODE, pilots="spread")
+    sent = modem.modulate(DATA, MODE, pilots="spread", stream_id=0)
     status, _, said = rx(impair(sent, 16, offset_symbol_rates=0.03, **impairments))
     counts, _, found = said.strip().partition(" bytes")
     assert status == 0
