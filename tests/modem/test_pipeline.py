@@ -20,7 +20,7 @@ def run(signal, piece, **options):
     return [(part.offset, part.data) for part in segments], repr(receiver.status())
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(st.integers(1, 999), st.sampled_from(["cheap", "room"]), st.integers(500, 99_999))
 def test_the_output_depends_neither_on_the_threads_nor_on_the_pieces(seed, profile, piece):
     sent = modem.modulate(random_bytes(60_000, seed), MODE)

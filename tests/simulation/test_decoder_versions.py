@@ -35,9 +35,14 @@ MEASURED = {curve["mode"] for curve in json.loads(MEASUREMENTS.read_text())["cur
 MEASURED -= {name for name, rung in ladder.rungs().items() if rung["mother"] != name}
 
 
+@pytest.fixture(scope="module")
+def measurements():
+    return Results.load(MEASUREMENTS)
+
+
 @pytest.mark.parametrize("name", [n for n in Mode.presets() if n in MEASURED or n in presets.OURS])
-def test_the_stored_measurements_replay(name):
-    curve = Results.load(MEASUREMENTS).stored(Trial(preset(name)))
+def test_the_stored_measurements_replay(measurements, name):
+    curve = measurements.stored(Trial(preset(name)))
     assert curve, CHANGED
     # Those of the released decoder show that it is still there, with shortcuts off.
     replayed, points = Trial(preset(name), shortcuts=curve.settings["decoder"] > 1), curve.points
