@@ -1,5 +1,8 @@
 """The transmitter and the receiver on NumPy arrays."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from air import modulate, random_bytes
@@ -8,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from apskshape import modem
+from apskshape.modem import air
 from apskshape.modem.channel import impair
 
 MODE = preset("shaped32-2_3-short")
@@ -82,3 +86,27 @@ def test_a_frame_is_in_progress_from_its_header_to_its_end(is_known):
         receiver.push(samples)
         states.append(receiver.is_in_frame())
     assert states == [False, True, False]
+
+
+def test_transmitters_that_take_up_a_mode_at_the_same_moment_can_all_come_back_to_it(monkeypatch):
+    count = 3
+    meeting, build = threading.Barrier(count), air.own_pilots
+
+    def in_step(mode):
+        meeting.wait(10)
+        return build(mode)
+
+    def take_up(sender, gold):
+        sender.set_mode(MODE)
+        return air.air_mode(MODE, gold=gold)
+
+    for gold in range(7000, 7020):  # each is a mode that has not been framed before
+        senders = [
+            modem.Transmitter(preset("dvbs2-qpsk-1_2-short"), gold=gold) for _ in range(count)
+        ]
+        with monkeypatch.context() as patch, ThreadPoolExecutor(count) as pool:
+            patch.setattr(air, "own_pilots", in_step)
+            framed = list(pool.map(take_up, senders, [gold] * count))
+        assert all(each is framed[0] for each in framed)
+        for sender in senders:
+            sender.set_mode(MODE)

@@ -2,7 +2,7 @@
 
 import functools
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -102,8 +102,16 @@ def checked_gold(gold: int) -> int:
     return code
 
 
-# A mode table tells modes apart by identity, so each is kept for good.
-@functools.cache
+def _kept(build: Callable[..., Any]) -> Callable[..., Any]:
+    """A mode table tells modes apart by identity, so each is kept for good.
+
+    Threads that build the same one at once all get the first, unlike with functools.cache.
+    """
+    made: dict[tuple[Any, ...], Any] = {}
+    return lambda *key: made[key] if key in made else made.setdefault(key, build(*key))
+
+
+@_kept
 def _as_preset(mode: Mode, name: str, identity: Any, gold: int) -> Any:
     pilots = pilot_layout(own_pilots(mode))
     return _native.AirMode(mode, name, identity, _bch_errors(mode), pilots, gold)
@@ -118,7 +126,7 @@ def _new_users(mode: Mode, name: str, pilots: str, gold: int = 0) -> Any:
     return _native.AirMode(mode, name, _user_id(mode, pilots), 12, pilot_layout(pilots), gold)
 
 
-_as_users = functools.cache(_new_users)
+_as_users = _kept(_new_users)
 
 
 def air_mode(mode: Mode, pilots: str | None = None, gold: int = 0) -> Any:
