@@ -41,6 +41,13 @@ bool frame_queue::wait_for_room(milliseconds patience)
     return has_room() || (patience.count() > 0 && d_changed.wait_for(lock, patience, has_room));
 }
 
+void frame_queue::wait_for_batch(milliseconds patience)
+{
+    std::unique_lock lock(d_mutex);
+    d_changed.wait_for(lock, patience,
+                       [this] { return 2 * d_undecoded <= calm_backlog * d_threads; });
+}
+
 bool frame_queue::put(frame_outcome outcome, work task, size_t samples)
 {
     std::unique_lock lock(d_mutex);

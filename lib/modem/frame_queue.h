@@ -31,6 +31,8 @@ public:
 
     //! Whether `put` may be called. For a live source it is always so.
     bool wait_for_room(milliseconds patience);
+    //! Until the workers are half way through a full queue. Frames cost less to serve in batches.
+    void wait_for_batch(milliseconds patience);
     /*!
      * Returns false if the frame was dropped.
      * \param task     null if there is nothing to decode

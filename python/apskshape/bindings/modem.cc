@@ -135,6 +135,11 @@ void bind_receiver(py::module_& module)
                  return streams;
              })
         .def("is_in_frame", &receiver::is_in_frame)
+        .def("wait_for_batch",
+             [](receiver& self, int patience_ms) {
+                 const py::gil_scoped_release release;
+                 self.queue().wait_for_batch(milliseconds(patience_ms));
+             })
         .def("is_idle", [](receiver& self) { return self.queue().empty(); })
         .def("new_warning", [](receiver& self) { return self.queue().new_warning(); })
         .def("set_max_iterations",

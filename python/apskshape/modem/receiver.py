@@ -111,6 +111,8 @@ class Receiver:
         while len(rest):
             taken = self._core.push(rest)
             rest = rest[taken:]
+            if not taken:
+                self._core.wait_for_batch(_PATIENCE_MS)
             segments += self._pull(0 if taken else _PATIENCE_MS)
         return segments
 
