@@ -9,8 +9,9 @@ namespace
 {
 
 constexpr size_t calm_backlog = 8, full_backlog = 32; // frames a thread
-//! 128 MB as floats. It binds only when a frame has many samples.
-constexpr size_t most_samples = size_t{ 1 } << 24;
+//! For each frame a thread of those. It binds only when a frame has many samples, and as floats
+//! comes to 32 and 128 MB.
+constexpr size_t most_samples = size_t{ 1 } << 19;
 //! A limit that failed frames of the usual kind would waste all that was spent on them.
 constexpr double fewest_iterations = 20, fewest_over_usual = 1.75;
 
@@ -31,7 +32,7 @@ void frame_queue::set_max_iterations(int max_iterations)
 bool frame_queue::is_full(size_t frames_a_thread) const
 {
     return d_entries.size() >= frames_a_thread * d_threads ||
-           (d_samples >= most_samples && d_undecoded > d_threads);
+           (d_samples >= frames_a_thread * most_samples && d_undecoded > d_threads);
 }
 
 bool frame_queue::wait_for_room(milliseconds patience)
