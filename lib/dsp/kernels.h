@@ -20,7 +20,7 @@ void mix_down(symbol* items, size_t count, symbol dc, bool inverted, double cycl
 constexpr size_t filter_tap_multiple = 8;
 
 struct filter_bank {
-    const float* rows;
+    const float* rows; //!< from an `aligned_vector`, with each tap twice
     size_t taps, phases;
 };
 
