@@ -7,6 +7,8 @@ else()
     add_library(apskshape-core SHARED ${core_sources})
     set_target_properties(apskshape-core PROPERTIES CXX_VISIBILITY_PRESET default)
     target_compile_options(apskshape-core PRIVATE -fno-semantic-interposition)
+    # Or else it would call the Python extension's barely optimised copies of std::vector's code.
+    target_link_options(apskshape-core PRIVATE LINKER:-Bsymbolic-functions)
 endif()
 target_include_directories(apskshape-core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
