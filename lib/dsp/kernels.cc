@@ -1,6 +1,7 @@
 #include "kernels.h"
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <limits>
 #include <numeric>
 
@@ -202,6 +203,49 @@ void correlate(const std::vector<sparse_tap>& taps, const symbol* items, size_t 
     }
 }
 
+//! On x86, GCC would otherwise load it again for each use.
+HWY_INLINE floats load_once(const float* parts)
+{
+    floats loaded = hn::LoadU(d, parts);
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
+    asm("" : "+v"(loaded.raw));
+#endif
+    return loaded;
+}
+
+// Loads bound the speed of a filter, so two phases share each.
+void interpolate(const std::vector<std::vector<float>>& phases, const symbol* items, size_t count,
+                 symbol* out)
+{
+    constexpr size_t vectors = 6, tile = vectors * lanes / 2;
+    static_assert(tile <= interpolation_slack);
+    const size_t factor = phases.size(), taps = phases[0].size();
+    for (size_t first = 0; first < count; first += tile) {
+        for (size_t next = 0; next < factor; next += 2) {
+            const size_t phase = std::min(next, factor - 2);
+            const float* const weights[2] = { phases[phase].data(), phases[phase + 1].data() };
+            floats sums[2][vectors];
+            for (size_t v = 0; v < vectors; ++v)
+                sums[0][v] = sums[1][v] = hn::Zero(d);
+            for (size_t tap = 0; tap < taps; ++tap) {
+                for (size_t v = 0; v < vectors; ++v) {
+                    const floats parts = load_once(floats_of(items + first + tap) + v * lanes);
+                    for (size_t p = 0; p < 2; ++p)
+                        sums[p][v] = hn::MulAdd(parts, hn::Set(d, weights[p][tap]), sums[p][v]);
+                }
+            }
+            float runs[2][2 * tile];
+            for (size_t p = 0; p < 2; ++p)
+                for (size_t v = 0; v < vectors; ++v)
+                    hn::StoreU(sums[p][v], d, runs[p] + v * lanes);
+            for (size_t i = 0, end = std::min(tile, count - first); i < end; ++i)
+                for (size_t p = 0; p < 2; ++p)
+                    std::memcpy(floats_of(out + (first + i) * factor + phase + p), runs[p] + 2 * i,
+                                sizeof(symbol));
+        }
+    }
+}
+
 void scale_and_clip(symbol* items, size_t count, float gain)
 {
     float* const parts = floats_of(items);
@@ -227,6 +271,7 @@ namespace gr::apskshape
 
 HWY_EXPORT(run_filter_bank);
 HWY_EXPORT(correlate);
+HWY_EXPORT(interpolate);
 HWY_EXPORT(scale_and_clip);
 HWY_EXPORT(rotate);
 HWY_EXPORT(to_floats);
@@ -267,6 +312,12 @@ void run_filter_bank(filter_bank bank, const symbol* items, double start, double
 void correlate(const std::vector<sparse_tap>& taps, const symbol* items, size_t count, symbol* out)
 {
     HWY_DYNAMIC_DISPATCH(correlate)(taps, items, count, out);
+}
+
+void interpolate(const std::vector<std::vector<float>>& phases, const symbol* items, size_t count,
+                 symbol* out)
+{
+    HWY_DYNAMIC_DISPATCH(interpolate)(phases, items, count, out);
 }
 
 void scale_and_clip(symbol* items, size_t count, float gain)

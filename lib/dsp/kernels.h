@@ -40,6 +40,14 @@ struct sparse_tap {
 //! number of `correlation_multiple`.
 void correlate(const std::vector<sparse_tap>& taps, const symbol* items, size_t count, symbol* out);
 
+//! How many items `interpolate` may read beyond those that it needs.
+constexpr size_t interpolation_slack = 48;
+
+//! For each of `count` items, an output for each of two or more phases. That of item i is the sum
+//! of phase[tap] * items[i + tap].
+void interpolate(const std::vector<std::vector<float>>& phases, const symbol* items, size_t count,
+                 symbol* out);
+
 //! Multiplies the items by `gain`, and limits I and Q to +-1. NaN becomes 0.
 void scale_and_clip(symbol* items, size_t count, float gain);
 

@@ -68,12 +68,12 @@ void pulse_filter::run(const symbol* items, double start, double step, size_t co
                     start - static_cast<double>(reach() - 1), step, count, out);
 }
 
-std::vector<sparse_tap> pulse_filter::taps_at(double fraction) const
+std::vector<float> pulse_filter::taps_at(double fraction) const
 {
     const auto phase = static_cast<size_t>(std::lround(fraction * static_cast<double>(d_phases)));
-    std::vector<sparse_tap> taps(d_taps);
+    std::vector<float> taps(d_taps);
     for (size_t tap = 0; tap < d_taps; ++tap)
-        taps[tap] = { tap, d_rows[2 * (phase * d_taps + tap)] };
+        taps[tap] = d_rows[2 * (phase * d_taps + tap)];
     return taps;
 }
 

@@ -32,7 +32,7 @@ public:
     void run(const symbol* items, double start, double step, size_t count, symbol* out) const;
 
     //! The taps for an output this fraction of an item after item reach() - 1.
-    std::vector<sparse_tap> taps_at(double fraction) const;
+    std::vector<float> taps_at(double fraction) const;
 
     //! The largest sum of the taps' magnitudes.
     double peak_gain() const;

@@ -1,8 +1,8 @@
 #include "pulse_train.h"
 #include "coding/require.h"
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <cstring>
 
 namespace gr::apskshape
 {
@@ -12,8 +12,7 @@ constexpr int64_t most_samples_a_call = 1 << 15;
 } // namespace
 
 pulse_train::pulse_train(double sps, double rolloff, double amplitude, int64_t padding)
-    : d_sps(checked_sps(sps)), d_padding(padding), d_filter(rolloff, 1),
-      d_symbols(2 * d_filter.reach())
+    : d_sps(checked_sps(sps)), d_padding(padding), d_filter(rolloff, 1)
 {
     set_amplitude(amplitude);
     require(sps >= 1 + rolloff - 1e-6, "sps is ", sps, ", at which a roll-off of ", rolloff,
@@ -33,16 +32,15 @@ size_t pulse_train::shape(const symbol* symbols, size_t count, std::vector<symbo
 {
     count = std::min(count, static_cast<size_t>(most_samples_a_call / d_sps));
     d_padding_left.reset();
-    d_symbols.insert(d_symbols.end(), symbols, symbols + count);
-    filter(out);
+    filter(symbols, count, out);
     return count;
 }
 
 bool pulse_train::finish(std::vector<symbol>& out)
 {
     if (!d_padding_left) {
-        d_symbols.resize(d_symbols.size() + 2 * d_filter.reach());
-        filter(out);
+        const std::vector<symbol> silence(memory());
+        filter(silence.data(), silence.size(), out);
         d_symbols_done = d_samples_done = 0;
     }
     const int64_t left = d_padding_left.value_or(d_padding);
@@ -54,9 +52,11 @@ bool pulse_train::finish(std::vector<symbol>& out)
 
 // Sample i lies i / sps symbols after the filter's first output. Working that out afresh, not
 // adding up steps, keeps the clock exact however the input is cut up.
-void pulse_train::filter(std::vector<symbol>& samples)
+void pulse_train::filter(const symbol* symbols, size_t symbol_count, std::vector<symbol>& samples)
 {
-    const auto fresh = static_cast<int64_t>(d_symbols.size()) - 2 * d_filter.reach();
+    d_symbols.resize(std::max(d_symbols.size(), memory() + symbol_count + interpolation_slack));
+    std::copy_n(symbols, symbol_count, &d_symbols[memory()]);
+    const auto fresh = static_cast<int64_t>(symbol_count);
     const auto end =
         static_cast<int64_t>(std::ceil(static_cast<double>(d_symbols_done + fresh) * d_sps));
     const size_t count = end - d_samples_done;
@@ -69,31 +69,12 @@ void pulse_train::filter(std::vector<symbol>& samples)
                      std::max(start, 0.0) + static_cast<double>(d_filter.reach() - 1), 1 / d_sps,
                      count, out);
     else
-        filter_by_phase(fresh, out);
+        interpolate(d_phases, d_symbols.data(), symbol_count, out);
     scale_and_clip(out, count, d_amplitude);
 
-    d_symbols.erase(d_symbols.begin(), d_symbols.begin() + fresh);
+    std::memmove(d_symbols.data(), &d_symbols[symbol_count], memory() * sizeof(symbol));
     d_symbols_done += fresh;
     d_samples_done = end;
-}
-
-// Each phase is then an ordinary filter at the symbol rate, which vectors run along. That is
-// several times as fast as a sum for each sample.
-void pulse_train::filter_by_phase(size_t symbols, symbol* out)
-{
-    const size_t held = d_symbols.size(), sps = d_phases.size();
-    d_symbols.resize(held + correlation_multiple);
-    std::array<symbol, 16 * correlation_multiple> run;
-    for (size_t first = 0; first < symbols; first += run.size()) {
-        const size_t count = std::min(run.size(), symbols - first);
-        for (size_t phase = 0; phase < sps; ++phase) {
-            correlate(d_phases[phase], &d_symbols[first], round_up(count, correlation_multiple),
-                      run.data());
-            for (size_t i = 0; i < count; ++i)
-                out[(first + i) * sps + phase] = run[i];
-        }
-    }
-    d_symbols.resize(held);
 }
 
 } // namespace gr::apskshape

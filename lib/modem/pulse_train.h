@@ -28,16 +28,17 @@ public:
     bool finish(std::vector<symbol>& out);
 
 private:
-    void filter(std::vector<symbol>& samples);
-    void filter_by_phase(size_t symbols, symbol* out);
+    size_t memory() const { return 2 * d_filter.reach(); }
+    void filter(const symbol* symbols, size_t symbol_count, std::vector<symbol>& samples);
 
     double d_sps;
     std::atomic<float> d_amplitude = 0;
     int64_t d_padding;
     pulse_filter d_filter;
-    //! With a whole number of samples per symbol, the taps for each of them.
-    std::vector<std::vector<sparse_tap>> d_phases;
-    //! The filter's memory, then the symbols not yet shaped.
+    //! With a whole number of samples per symbol, the taps for each of them. Each is then an
+    //! ordinary filter at the symbol rate, which is several times as fast as a sum for each sample.
+    std::vector<std::vector<float>> d_phases;
+    //! The filter's memory, then room for the next symbols.
     std::vector<symbol> d_symbols;
     int64_t d_symbols_done = 0, d_samples_done = 0;
     std::optional<int64_t> d_padding_left;

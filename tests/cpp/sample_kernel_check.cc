@@ -94,6 +94,24 @@ void check_filter_bank(size_t count)
     });
 }
 
+void check_interpolation(size_t factor, size_t count)
+{
+    constexpr size_t taps = 11;
+    std::vector<std::vector<float>> phases(factor);
+    for (std::vector<float>& phase : phases)
+        for (const symbol tap : random_symbols(taps))
+            phase.push_back(tap.real());
+    const symbols items = random_symbols(count + taps - 1 + interpolation_slack);
+    symbols out(factor * count);
+    interpolate(phases, items.data(), count, out.data());
+    check("interpolate", out, [&](size_t i) {
+        exact sum;
+        for (size_t tap = 0; tap < taps; ++tap)
+            sum += items[i / factor + tap] * phases[i % factor][tap];
+        return sum;
+    });
+}
+
 } // namespace
 
 int main()
@@ -108,6 +126,8 @@ try {
             check_reading<uint8_t>(part_type::uint8, 127.5, 127.5, count);
             check_products(count);
             check_filter_bank(count);
+            for (const size_t factor : { 2, 3, 8 })
+                check_interpolation(factor, count);
         }
     }
     std::printf("%d passed, %d failed\n", passed, failed);
