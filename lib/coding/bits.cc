@@ -10,6 +10,7 @@ namespace gr::apskshape
 void pack_bits(const uint8_t* bits, size_t bytes, uint8_t* packed)
 {
     // The product gathers each byte's lowest bit in the top byte, and no two terms meet.
+#pragma GCC unroll 4
     for (size_t i = 0; i < bytes; ++i)
         packed[i] = static_cast<uint8_t>(
             (big_endian_at(bits + 8 * i) & 0x0101010101010101) * 0x0102040810204080 >> 56);
@@ -24,6 +25,7 @@ void unpack_bits(const uint8_t* packed, size_t bytes, uint8_t* bits)
                 all[byte][bit] = byte >> (7 - bit) & 1;
         return all;
     }();
+#pragma GCC unroll 4
     for (size_t i = 0; i < bytes; ++i)
         std::memcpy(bits + 8 * i, table[packed[i]].data(), 8);
 }

@@ -14,6 +14,7 @@ namespace
 
 void add_bits(uint8_t* __restrict sum, const uint8_t* __restrict bits, int count)
 {
+#pragma GCC unroll 4
     for (int i = 0; i < count; ++i)
         sum[i] ^= bits[i];
 }

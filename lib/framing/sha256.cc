@@ -1,5 +1,6 @@
 #include "sha256.h"
 #include "baseband.h"
+#include "coding/bits.h"
 #include <algorithm>
 #include <cmath>
 
@@ -33,20 +34,23 @@ sha256::sha256() : d_state(root_fractions<8>(std::sqrt)) {}
 void sha256::compress()
 {
     static const auto constants = root_fractions<64>(std::cbrt);
-    std::array<uint32_t, 64> w{};
-    for (size_t i = 0; i < 64; ++i)
-        w[i / 4] = w[i / 4] << 8 | d_block[i];
-    for (size_t t = 16; t < 64; ++t)
-        w[t] = w[t - 16] + (turn(w[t - 15], 7) ^ turn(w[t - 15], 18) ^ w[t - 15] >> 3) + w[t - 7] +
-               (turn(w[t - 2], 17) ^ turn(w[t - 2], 19) ^ w[t - 2] >> 10);
+    std::array<uint32_t, 16> w{}; // the last words of the schedule
+    for (size_t i = 0; i < w.size(); ++i)
+        w[i] = static_cast<uint32_t>(big_endian_at(&d_block[i / 2 * 8]) >> (i % 2 == 0 ? 32 : 0));
     auto v = d_state;
-#pragma GCC unroll 8
+#pragma GCC unroll 64
     for (size_t t = 0; t < 64; ++t) {
+        uint32_t& word = w[t % 16];
+        if (t >= 16) {
+            const uint32_t early = w[(t - 15) % 16], late = w[(t - 2) % 16];
+            word += (turn(early, 7) ^ turn(early, 18) ^ early >> 3) + w[(t - 7) % 16] +
+                    (turn(late, 17) ^ turn(late, 19) ^ late >> 10);
+        }
         const auto [a, b, c, d, e, f, g, h] = v;
-        const uint32_t first = h + (turn(e, 6) ^ turn(e, 11) ^ turn(e, 25)) + ((e & f) ^ (~e & g)) +
-                               constants[t] + w[t];
+        const uint32_t first = h + (turn(e, 6) ^ turn(e, 11) ^ turn(e, 25)) + (g ^ (e & (f ^ g))) +
+                               constants[t] + word;
         const uint32_t second =
-            (turn(a, 2) ^ turn(a, 13) ^ turn(a, 22)) + ((a & b) ^ (a & c) ^ (b & c));
+            (turn(a, 2) ^ turn(a, 13) ^ turn(a, 22)) + (b ^ ((a ^ b) & (b ^ c)));
         v = { first + second, a, b, c, d + first, e, f, g };
     }
     for (size_t i = 0; i < v.size(); ++i)

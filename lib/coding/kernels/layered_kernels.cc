@@ -228,16 +228,22 @@ void subtract(rotated_row beliefs, const int8_t* messages, int8_t* out)
 bool checks_hold(int degree, const rotated_row* beliefs)
 {
     // Lanes past 359 repeat the first checks, so they need no mask.
-    for (int lane = 0; lane < row_lanes; lane += lanes) {
-        llrs signs = hn::Zero(d);
+    for (int lane = 0; lane < row_lanes; lane += step) {
+        llrs signs[chains];
         bytes least = hn::Set(du, 1);
+        for (llrs& each : signs)
+            each = hn::Zero(d);
         for (int e = 0; e < degree; ++e) {
-            const llrs belief = hn::LoadU(d, at(beliefs[e], lane));
-            signs = hn::Xor(signs, belief);
-            least = hn::Min(least, hn::BitCast(du, belief));
+            for (int c = 0; c < chains; ++c) {
+                const llrs belief = hn::LoadU(d, at(beliefs[e], lane + c * lanes));
+                signs[c] = hn::Xor(signs[c], belief);
+                least = hn::Min(least, hn::BitCast(du, belief));
+            }
         }
-        const auto undecided = hn::Eq(hn::BitCast(d, least), hn::Zero(d));
-        if (!hn::AllFalse(d, hn::Or(hn::Lt(signs, hn::Zero(d)), undecided)))
+        auto fails = hn::Eq(hn::BitCast(d, least), hn::Zero(d)); // if a belief is undecided
+        for (const llrs& each : signs)
+            fails = hn::Or(fails, hn::Lt(each, hn::Zero(d)));
+        if (!hn::AllFalse(d, fails))
             return false;
     }
     return true;
