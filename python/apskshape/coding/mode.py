@@ -1,5 +1,6 @@
 """A mode: everything that both ends of a link must agree on."""
 
+import functools
 import hashlib
 import json
 import os
@@ -302,7 +303,7 @@ class Mode(_native.Mode):
         """The (items, planes) of d and of s2."""
         return outer_sections(self.n + self.filler_bits, self.constellation, self.shaping)
 
-    @property
+    @functools.cached_property
     def fingerprint(self) -> str:
         """A SHA-256 of all that decides the symbols. The name and the notes are left out."""
         description = [

@@ -184,12 +184,13 @@ def mode_table(modes: Modes, gold: int = 0, *, pilotless: bool = False) -> Any:
     A `pilotless` table is for a sender: it gives every standard mode without its pilots.
     """
     own, gold = mode_list(modes), checked_gold(gold)
+    given = {_preset_names().get(mode.fingerprint): mode for mode in own}
 
     def resolve(tag: int) -> Any:
         if tag in _presets_by_tag():
             name, pilots = _presets_by_tag()[tag]
             pilots = "off" if pilotless and name in standard.MODES else pilots
-            return air_mode(preset_mode(name), pilots, gold)
+            return air_mode(given.get(name) or preset_mode(name), pilots, gold)
         # With pilot blocks. Stored signals may carry a renamed preset under such a number too.
         fitting = (mode for mode in own if _user_id(mode, "blocks").tag == tag)
         return next((_as_users(mode, mode.name, "blocks", gold) for mode in fitting), None)
