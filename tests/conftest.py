@@ -16,6 +16,9 @@ hypothesis.settings.load_profile("quick")
 
 # A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# Likewise hangups under nohup. A handler shields this process alone.
+if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+    signal.signal(signal.SIGHUP, lambda *_: None)
 
 
 @pytest.fixture(params=apskshape.simd_targets())
