@@ -13,11 +13,12 @@ from ..modem.status import describe
 from ..support.records import real_or_none
 from .arguments import frame_bits
 from .coding import error_counter
+from .lifetime import KeptAlive
 
 NO_STATUS = "connect this block to an APSK receiver's status port"
 
 
-class StatusPort(gr.gateway.gateway_block):
+class StatusPort(KeptAlive):
     """A block with a port "status". Hundreds may come a second, so it reads only the latest."""
 
     def _show_status(self, label: Any, show: Callable[[Mapping[str, Any]], None]) -> None:
@@ -40,7 +41,7 @@ class StatusPort(gr.gateway.gateway_block):
         self._unread[:] = [message]
 
 
-class status_display(gr.basic_block, StatusPort):
+class status_display(StatusPort, gr.basic_block):
     def __init__(self, symbol_rate: float | None = None) -> None:
         """Shows the messages of a receiver's or a station's "status" port in `widget`, a label."""
         from . import widgets

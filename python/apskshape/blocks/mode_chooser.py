@@ -9,12 +9,13 @@ from gnuradio import gr
 from ..modem.air import Modes
 from ..modem.mode_choice import HYSTERESIS_DB, MARGIN_DB, ModeChooser
 from .display import NO_STATUS
+from .lifetime import KeptAlive
 
 _STATUS, _MODE = pmt.intern("status"), pmt.intern("mode")
 _KEYS = {name: pmt.intern(name) for name in ModeChooser.STATUS_KEYS}
 
 
-class mode_chooser(gr.basic_block):
+class mode_chooser(KeptAlive, gr.basic_block):
     def __init__(
         self,
         modes: Modes = (),

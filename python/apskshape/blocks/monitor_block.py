@@ -11,7 +11,7 @@ from .display import StatusPort
 from .ports import expose_input, message_hier_block
 
 
-class _tap(gr.sync_block, StatusPort):
+class _tap(StatusPort, gr.sync_block):
     def __init__(self, add: Callable[[Any], None]) -> None:
         super().__init__("monitor_tap", [np.complex64], None)
         self._add = add

@@ -9,15 +9,13 @@ from gnuradio import gr
 
 from ..support.errors import InputError
 from ..support.records import real, text
+from .lifetime import KeptAlive
 
 _TAPS, _WEIGHTS = pmt.intern("ofdm_sync_chan_taps"), pmt.intern("weights")
 _MOST_WEIGHTS = 1 << 24
 
-# A flowgraph does not keep a Python block alive, and crashes if it is collected.
-_connected: set[gr.sync_block] = set()
 
-
-class ofdm_weights(gr.sync_block):
+class ofdm_weights(KeptAlive, gr.sync_block):
     def __init__(
         self,
         fft_len: int,
@@ -42,10 +40,6 @@ class ofdm_weights(gr.sync_block):
         super().__init__("ofdm_weights", [(np.complex64, fft_len)], [(np.complex64, fft_len)])
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._most_symbols, self._warned = _MOST_WEIGHTS // fft_len, False
-
-    def to_basic_block(self) -> gr.basic_block:
-        _connected.add(self)
-        return super().to_basic_block()
 
     def work(self, inputs: list[Any], outputs: list[Any]) -> int:
         count = len(outputs[0])

@@ -9,13 +9,14 @@ from gnuradio import gr
 from ..link import Station
 from ..modem.air import ROLLOFF
 from ..support.errors import InputError
+from .lifetime import KeptAlive
 from .ports import expose_input, expose_output, message_hier_block, one_stream
 
 _PDUS, _STATUS = pmt.intern("pdus"), pmt.intern("status")
 _STATUS_SECONDS = 0.25
 
 
-class _sender(gr.sync_block):
+class _sender(KeptAlive, gr.sync_block):
     def __init__(self, station: Station) -> None:
         super().__init__("link_sender", None, [np.complex64])
         self._station = station
@@ -35,7 +36,7 @@ class _sender(gr.sync_block):
         return len(outputs[0])
 
 
-class _listener(gr.sync_block):
+class _listener(KeptAlive, gr.sync_block):
     def __init__(self, station: Station, sps: float) -> None:
         super().__init__("link_listener", [np.complex64], None)
         self._station, self._untold_samples = station, 0

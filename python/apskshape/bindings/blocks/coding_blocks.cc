@@ -31,6 +31,9 @@ auto taking(std::shared_ptr<Block> (*make)(const First&, Rest...))
 void bind_coding_blocks(py::module_& module)
 {
     module.def("expose_port", &expose_port);
+    // Python has one of the pointers, and this call another.
+    module.def("is_in_flowgraph",
+               [](const gr::basic_block_sptr& block) { return block.use_count() > 2; });
 
     py::class_<stream_options>(module, "StreamOptions").def(py::init<std::string, bool>());
     py::class_<data_options>(module, "DataOptions").def(py::init<bool, bool>());
