@@ -257,11 +257,10 @@ def test_a_start_is_carried_to_another_rate_and_shaping_code(tmp_path):
     np.testing.assert_array_equal(Codec(mode).decode(y, n0).bits, bits)
 
 
-def test_a_code_goes_out_as_alist_and_comes_back_as_the_same_mode(tmp_path):
-    command(
-        "design", "--mode", "shaped32-2_3-short", "--alist", "h.alist", "--unpadded", cwd=tmp_path
-    )
-    command("design", "--code", "h.alist", "--shaping", 4, 2, cwd=tmp_path)
+@pytest.mark.parametrize("name", ["h.alist", "204.33.484"])
+def test_a_code_goes_out_as_alist_and_comes_back_as_the_same_mode(tmp_path, name):
+    command("design", "--mode", "shaped32-2_3-short", "--alist", name, "--unpadded", cwd=tmp_path)
+    command("design", "--code", name, "--shaping", 4, 2, cwd=tmp_path)
     assert Mode.load(tmp_path / "custom.json") == preset("shaped32-2_3-short")
 
 

@@ -67,7 +67,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     source("--rate", type=arguments.number, help="search for a mode of this many bits per symbol")
     source(
         "--code",
-        help="use this code: an .alist file, an address table, dvbs2:2/3 or dvbs2:2/3:short",
+        help="use this code: an alist file, an address table, dvbs2:2/3 or dvbs2:2/3:short",
     )
     source("--rebuild", metavar="MODE", help="build a designed mode again from its recipe")
     source("--mode", help="take this preset or mode file as it is, to export it")
@@ -199,7 +199,8 @@ def _search(args: argparse.Namespace, name: str) -> Mode:
 def _read_code(text: str) -> LdpcCode:
     if text.startswith("dvbs2:"):
         return LdpcCode.dvbs2(*text.split(":", 2)[1:])
-    return alist.load(text) if "alist" in Path(text).suffix.lower() else LdpcCode.load(text)
+    is_alist = "alist" in Path(text).suffix.lower() or alist.resembles(text)
+    return alist.load(text) if is_alist else LdpcCode.load(text)
 
 
 def _around_code(args: argparse.Namespace, name: str) -> Mode:
