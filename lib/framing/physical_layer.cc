@@ -27,6 +27,20 @@ void append_pi2_bpsk(uint64_t bits, size_t count, std::vector<symbol>& out, symb
     }
 }
 
+//! One that rises, and one that falls.
+std::vector<symbol> chirps()
+{
+    std::vector<symbol> symbols;
+    for (const double direction : { 1, -1 }) {
+        for (size_t i = 0; i < chirp_symbols; ++i) {
+            const double from_middle = static_cast<double>(i) - (chirp_symbols - 1) / 2.0;
+            symbols.emplace_back(
+                std::polar(1.0, direction * M_PI * from_middle * from_middle / chirp_symbols));
+        }
+    }
+    return symbols;
+}
+
 //! The two m-sequences of which every Gold code is made (5.5.4).
 struct gold_parts {
     gold_parts()
@@ -122,14 +136,8 @@ int version_of(air_id id, pilot_layout pilots)
 
 std::vector<symbol> spread_header(int word)
 {
-    std::vector<symbol> symbols;
-    for (const double direction : { 1, -1 }) {
-        for (size_t i = 0; i < chirp_symbols; ++i) {
-            const double from_middle = static_cast<double>(i) - (chirp_symbols - 1) / 2.0;
-            symbols.emplace_back(
-                std::polar(1.0, direction * M_PI * from_middle * from_middle / chirp_symbols));
-        }
-    }
+    static const std::vector<symbol> start = chirps();
+    std::vector<symbol> symbols = start;
     const auto part = [&](size_t bit) {
         return __builtin_parity(word & word_masks()[bit]) != 0 ? -pilot.real() : pilot.real();
     };
