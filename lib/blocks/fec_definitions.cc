@@ -11,6 +11,11 @@ namespace gr::apskshape
 namespace
 {
 
+//! It is a pointer to const in later releases of GNU Radio 3.10.
+template <class Input>
+Input input_of(void (fec::generic_encoder::*work)(Input, void*));
+using work_input = decltype(input_of(&fec::generic_encoder::generic_work));
+
 class encoder_definition final : public fec::generic_encoder
 {
 public:
@@ -25,7 +30,7 @@ public:
     // False tells gr-fec that the size is fixed, so it cuts a longer PDU into codewords.
     bool set_frame_size(unsigned /*bits*/) override { return false; }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(work_input in, void* out) override
     {
         d_code.encode(static_cast<const uint8_t*>(in), static_cast<uint8_t*>(out));
     }
@@ -49,7 +54,7 @@ public:
     int get_output_size() override { return d_k; }
     bool set_frame_size(unsigned /*bits*/) override { return false; }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(work_input in, void* out) override
     {
         const std::lock_guard lock(d_mutex); // one definition may be given to several blocks
         const auto* const llrs = static_cast<const float*>(in);
