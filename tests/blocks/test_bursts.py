@@ -110,6 +110,11 @@ def test_the_mode_port_takes_presets_and_own_modes_and_explains_the_rest(graph, 
     assert "send the name as a PMT symbol" in log
 
 
+def test_it_needs_no_forwarding_that_later_gnu_radio_lacks(monkeypatch):
+    monkeypatch.delattr(gr.hier_block2, "__getattr__", raising=False)
+    assert apskshape.pdu_transmitter(SHORT).name() == "apsk_pdu_transmitter"
+
+
 def test_a_transmitter_is_freed():
     gone = weakref.ref(apskshape.transmitter(SHORT)._modem)
     gc.collect()

@@ -33,7 +33,11 @@ class _Forwarder(gr.hier_block2_pb):
 class message_hier_block(gr.hier_block2):
     def __init__(self, name: str, inputs: gr.io_signature, outputs: gr.io_signature) -> None:
         """A hierarchical block to whose message inputs a test can `_post`, as to any block's."""
-        self._impl = _Forwarder(name, inputs, outputs)
+        self._impl, self.logger = _Forwarder(name, inputs, outputs), gr.logger(name)
+
+    def __getattr__(self, name: str) -> Any:
+        """Only early releases of GNU Radio 3.10 do this themselves."""
+        return getattr(object.__getattribute__(self, "_impl"), name)
 
 
 def expose_output(parent: gr.hier_block2, port: str, child: gr.basic_block) -> None:
