@@ -57,14 +57,12 @@ class RxProbe:
         peak_kb, worker_ticks = 0, dict[str, int]()
         with on_cores(2):
             start, before = time.perf_counter(), os.times()
-            process = subprocess.Popen([*_COMMAND, *options, *files], stderr=subprocess.DEVNULL)
-            ended = select.poll()
-            ended.register(handle := os.pidfd_open(process.pid))
-            while not ended.poll(20):
-                peak_kb = max(peak_kb, _peak_resident_kb(process.pid))
-                worker_ticks |= _worker_ticks(process.pid)
-            os.close(handle)
-            process.wait()
+            with subprocess.Popen(
+                [*_COMMAND, *options, *files], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+            ) as process:
+                while not select.select([process.stdout], [], [], 0.02)[0]:  # closed as it ends
+                    peak_kb = max(peak_kb, _peak_resident_kb(process.pid))
+                    worker_ticks |= _worker_ticks(process.pid)
             elapsed, after = time.perf_counter() - start, os.times()
         if process.returncode or self._received.read_bytes() != self._data:
             return {}
