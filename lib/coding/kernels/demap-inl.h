@@ -67,7 +67,7 @@ HWY_INLINE void pattern_chances(const V (*chances)[2], V* weights)
 #pragma GCC unroll 4
     for (size_t bit = 1; bit < Bits; ++bit) {
 #pragma GCC unroll 8
-        for (size_t start = size_t{ 1 } << bit; start-- > 0;) {
+        for (ptrdiff_t start = (1 << bit) - 1; start >= 0; --start) {
             weights[2 * start + 1] = hn::Mul(weights[start], chances[bit][1]);
             weights[2 * start] = hn::Mul(weights[start], chances[bit][0]);
         }
