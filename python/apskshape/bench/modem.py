@@ -60,6 +60,7 @@ class RxProbe:
             with subprocess.Popen(
                 [*_COMMAND, *options, *files], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
             ) as process:
+                assert process.stdout
                 while not select.select([process.stdout], [], [], 0.02)[0]:  # closed as it ends
                     peak_kb = max(peak_kb, _peak_resident_kb(process.pid))
                     worker_ticks |= _worker_ticks(process.pid)
