@@ -264,6 +264,13 @@ def test_a_code_goes_out_as_alist_and_comes_back_as_the_same_mode(tmp_path, name
     assert Mode.load(tmp_path / "custom.json") == preset("shaped32-2_3-short")
 
 
+def test_a_table_may_come_through_a_pipe(tmp_path):
+    preset("shaped32-2_3-short").ldpc.save(table := tmp_path / "table.txt")
+    words = ["design", "--code", "/dev/stdin", "--shaping", 4, 2]
+    command(*words, cwd=tmp_path, input=table.read_text())
+    assert Mode.load(tmp_path / "custom.json") == preset("shaped32-2_3-short")
+
+
 @pytest.mark.parametrize(
     ("words", "complaint"),
     [

@@ -11,7 +11,7 @@ from typing import Any
 from .. import design
 from ..coding import alist
 from ..coding.constellation import PAPER_GAMMAS, Constellation
-from ..coding.ldpc import GROUP, LdpcCode
+from ..coding.ldpc import GROUP, LdpcCode, parse_table
 from ..coding.mode import Mode
 from ..design import plots
 from ..design.goal import LONGEST
@@ -199,8 +199,10 @@ def _search(args: argparse.Namespace, name: str) -> Mode:
 def _read_code(text: str) -> LdpcCode:
     if text.startswith("dvbs2:"):
         return LdpcCode.dvbs2(*text.split(":", 2)[1:])
-    is_alist = "alist" in Path(text).suffix.lower() or alist.resembles(text)
-    return alist.load(text) if is_alist else LdpcCode.load(text)
+    content = files.read_text(text, only_numbers=True)  # once, as it may be a pipe
+    with files.blaming(text):
+        is_alist = "alist" in Path(text).suffix.lower() or alist.resembles(content)
+        return alist.loads(content) if is_alist else LdpcCode(*parse_table(content))
 
 
 def _around_code(args: argparse.Namespace, name: str) -> Mode:

@@ -98,11 +98,9 @@ def load(path: files.PathLike) -> LdpcCode:
         return loads(text)
 
 
-def resembles(path: files.PathLike) -> bool:
-    """Whether the file starts like an alist: the sizes, two degrees, and a degree for each bit."""
-    text = files.read_text(path, only_numbers=True)
-    with files.blaming(path):
-        lines = [numbers for _, numbers in itertools.islice(files.number_lines(text), 3)]
+def resembles(text: str) -> bool:
+    """Whether it starts like an alist: the sizes, two degrees, and a degree for each bit."""
+    lines = [numbers for _, numbers in itertools.islice(files.number_lines(text), 3)]
     return len(lines) == 3 and list(map(len, lines)) == [2, 2, lines[0][0]]
 
 

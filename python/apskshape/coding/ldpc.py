@@ -37,6 +37,24 @@ def _settings(text: str) -> dict[str, int]:
     return {}
 
 
+def parse_table(text: str, n: int | None = None) -> tuple[int, list[list[int]], int]:
+    """The arguments of `LdpcCode` that an address table gives."""
+    settings = _settings(text)
+    if settings.get("version", 1) != 1:
+        raise InputError("this table's format is newer than this release; upgrade")
+    length = settings.get("n", n)
+    if length is None:
+        raise InputError("the code length is missing; start with a line like '# n=64800'")
+    table = [addresses for _, addresses in files.number_lines(text)]
+    group_size = settings.get("group", GROUP)
+    if settings.get("k", len(table) * group_size) != len(table) * group_size:
+        raise InputError(
+            f"{len(table)} rows of {group_size} bits do not make k={settings['k']}; "
+            "a row is missing, or is split over two lines"
+        )
+    return length, table, group_size
+
+
 class LdpcCode(_native.LdpcCode):
     """An eIRA code of length `n`, from an address table as in ETSI EN 302 307-1, annex B.
 
@@ -74,20 +92,7 @@ class LdpcCode(_native.LdpcCode):
         """Reads an address table. `n` serves if no comment like `# n=64800 k=43200` gives it."""
         text = files.read_text(path, only_numbers=True)
         with files.blaming(path):
-            settings = _settings(text)
-            if settings.get("version", 1) != 1:
-                raise InputError("this table's format is newer than this release; upgrade")
-            length = settings.get("n", n)
-            if length is None:
-                raise InputError("the code length is missing; start with a line like '# n=64800'")
-            table = [addresses for _, addresses in files.number_lines(text)]
-            group_size = settings.get("group", GROUP)
-            if settings.get("k", len(table) * group_size) != len(table) * group_size:
-                raise InputError(
-                    f"{len(table)} rows of {group_size} bits do not make k={settings['k']}; "
-                    "a row is missing, or is split over two lines"
-                )
-            return cls(length, table, group_size)
+            return cls(*parse_table(text, n))
 
     def save(self, path: files.PathLike) -> None:
         """Writes the address table."""
