@@ -9,8 +9,8 @@ namespace
 {
 
 constexpr size_t calm_backlog = 8, full_backlog = 32; // frames a thread
-//! For each frame a thread of those. It binds only when a frame has many samples, and as floats
-//! comes to 32 and 128 MB.
+//! Times a backlog above, it limits the queue's samples: to 32 or 128 MB as floats. It binds only
+//! when a frame has many.
 constexpr size_t most_samples = size_t{ 1 } << 19;
 //! A limit that failed frames of the usual kind would waste all that was spent on them.
 constexpr double fewest_iterations = 20, fewest_over_usual = 1.75;
