@@ -46,14 +46,15 @@ private:
 
     void take(packet<symbol>& frame) override
     {
-        frame_outcome start;
+        frame_outcome start({});
+        start.what = found_frame::kind::data;
         start.mode = frame.mode(d_keys, *d_modes);
         start.gap = frame.gap(d_keys);
         const size_t size = frame.items.size();
         if (!start.mode || size != static_cast<size_t>(start.mode->coding()->symbols())) {
             start.what = found_frame::kind::unknown_mode;
             ++start.gap.unread;
-            d_queue.put(std::move(start), nullptr, 0);
+            d_queue.put(std::move(start), nullptr);
             return d_status.publish(d_status.update([](link_status& s) { ++s.foreign_frames; }));
         }
         start.symbols = symbols_of(frame, start.mode);
@@ -61,7 +62,7 @@ private:
         const auto decode = [this](frame_outcome& outcome, size_t worker, int limit) {
             outcome.decoded = d_decoders[worker].decode(outcome.symbols, limit);
         };
-        if (!d_queue.put(std::move(start), decode, size))
+        if (!d_queue.put(std::move(start), decode))
             d_status.publish(d_status.board()->read());
     }
 

@@ -112,7 +112,7 @@ public:
 private:
     void pass_on(reception& next, bool with_symbols)
     {
-        if (next.ends_input) {
+        if (next.what == found_frame::kind::end) {
             d_times->end_asking();
             return d_payload.restart();
         }
@@ -121,8 +121,8 @@ private:
             d_logger->warn("{}", next.warning);
         if (with_symbols && next.symbols.mode)
             d_keys.add_symbols(d_symbols, next.symbols);
-        if (next.payload && next.frame) {
-            const pmt::pmt_t about = metadata(next.status, next.frame->header);
+        if (next.payload) {
+            const pmt::pmt_t about = metadata(next.status, next.header);
             d_failed = !d_payload.deliver(std::move(*next.payload), d_bytes, about);
         }
     }

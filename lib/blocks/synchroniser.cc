@@ -16,8 +16,7 @@ public:
     synchroniser_impl(double sps, double rolloff, const mode_table::sptr& modes,
                       const status_board::sptr& status, std::optional<double> tune)
         : gr::block("synchroniser", one(sizeof(symbol)), one(sizeof(symbol))),
-          d_finder(sps, rolloff, modes, tune), d_worker(working_sps(sps), rolloff),
-          d_status(*this, status)
+          d_finder(sps, rolloff, modes, tune), d_worker(sps, rolloff), d_status(*this, status)
     {
         // A stock tagged-stream block needs a whole frame in its input's buffer.
         set_min_output_buffer(0, 1 << 18);
@@ -37,11 +36,12 @@ private:
     bool flush(input_state input) override
     {
         while (auto found = d_finder.next(input)) {
-            frame_outcome outcome(*found);
+            if (found->what == found_frame::kind::end)
+                break; // there is no frame to tag with its gap
+            frame_outcome outcome(std::move(*found));
             d_gap += outcome.gap;
             if (outcome.mode) {
-                const state_relay::ticket ticket = d_states.next(*found);
-                d_worker.receive(std::move(*found), ticket, { 0, true }, outcome);
+                d_worker.receive(outcome, d_states.next(outcome), 0, true);
                 if (outcome.is_false_alarm())
                     continue;
                 d_keys.tag_gap(output(), std::exchange(d_gap, {}));
@@ -53,8 +53,6 @@ private:
             if (std::exchange(d_locked, status.locked) != status.locked || !outcome.mode)
                 d_status.publish(status);
         }
-        if (input == input_state::ended)
-            d_finder.last_gap(); // there is no frame to tag with it
         return true;
     }
 

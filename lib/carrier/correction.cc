@@ -53,8 +53,8 @@ void remove_carrier(const frame_signal& signal, const carrier_estimate& estimate
             i + 2 == intervals ? length : (i + 1) * interval_symbols + interval_symbols / 2;
         const symbol first =
             left + slope * static_cast<float>(static_cast<double>(start) - middle_of(i));
-        multiply_by_line(&signal.symbols[start], first, slope, end - start, &frame.inverse[start],
-                         &frame.symbols[start]);
+        kernels().multiply_by_line(&signal.symbols[start], first, slope, end - start,
+                                   &frame.inverse[start], &frame.symbols[start]);
         left = right;
         start = end;
     }

@@ -1,15 +1,23 @@
 #include "front_end.h"
+#include "coding/require.h"
 #include "kernels.h"
 #include <algorithm>
 
 namespace gr::apskshape
 {
 
-front_end::front_end(double sps, double rolloff) : d_sps(checked_sps(sps)) { set_rolloff(rolloff); }
+front_end::front_end(double sps, double rolloff) : d_sps(sps)
+{
+    require(sps == 1 || !(sps < min_sps), "sps is ", sps,
+            "; use 1.2 to 256 samples per symbol, or just 1 for symbols whose timing is recovered");
+    set_rolloff(rolloff);
+}
 
 void front_end::set_rolloff(double rolloff)
 {
-    d_filter = &d_filters.try_emplace(checked_rolloff(rolloff), rolloff, d_sps).first->second;
+    const double sps = takes_symbols() ? 1 : checked_sps(d_sps);
+    const auto pulse = takes_symbols() ? raised_cosine : root_raised_cosine;
+    d_filter = &d_filters.try_emplace(checked_rolloff(rolloff), rolloff, sps, pulse).first->second;
 }
 
 int64_t front_end::first_sample(double time) const
@@ -28,21 +36,11 @@ void front_end::tune(double from, double to, carrier_guess carrier)
     d_tuned_count = end_sample(to) - d_first_tuned;
     d_tuned.resize(std::max<size_t>(d_tuned.size(), d_tuned_count));
 
+    d_samples->read(d_first_tuned, d_tuned_count, d_tuned.data());
     const int64_t first = std::max(d_first_tuned, d_samples->first());
-    const int64_t count = std::min(end_sample(to), d_samples->end()) - first;
-    if (count < d_tuned_count)
-        std::fill_n(d_tuned.begin(), d_tuned_count, 0);
-    if (count <= 0)
-        return;
-    symbol* const out = &d_tuned[first - d_first_tuned];
-    constexpr int64_t tile = 2048; // it is summed while it is in the first cache
-    std::complex<double> total = 0;
-    for (int64_t done = 0; done < count; done += tile) {
-        d_samples->read(first + done, std::min(tile, count - done), out + done);
-        total += add_up(out + done, std::min(tile, count - done));
-    }
-    mix_down(out, count, symbol(total / static_cast<double>(count)), carrier.inverted,
-             -carrier.cycles_per_symbol / d_sps);
+    if (const int64_t count = std::min(end_sample(to), d_samples->end()) - first; count > 0)
+        kernels().mix_down(&d_tuned[first - d_first_tuned], count, carrier.inverted,
+                           -carrier.cycles_per_symbol / d_sps);
 }
 
 void front_end::read(double start, double step, size_t count, symbol* out) const

@@ -30,6 +30,10 @@ public:
     front_end(const front_end&) = delete;
     front_end& operator=(const front_end&) = delete;
 
+    //! At one sample per symbol, the input has passed a matched filter and a symbol clock already.
+    //! Then this only interpolates, as if the pulses had been there.
+    bool takes_symbols() const { return d_sps == 1; }
+
     //! Changes the matched filter. Tune again after it.
     void set_rolloff(double rolloff);
 

@@ -51,20 +51,6 @@ void to_floats(sample_span samples, symbol* out)
     by_type[static_cast<size_t>(samples.type)](samples, floats_of(out));
 }
 
-std::complex<double> add_up(const symbol* items, size_t count)
-{
-    constexpr size_t run = 32; // independent sums
-    float sums[2 * run] = {};
-    const size_t whole = count / run * run;
-    for (size_t i = 0; i < whole; i += run)
-        for (size_t j = 0; j < 2 * run; ++j)
-            sums[j] += floats_of(items + i)[j];
-    symbol total = std::accumulate(items + whole, items + count, symbol());
-    for (size_t j = 0; j < run; ++j)
-        total += symbol(sums[2 * j], sums[2 * j + 1]);
-    return total;
-}
-
 // Each run's phasor is kept in double precision, so no error builds up.
 template <class Prepare>
 HWY_INLINE void turn_along(symbol* items, size_t count, double cycles_per_item,
@@ -96,8 +82,14 @@ void rotate(symbol* items, size_t count, double cycles_per_item, std::complex<do
                [](float i, float q) HWY_ATTR { return symbol(i, q); });
 }
 
-void mix_down(symbol* items, size_t count, symbol dc, bool inverted, double cycles_per_item)
+void mix_down(symbol* items, size_t count, bool inverted, double cycles_per_item)
 {
+    symbol sums[mean_multiple] = {}; // independent, so that they vectorise
+    const size_t whole = count / mean_multiple * mean_multiple;
+    for (size_t i = 0; i < 2 * whole; i += 2 * mean_multiple)
+        for (size_t j = 0; j < 2 * mean_multiple; ++j)
+            floats_of(sums)[j] += floats_of(items)[i + j];
+    const symbol dc = std::accumulate(sums, sums + mean_multiple, symbol()) / (whole + 1e-9F);
     const float sign = inverted ? -1 : 1;
     turn_along(items, count, cycles_per_item, 1, [=](float i, float q) HWY_ATTR {
         return symbol(i - dc.real(), sign * (q - dc.imag()));
@@ -187,22 +179,6 @@ void run_filter_bank(filter_bank bank, const symbol* items, double start, double
     }
 }
 
-void correlate(const std::vector<sparse_tap>& taps, const symbol* items, size_t count, symbol* out)
-{
-    constexpr size_t vectors = 8;
-    for (size_t i = 0; i < 2 * count; i += vectors * lanes) {
-        floats sums[vectors];
-        for (floats& sum : sums)
-            sum = hn::Zero(d);
-        for (const sparse_tap& tap : taps)
-            for (size_t v = 0; v < vectors; ++v)
-                sums[v] = hn::MulAdd(hn::LoadU(d, floats_of(items + tap.offset) + i + v * lanes),
-                                     hn::Set(d, tap.weight), sums[v]);
-        for (size_t v = 0; v < vectors; ++v)
-            hn::StoreU(sums[v], d, floats_of(out) + i + v * lanes);
-    }
-}
-
 //! On x86, GCC would otherwise load it again for each use.
 HWY_INLINE floats load_once(const float* parts)
 {
@@ -213,52 +189,47 @@ HWY_INLINE floats load_once(const float* parts)
     return loaded;
 }
 
-// Loads bound the speed of a filter, so two phases share each.
-void interpolate(const std::vector<std::vector<float>>& phases, const symbol* items, size_t count,
-                 symbol* out)
+// Loads bound the speed of a filter, so two share each.
+void filter_pair(const std::vector<tap_pair>& taps, const symbol* items, size_t count, symbol* out,
+                 size_t stride)
 {
     constexpr size_t vectors = 6, tile = vectors * lanes / 2;
-    static_assert(tile <= interpolation_slack);
-    const size_t factor = phases.size(), taps = phases[0].size();
+    static_assert(tile <= filter_pair_slack);
     for (size_t first = 0; first < count; first += tile) {
-        for (size_t next = 0; next < factor; next += 2) {
-            const size_t phase = std::min(next, factor - 2);
-            const float* const weights[2] = { phases[phase].data(), phases[phase + 1].data() };
-            floats sums[2][vectors];
-            for (size_t v = 0; v < vectors; ++v)
-                sums[0][v] = sums[1][v] = hn::Zero(d);
-            for (size_t tap = 0; tap < taps; ++tap) {
-                for (size_t v = 0; v < vectors; ++v) {
-                    const floats parts = load_once(floats_of(items + first + tap) + v * lanes);
-                    for (size_t p = 0; p < 2; ++p)
-                        sums[p][v] = hn::MulAdd(parts, hn::Set(d, weights[p][tap]), sums[p][v]);
-                }
-            }
-            float runs[2][2 * tile];
-            for (size_t p = 0; p < 2; ++p)
-                for (size_t v = 0; v < vectors; ++v)
-                    hn::StoreU(sums[p][v], d, runs[p] + v * lanes);
-            for (size_t i = 0, end = std::min(tile, count - first); i < end; ++i)
+        floats sums[2][vectors];
+        for (size_t v = 0; v < vectors; ++v)
+            sums[0][v] = sums[1][v] = hn::Zero(d);
+        for (const tap_pair& tap : taps) {
+            for (size_t v = 0; v < vectors; ++v) {
+                const floats parts = load_once(floats_of(items + first + tap.offset) + v * lanes);
                 for (size_t p = 0; p < 2; ++p)
-                    std::memcpy(floats_of(out + (first + i) * factor + phase + p), runs[p] + 2 * i,
-                                sizeof(symbol));
+                    sums[p][v] = hn::MulAdd(parts, hn::Set(d, tap.weights[p]), sums[p][v]);
+            }
         }
+        float runs[2][2 * tile];
+        for (size_t p = 0; p < 2; ++p)
+            for (size_t v = 0; v < vectors; ++v)
+                hn::StoreU(sums[p][v], d, runs[p] + v * lanes);
+        for (size_t i = 0, end = std::min(tile, count - first); i < end; ++i)
+            for (size_t p = 0; p < 2; ++p)
+                std::memcpy(floats_of(out + (first + i) * stride + p), runs[p] + 2 * i,
+                            sizeof(symbol));
     }
 }
 
 void scale_and_clip(symbol* items, size_t count, float gain)
 {
     float* const parts = floats_of(items);
-    const auto run = [&](auto tag, size_t i) HWY_ATTR {
-        const auto value = hn::Mul(hn::LoadU(tag, parts + i), hn::Set(tag, gain));
-        const auto known = hn::IfThenZeroElse(hn::IsNaN(value), value);
-        hn::StoreU(hn::Clamp(known, hn::Set(tag, -1), hn::Set(tag, 1)), tag, parts + i);
-    };
-    size_t i = 0;
-    for (; i + lanes <= 2 * count; i += lanes)
-        run(d, i);
-    for (; i < 2 * count; ++i)
-        run(hn::CappedTag<float, 1>(), i);
+    for (size_t i = 0; i < 2 * count; ++i)
+        parts[i] = std::isnan(parts[i]) ? 0 : std::min(1.0F, std::max(-1.0F, parts[i] * gain));
+}
+
+const sample_kernels* kernel_set()
+{
+    static constexpr sample_kernels all = { to_floats,   rotate,           mix_down,
+                                            multiply,    multiply_by_line, run_filter_bank,
+                                            filter_pair, scale_and_clip };
+    return &all;
 }
 
 } // namespace
@@ -269,66 +240,9 @@ HWY_AFTER_NAMESPACE();
 namespace gr::apskshape
 {
 
-HWY_EXPORT(run_filter_bank);
-HWY_EXPORT(correlate);
-HWY_EXPORT(interpolate);
-HWY_EXPORT(scale_and_clip);
-HWY_EXPORT(rotate);
-HWY_EXPORT(to_floats);
-HWY_EXPORT(add_up);
-HWY_EXPORT(mix_down);
-HWY_EXPORT(multiply);
-HWY_EXPORT(multiply_by_line);
+HWY_EXPORT(kernel_set);
 
-void to_floats(sample_span samples, symbol* out) { HWY_DYNAMIC_DISPATCH(to_floats)(samples, out); }
-
-std::complex<double> add_up(const symbol* items, size_t count)
-{
-    return HWY_DYNAMIC_DISPATCH(add_up)(items, count);
-}
-
-void mix_down(symbol* items, size_t count, symbol dc, bool inverted, double cycles_per_item)
-{
-    HWY_DYNAMIC_DISPATCH(mix_down)(items, count, dc, inverted, cycles_per_item);
-}
-
-void multiply(const symbol* a, const symbol* b, bool conjugate, size_t count, symbol* out)
-{
-    HWY_DYNAMIC_DISPATCH(multiply)(a, b, conjugate, count, out);
-}
-
-void multiply_by_line(const symbol* items, symbol first, symbol slope, size_t count, symbol* gains,
-                      symbol* out)
-{
-    HWY_DYNAMIC_DISPATCH(multiply_by_line)(items, first, slope, count, gains, out);
-}
-
-void run_filter_bank(filter_bank bank, const symbol* items, double start, double step, size_t count,
-                     symbol* out)
-{
-    HWY_DYNAMIC_DISPATCH(run_filter_bank)(bank, items, start, step, count, out);
-}
-
-void correlate(const std::vector<sparse_tap>& taps, const symbol* items, size_t count, symbol* out)
-{
-    HWY_DYNAMIC_DISPATCH(correlate)(taps, items, count, out);
-}
-
-void interpolate(const std::vector<std::vector<float>>& phases, const symbol* items, size_t count,
-                 symbol* out)
-{
-    HWY_DYNAMIC_DISPATCH(interpolate)(phases, items, count, out);
-}
-
-void scale_and_clip(symbol* items, size_t count, float gain)
-{
-    HWY_DYNAMIC_DISPATCH(scale_and_clip)(items, count, gain);
-}
-
-void rotate(symbol* items, size_t count, double cycles_per_item, std::complex<double> gain)
-{
-    HWY_DYNAMIC_DISPATCH(rotate)(items, count, cycles_per_item, gain);
-}
+const sample_kernels& kernels() { return *HWY_DYNAMIC_DISPATCH(kernel_set)(); }
 
 } // namespace gr::apskshape
 #endif

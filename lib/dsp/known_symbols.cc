@@ -1,5 +1,4 @@
 #include "known_symbols.h"
-#include "statistics.h"
 #include <algorithm>
 
 namespace gr::apskshape
@@ -21,18 +20,6 @@ known_fit fit_known(const symbol* received, const symbol* known, size_t count)
         fit.residual += std::norm(received[i] - fit.gain * known[i]);
     fit.residual /= static_cast<float>(count - 1);
     return fit;
-}
-
-double lateness(const symbol* early, const symbol* late, const symbol* known, size_t count,
-                double signal, double n0)
-{
-    const auto size = static_cast<double>(count);
-    const auto cost = [&](const symbol* received) {
-        return energy_of(received, count) / size / (1 + n0) -
-               std::norm(fit_known(received, known, count).gain);
-    };
-    // Near its minimum the cost grows as the slope's energy times the error squared.
-    return (cost(early) - cost(late)) / (4 * timing_reach * slope_energy * signal + 1e-37);
 }
 
 } // namespace gr::apskshape

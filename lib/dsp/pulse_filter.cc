@@ -5,11 +5,6 @@
 
 namespace gr::apskshape
 {
-namespace
-{
-
-//! Rounding the time to this leaves errors near -54 dB.
-constexpr double phases_per_symbol = 256;
 
 double root_raised_cosine(double symbols, double rolloff)
 {
@@ -22,7 +17,11 @@ double root_raised_cosine(double symbols, double rolloff)
            (M_PI * t * (1 - edge * edge));
 }
 
-} // namespace
+double raised_cosine(double symbols, double rolloff)
+{
+    const double t = std::abs(symbols) + 1e-7, edge = 2 * rolloff * t; // likewise
+    return std::sin(M_PI * t) / (M_PI * t) * std::cos(M_PI * edge / 2) / (1 - edge * edge);
+}
 
 double checked_sps(double sps)
 {
@@ -45,8 +44,9 @@ double raised_cosine_spectrum(double frequency, double rolloff)
     return 0.5 + 0.5 * std::sin(M_PI * slope);
 }
 
-pulse_filter::pulse_filter(double rolloff, double items_per_symbol)
+pulse_filter::pulse_filter(double rolloff, double items_per_symbol, double (*pulse)(double, double))
 {
+    constexpr double phases_per_symbol = 256; // rounding the time to this leaves errors near -54 dB
     const double span_symbols = std::max(24.0, 4.8 / checked_rolloff(rolloff));
     d_taps = round_up(static_cast<size_t>(span_symbols * items_per_symbol), filter_tap_multiple);
     d_phases = static_cast<size_t>(std::ceil(phases_per_symbol / items_per_symbol));
@@ -54,9 +54,9 @@ pulse_filter::pulse_filter(double rolloff, double items_per_symbol)
         const double now = static_cast<double>(reach() - 1) +
                            static_cast<double>(phase) / static_cast<double>(d_phases);
         for (size_t tap = 0; tap < d_taps; ++tap) {
-            const double pulse =
-                root_raised_cosine((static_cast<double>(tap) - now) / items_per_symbol, rolloff);
-            d_rows.insert(d_rows.end(), 2, static_cast<float>(pulse / items_per_symbol));
+            const double value =
+                pulse((static_cast<double>(tap) - now) / items_per_symbol, rolloff);
+            d_rows.insert(d_rows.end(), 2, static_cast<float>(value / items_per_symbol));
         }
     }
 }
@@ -64,16 +64,18 @@ pulse_filter::pulse_filter(double rolloff, double items_per_symbol)
 void pulse_filter::run(const symbol* items, double start, double step, size_t count,
                        symbol* out) const
 {
-    run_filter_bank({ d_rows.data(), d_taps, d_phases }, items,
-                    start - static_cast<double>(reach() - 1), step, count, out);
+    kernels().run_filter_bank({ d_rows.data(), d_taps, d_phases }, items,
+                              start - static_cast<double>(reach() - 1), step, count, out);
 }
 
-std::vector<float> pulse_filter::taps_at(double fraction) const
+std::vector<tap_pair> pulse_filter::taps_at(double fraction, double other_fraction) const
 {
-    const auto phase = static_cast<size_t>(std::lround(fraction * static_cast<double>(d_phases)));
-    std::vector<float> taps(d_taps);
+    const auto weight = [&](double at, size_t tap) {
+        return d_rows[2 * (std::lround(at * static_cast<double>(d_phases)) * d_taps + tap)];
+    };
+    std::vector<tap_pair> taps(d_taps);
     for (size_t tap = 0; tap < d_taps; ++tap)
-        taps[tap] = d_rows[2 * (phase * d_taps + tap)];
+        taps[tap] = { tap, { weight(fraction, tap), weight(other_fraction, tap) } };
     return taps;
 }
 

@@ -13,6 +13,9 @@ constexpr double min_sps = 1.2;
 double checked_sps(double sps);
 double checked_rolloff(double rolloff);
 
+//! The pulse as it is sent, and after its matched filter, this many symbols from its middle.
+double root_raised_cosine(double symbols, double rolloff);
+double raised_cosine(double symbols, double rolloff);
 //! The power spectrum of the pulses, at a frequency in symbol rates. It is 1 in the middle.
 double raised_cosine_spectrum(double frequency, double rolloff);
 
@@ -23,7 +26,8 @@ double raised_cosine_spectrum(double frequency, double rolloff);
 class pulse_filter
 {
 public:
-    pulse_filter(double rolloff, double items_per_symbol);
+    pulse_filter(double rolloff, double items_per_symbol,
+                 double (*pulse)(double, double) = root_raised_cosine);
 
     //! An output at time t reads the items from floor(t) - reach() to floor(t) + reach().
     int64_t reach() const { return static_cast<int64_t>(d_taps / 2); }
@@ -31,8 +35,8 @@ public:
     //! Outputs at times start, start + step and so on, counted in items from `items`.
     void run(const symbol* items, double start, double step, size_t count, symbol* out) const;
 
-    //! The taps for an output this fraction of an item after item reach() - 1.
-    std::vector<float> taps_at(double fraction) const;
+    //! The taps for outputs these fractions of an item after item reach() - 1.
+    std::vector<tap_pair> taps_at(double fraction, double other_fraction) const;
 
     //! The largest sum of the taps' magnitudes.
     double peak_gain() const;

@@ -7,30 +7,19 @@ namespace gr::apskshape
 
 void sample_buffer::append(sample_span samples)
 {
-    constexpr size_t least_block_bytes = 1 << 15; // so that a trickle makes few pieces
-    if (samples.count == 0)
-        return;
-    const size_t each = sample_bytes(samples.type), bytes = samples.count * each;
-    const auto has_room = [&](sample_span last) {
-        return last.type == samples.type &&
-               static_cast<size_t>(d_room_end - last.bytes) >= last.count * each + bytes;
-    };
-    if (d_pieces.empty() || !d_room_end || !has_room(d_pieces.back().samples)) {
-        const size_t capacity = std::max(bytes, least_block_bytes);
-        std::shared_ptr<std::byte[]> block(new std::byte[capacity]);
-        d_room_end = block.get() + capacity;
-        d_pieces.push_back({ d_end, { block.get(), 0, samples.type }, std::move(block) });
+    constexpr size_t least_block = 1 << 12; // so that a trickle makes few pieces
+    const size_t each = sample_bytes(samples.type);
+    if (d_pieces.empty() || d_pieces.back().samples.type != samples.type ||
+        d_pieces.back().room < samples.count) {
+        const size_t room = std::max(samples.count, least_block);
+        std::shared_ptr<std::byte[]> block(new std::byte[room * each]);
+        d_pieces.push_back({ d_end, { block.get(), 0, samples.type }, std::move(block), room });
     }
     piece& last = d_pieces.back();
-    std::copy_n(samples.bytes, bytes, last.block.get() + last.samples.count * each);
+    std::copy_n(samples.bytes, samples.count * each, last.block.get() + last.samples.count * each);
     last.samples.count += samples.count;
+    last.room -= samples.count;
     d_end += static_cast<int64_t>(samples.count);
-}
-
-void sample_buffer::take_back(size_t count)
-{
-    if (count > 0) // a cut may still show them, so their room is not used again
-        *this = cut(first(), d_end - static_cast<int64_t>(count));
 }
 
 void sample_buffer::forget_before(int64_t number)
@@ -56,7 +45,7 @@ void sample_buffer::read(int64_t from, size_t count, symbol* out) const
     if (from < first() || to > d_end)
         std::fill_n(out, count, 0);
     for_each_piece(from, to, [&](int64_t start, sample_span samples, const auto& /*block*/) {
-        to_floats(samples, out + (start - from));
+        kernels().to_floats(samples, out + (start - from));
     });
 }
 
@@ -73,7 +62,7 @@ sample_buffer sample_buffer::cut(int64_t from, int64_t to) const
     sample_buffer part;
     part.d_end = std::clamp(to, from, d_end);
     for_each_piece(from, to, [&](int64_t start, sample_span samples, const auto& block) {
-        part.d_pieces.push_back({ start, samples, block });
+        part.d_pieces.push_back({ start, samples, block, 0 });
     });
     return part;
 }

@@ -22,8 +22,6 @@ public:
 
     //! Of two copies, only one may go on growing.
     void append(sample_span samples);
-    //! Removes the last.
-    void take_back(size_t count);
     //! It may keep them a while longer.
     void forget_before(int64_t number);
 
@@ -45,6 +43,7 @@ private:
         int64_t first;
         sample_span samples;
         std::shared_ptr<std::byte[]> block;
+        size_t room; //!< for more samples in the block
     };
 
     //! Calls `use` with the part of each piece that lies in the range.
@@ -53,8 +52,6 @@ private:
 
     std::deque<piece> d_pieces;
     int64_t d_end = 0;
-    //! Where the last piece's block ends, while that piece may grow. No cut reaches beyond it.
-    const std::byte* d_room_end = nullptr;
 };
 
 } // namespace gr::apskshape

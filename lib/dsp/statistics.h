@@ -62,6 +62,8 @@ auto median_of(Values& values)
     return quantile_of(values.begin(), values.end(), 0.5);
 }
 
+constexpr auto is_weaker = [](symbol a, symbol b) { return std::norm(a) < std::norm(b); };
+
 inline symbol phasor(double phase) { return std::polar(1.0F, static_cast<float>(phase)); }
 
 } // namespace gr::apskshape

@@ -94,8 +94,8 @@ symbol_clock band_edges::find_clock(double rolloff, double n0,
 
     // Weighted least squares for the lateness at the middle, and for its change over the frame.
     std::vector<symbol> still = sums;
-    rotate(still.data(), still.size(), -excess * beat_symbols,
-           std::polar(1.0, turn * excess * beat_symbols * (count - 1) / 2));
+    kernels().rotate(still.data(), still.size(), -excess * beat_symbols,
+                     std::polar(1.0, turn * excess * beat_symbols * (count - 1) / 2));
     const std::complex<double> total = std::accumulate(still.begin(), still.end(), symbol());
     double moment = 0, scatter = 1e-6;
     for (size_t i = 0; i < still.size(); ++i) {

@@ -62,9 +62,9 @@ spectrum response_of(const std::vector<echo_path>& paths)
     spectrum response(bins), turned(bins);
     for (const echo_path& path : paths) {
         std::fill(turned.begin(), turned.end(), path.gain);
-        rotate(turned.data(), symbols, -path.delay / symbols);
-        rotate(&turned[symbols], symbols, -path.delay / symbols,
-               std::polar(1.0, 2 * M_PI * path.delay));
+        kernels().rotate(turned.data(), symbols, -path.delay / symbols, 1);
+        kernels().rotate(&turned[symbols], symbols, -path.delay / symbols,
+                         std::polar(1.0, 2 * M_PI * path.delay));
         add_scaled(turned, 1, response);
     }
     return response;

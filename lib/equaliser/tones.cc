@@ -65,7 +65,7 @@ void subtract(symbol* items, size_t count, double cycles_per_item)
     // With the tone at 0 Hz, the mean of each block measures it.
     std::vector<std::complex<double>> means(count / block_items);
     const auto move_down = [&](double cycles) {
-        rotate(items, count, -cycles);
+        kernels().rotate(items, count, -cycles, 1);
         for (size_t i = 0; i < means.size(); ++i)
             means[i] =
                 std::accumulate(items + i * block_items, items + (i + 1) * block_items, symbol()) /
@@ -110,7 +110,7 @@ void subtract(symbol* items, size_t count, double cycles_per_item)
             items[start] -=
                 value + slope * (static_cast<float>(start) - static_cast<float>(middle) + 0.5F);
     }
-    rotate(items, count, cycles_per_item + error);
+    kernels().rotate(items, count, cycles_per_item + error, 1);
 }
 
 } // namespace

@@ -265,7 +265,7 @@ void frame_format::assemble(const symbol* data, symbol* frame) const
 {
     std::copy(d_known_symbols.begin(), d_known_symbols.end(), frame);
     for (const span part : d_data) {
-        multiply(data, &d_scrambling[part.start], false, part.length, frame + part.start);
+        kernels().multiply(data, &d_scrambling[part.start], false, part.length, frame + part.start);
         data += part.length;
     }
 }
@@ -273,7 +273,7 @@ void frame_format::assemble(const symbol* data, symbol* frame) const
 void frame_format::extract(const symbol* frame, symbol* data) const
 {
     for (const span part : d_data) {
-        multiply(frame + part.start, &d_scrambling[part.start], true, part.length, data);
+        kernels().multiply(frame + part.start, &d_scrambling[part.start], true, part.length, data);
         data += part.length;
     }
 }

@@ -22,15 +22,6 @@ constexpr double weak_header_n0 = 1;
 //! Each pass equalises better, and so finds the carrier and the symbols better for the next.
 constexpr int most_passes = 6;
 
-carrier_prior prior_of(const frame_job& job)
-{
-    carrier_prior prior = { {}, job.state.phase_walk, job.state.compression };
-    if (const auto& earlier = job.state.cycles_per_symbol)
-        prior.frequency = { *earlier - job.frame.header.carrier.cycles_per_symbol,
-                            job.state.frequency_rate };
-    return prior;
-}
-
 //! Marks and zeroes the symbols that hold no signal.
 void blank(const frame_job& job, symbol* items, size_t per_symbol, frame_estimate& estimate)
 {
@@ -92,158 +83,149 @@ bool learn_path(frame_estimate& estimate, path_estimate& path, const extrinsic_s
 
 } // namespace
 
-frame_estimate demodulator::first_estimate(const frame_job& job)
+demodulator::demodulator(const frame_job& job, tools& kept)
+    : d_job(job), d_header(job.frame.header), d_kept(kept),
+      d_tables(kept.modes.of(job.frame.mode, d_header.pilots)),
+      d_length(d_tables.model.format.length()),
+      d_rolloff(job.state.rolloff.value_or(kept.usual_rolloff)), d_prior(job.state.carrier)
 {
-    const channel_state& state = job.state;
-    const auto length = static_cast<double>(tables_of(job.frame).model.format.length());
-    const auto& spaced = job.frame.clock;
-    if (!job.survey && state.plain && spaced &&
-        std::abs(spaced->period - state.period) * length < most_drift) {
-        frame_estimate estimate = read_plainly(job, *spaced);
+    if (d_prior.frequency)
+        d_prior.frequency->frequency -= d_header.carrier.cycles_per_symbol;
+}
+
+frame_estimate demodulator::first_estimate()
+{
+    const channel_state& state = d_job.state;
+    const auto& spaced = d_job.frame.clock;
+    if (!d_job.survey && state.plain && spaced &&
+        std::abs(spaced->period - state.period) * d_length < most_drift) {
+        frame_estimate estimate = read_plainly(*spaced);
         // At a high SNR, N0 is mostly the radios' own flaws, and moves more.
         if (estimate.n0() < worse * state.n0 + 1e-3)
             return estimate;
     }
-    frame_estimate estimate = read_fully(job);
+    frame_estimate estimate = read_fully();
     for (int pass = 0; pass < most_passes && !estimate.lacks_pilots(); ++pass) {
-        const auto sent = follow(job, estimate, nullptr);
+        const auto sent = follow(estimate, nullptr);
         if (!sent || !estimate.path ||
             !learn_path(estimate, *estimate.path, *sent, pass > 0, false))
             break;
         const double n0 = estimate.carrier.level.mean_n0();
-        estimate = acquire(job, std::move(estimate), n0);
+        estimate = acquire(std::move(estimate), n0);
     }
     return estimate;
 }
 
-frame_estimate demodulator::refine(const frame_job& job, frame_estimate estimate,
-                                   const float* priors, bool search)
+frame_estimate demodulator::refine(frame_estimate estimate, const float* priors, bool search)
 {
     if (search && !estimate.path)
-        estimate = read_fully(job);
-    const auto sent = follow(job, estimate, priors);
+        estimate = read_fully();
+    const auto sent = follow(estimate, priors);
     if (sent && estimate.path && learn_path(estimate, *estimate.path, *sent, true, true))
         estimate.carrier = refit_levels(estimate.signal, std::move(estimate.carrier));
     return estimate;
 }
 
-std::vector<carrier_estimate> demodulator::other_carriers(const frame_job& job,
-                                                          const frame_estimate& estimate)
-{
-    return other_candidates(estimate.signal, prior_of(job), estimate.carrier,
-                            tables_of(job.frame).harmonics);
-}
-
 const corrected_frame& demodulator::correct(frame_estimate& estimate)
 {
-    remove_carrier(estimate.signal, estimate.carrier, d_corrected);
+    remove_carrier(estimate.signal, estimate.carrier, d_kept.corrected);
     if (estimate.path)
-        d_corrected.image = remove_transmitter_image(d_corrected.symbols, d_corrected.weights);
-    estimate.transmitter_image = d_corrected.image;
-    extract_data(*estimate.signal.model, estimate.carrier.compression, d_corrected);
-    return d_corrected;
+        d_kept.corrected.image =
+            remove_transmitter_image(d_kept.corrected.symbols, d_kept.corrected.weights);
+    estimate.transmitter_image = d_kept.corrected.image;
+    extract_data(*estimate.signal.model, estimate.carrier.compression, d_kept.corrected);
+    return d_kept.corrected;
 }
 
-demodulator::tables& demodulator::tables_of(const found_frame& frame)
+void demodulator::tune(const sample_buffer& samples, double rolloff)
 {
-    return d_tables.of(frame.mode, frame.header.pilots);
+    d_kept.input.attach(samples);
+    d_kept.input.set_rolloff(rolloff);
+    d_kept.input.tune(d_header.time - frame_margin,
+                      d_header.time + frame_margin + d_length * (1 + symbol_clock::max_error),
+                      d_header.carrier);
 }
 
-void demodulator::tune(const frame_job& job, const sample_buffer& samples, double rolloff)
+frame_estimate demodulator::read_plainly(symbol_clock clock)
 {
-    const frame_header& header = job.frame.header;
-    const auto length = static_cast<double>(tables_of(job.frame).model.format.length());
-    d_input.attach(samples);
-    d_input.set_rolloff(rolloff);
-    d_input.tune(header.time - frame_margin,
-                 header.time + frame_margin + length * (1 + symbol_clock::max_error),
-                 header.carrier);
-}
-
-frame_estimate demodulator::read_plainly(const frame_job& job, symbol_clock clock)
-{
-    const double rolloff = job.state.rolloff.value_or(d_usual_rolloff);
-    if (const frame_header& header = job.frame.header; header.n0 > weak_header_n0) {
-        tune(job, job.frame.samples, band_edges::wide_rolloff);
-        clock = band_edges(d_input, header.time, tables_of(job.frame).model.format.length())
-                    .find_clock(rolloff, header.n0, clock);
+    if (d_header.n0 > weak_header_n0) {
+        tune(d_job.frame.samples, band_edges::wide_rolloff);
+        clock = band_edges(d_kept.input, d_header.time, d_length)
+                    .find_clock(d_rolloff, d_header.n0, clock);
     }
-    tune(job, job.frame.samples, rolloff);
-    frame_estimate estimate(tables_of(job.frame).model, clock, rolloff, d_input.end_time());
+    tune(d_job.frame.samples, d_rolloff);
+    frame_estimate estimate(d_tables.model, clock, d_rolloff, d_kept.input.end_time());
     std::vector<symbol>& symbols = estimate.signal.symbols;
-    d_input.read(clock.start, clock.period, symbols.size(), symbols.data());
-    blank(job, symbols.data(), 1, estimate);
-    estimate = acquire(job, std::move(estimate), job.frame.header.n0);
+    d_kept.input.read(clock.start, clock.period, symbols.size(), symbols.data());
+    blank(d_job, symbols.data(), 1, estimate);
+    estimate = acquire(std::move(estimate), d_header.n0);
     if (!estimate.signal.model->format.has_pilots())
-        follow(job, estimate, nullptr); // the trellis's grid is coarse, and this smooths
+        follow(estimate, nullptr); // the trellis's grid is coarse, and this smooths
     return estimate;
 }
 
-frame_estimate demodulator::read_fully(const frame_job& job)
+frame_estimate demodulator::read_fully()
 {
-    const frame_model& model = tables_of(job.frame).model;
-    const size_t length = model.format.length();
-    std::vector<symbol> cleaned = job.frame.samples.read_all();
+    std::vector<symbol> cleaned = d_job.frame.samples.read_all();
     const double clipped = clipped_share(cleaned);
     limit_spikes(cleaned);
     const symbol image = remove_receiver_image(cleaned);
-    const sample_buffer samples({ cleaned.data(), cleaned.size() }, job.frame.samples.first());
-    tune(job, samples, band_edges::wide_rolloff);
-    const band_edges edges(d_input, job.frame.header.time, length);
+    const sample_buffer samples({ cleaned.data(), cleaned.size() }, d_job.frame.samples.first());
+    tune(samples, band_edges::wide_rolloff);
+    const band_edges edges(d_kept.input, d_header.time, d_length);
     const auto clock_for = [&](double rolloff) {
-        return edges.find_clock(rolloff, job.frame.header.n0, job.frame.clock);
+        return edges.find_clock(rolloff, d_header.n0, d_job.frame.clock);
     };
-    const double assumed = job.state.rolloff.value_or(d_usual_rolloff);
-    symbol_clock clock = clock_for(assumed);
-    const double rolloff = edges.find_rolloff(clock, d_usual_rolloff);
-    clock = rolloff == assumed ? clock : clock_for(rolloff);
+    symbol_clock clock = clock_for(d_rolloff);
+    const double rolloff =
+        d_kept.input.takes_symbols() ? d_rolloff : edges.find_rolloff(clock, d_kept.usual_rolloff);
+    clock = rolloff == d_rolloff ? clock : clock_for(rolloff);
 
-    frame_estimate estimate(model, clock, rolloff, d_input.end_time());
-    std::vector<symbol> items(2 * (length + 2 * lead));
-    tune(job, samples, rolloff);
-    d_input.read(clock.time_of(-double{ lead }), clock.period / 2, items.size(), items.data());
+    frame_estimate estimate(d_tables.model, clock, rolloff, d_kept.input.end_time());
+    std::vector<symbol> items(2 * (d_length + 2 * lead));
+    tune(samples, rolloff);
+    d_kept.input.read(clock.time_of(-double{ lead }), clock.period / 2, items.size(), items.data());
     const removed_tones tones = remove_tones(items.data(), 2 * (estimate.present + 2 * lead));
-    blank(job, &items[2 * lead], 2, estimate);
+    blank(d_job, &items[2 * lead], 2, estimate);
     estimate.path = {
-        { rolloff }, {}, false, tones, image, clipped, frame_spectra(items.data(), length, lead)
+        { rolloff }, {}, false, tones, image, clipped, frame_spectra(items.data(), d_length, lead)
     };
 
     const auto start_from = [&](const std::vector<echo_path>& paths, double n0) {
         path_estimate& path = *estimate.path;
         path.response = { estimate.rolloff, paths };
         equalise(estimate, path, std::vector<double>(path.spectra.blocks(), n0));
-        estimate = acquire(job, std::move(estimate), n0);
+        estimate = acquire(std::move(estimate), n0);
     };
-    const bool remembers = job.state.paths.size() > 1;
+    const bool remembers = d_job.state.paths.size() > 1;
     if (remembers)
-        start_from(job.state.paths, job.state.n0);
-    if (!remembers || estimate.n0() > worse * job.state.n0)
-        start_from({}, std::min(job.frame.header.n0, tones.count > 0 ? 1.0 : INFINITY));
+        start_from(d_job.state.paths, d_job.state.n0);
+    if (!remembers || estimate.n0() > worse * d_job.state.n0)
+        start_from({}, std::min(d_header.n0, tones.count > 0 ? 1.0 : INFINITY));
     return estimate;
 }
 
-frame_estimate demodulator::acquire(const frame_job& job, frame_estimate estimate, double n0)
+frame_estimate demodulator::acquire(frame_estimate estimate, double n0)
 {
-    carrier_prior prior = prior_of(job);
+    carrier_prior prior = d_prior;
     if (!estimate.carrier.level.total.empty())
         prior.compression = estimate.carrier.compression;
-    estimate.carrier = acquire_carrier(estimate.signal, prior, n0, tables_of(job.frame).harmonics);
+    estimate.carrier = acquire_carrier(estimate.signal, prior, n0, d_tables.harmonics);
     return estimate;
 }
 
 //! Refines the carrier. If there is a path to learn, it returns the symbols to learn it from.
-std::optional<extrinsic_symbols> demodulator::follow(const frame_job& job, frame_estimate& estimate,
-                                                     const float* priors)
+std::optional<extrinsic_symbols> demodulator::follow(frame_estimate& estimate, const float* priors)
 {
     const frame_model& model = *estimate.signal.model;
     const corrected_frame& frame = correct(estimate);
     estimate_symbols(frame.weighed(), frame.data.size(), model.points,
-                     priors ? priors : model.priors.data(), d_soft);
-    estimate.carrier = refine_carrier(estimate.signal, prior_of(job), std::move(estimate.carrier),
-                                      frame, d_soft, !estimate.path);
+                     priors ? priors : model.priors.data(), d_kept.soft);
+    estimate.carrier = refine_carrier(estimate.signal, d_prior, std::move(estimate.carrier), frame,
+                                      d_kept.soft, !estimate.path);
     if (!estimate.path)
         return std::nullopt;
-    return extrinsic_symbols(estimate.signal, frame, d_soft, frame_spectra::hop);
+    return extrinsic_symbols(estimate.signal, frame, d_kept.soft, frame_spectra::hop);
 }
 
 } // namespace gr::apskshape

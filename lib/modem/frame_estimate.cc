@@ -92,7 +92,7 @@ frame_measurements measurements_of(const frame_job& job, const frame_estimate& e
 channel_state state_after(const frame_job& job, const frame_estimate& estimate, bool failed)
 {
     channel_state state;
-    state.cycles_per_symbol = job.state.cycles_per_symbol;
+    state.carrier.frequency = job.state.carrier.frequency;
     state.plain = !estimate.lacks_pilots() && estimate.is_plain() && (estimate.path || !failed);
     // What was learnt from a frame may be why it failed. But if a search found noise alone, the
     // next frames need not repeat it, just when a fade has made them costly.
@@ -105,11 +105,12 @@ channel_state state_after(const frame_job& job, const frame_estimate& estimate, 
     state.rolloff = estimate.rolloff;
     if (failed)
         return state;
-    state.cycles_per_symbol =
-        job.frame.header.carrier.cycles_per_symbol + estimate.carrier.cycles_per_symbol();
-    state.frequency_rate = estimate.carrier.frequency_rate();
-    state.phase_walk = estimate.carrier.phase.walk;
-    state.compression = estimate.carrier.compression;
+    const carrier_estimate& carrier = estimate.carrier;
+    const double frequency =
+        job.frame.header.carrier.cycles_per_symbol + carrier.cycles_per_symbol();
+    state.carrier = { { { frequency, carrier.frequency_rate() } },
+                      carrier.phase.walk,
+                      carrier.compression };
     if (estimate.path && !state.plain)
         state.paths = estimate.path->response.paths();
     return state;

@@ -15,14 +15,14 @@ namespace gr::apskshape
 struct channel_state {
     bool plain = false; //!< gain, phase and impulses were all that needed correcting
     bool failed = false;
-    double n0 = NAN, period = NAN, frequency_rate = 0;
-    std::optional<double> cycles_per_symbol, rolloff, phase_walk;
+    double n0 = NAN, period = NAN;
+    std::optional<double> rolloff;
     std::vector<echo_path> paths;
-    symbol compression = 0;
+    carrier_prior carrier; //!< with its frequency from the centre of the band
 };
 
 struct frame_job {
-    found_frame frame;
+    const found_frame& frame;
     channel_state state;
     bool survey; //!< search it for every impairment, whatever the state says
 };

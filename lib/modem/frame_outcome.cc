@@ -17,13 +17,10 @@ std::string describe_unknown(frame_fate fate, air_id id)
 
 } // namespace
 
-frame_outcome::frame_outcome(const found_frame& found)
-    : what(found.what), header(found.header), mode(found.mode), length(found.length),
-      cut_short(found.cut_short), gap(found.gap)
+frame_outcome::frame_outcome(found_frame found) : found_frame(std::move(found))
 {
-    measured.n0 = measured.error = found.header.n0;
-    measured.carrier = found.header.carrier;
-    gap.unread = what == found_frame::kind::unknown_mode && !cut_short ? 1 : 0;
+    measured.n0 = measured.error = header.n0;
+    measured.carrier = header.carrier;
 }
 
 void frame_outcome::keep_symbols(const frame_estimate& estimate, const corrected_frame& frame)
@@ -43,8 +40,7 @@ void frame_outcome::keep_symbols(const frame_estimate& estimate, const corrected
 
 frame_fate frame_outcome::fate() const
 {
-    using kind = found_frame::kind;
-    if (ends_input || what == kind::silence || is_false_alarm())
+    if (what == kind::end || what == kind::silence || is_false_alarm())
         return frame_fate::no_frame;
     if (decoded.bytes)
         return frame_fate::delivered;

@@ -26,23 +26,15 @@ struct decoded_frame {
 };
 
 //! All that became of one found frame.
-struct frame_outcome {
-    frame_outcome() = default;
+struct frame_outcome : found_frame {
     //! What the header alone tells.
-    explicit frame_outcome(const found_frame& found);
+    explicit frame_outcome(found_frame found);
 
-    found_frame::kind what = found_frame::kind::data;
-    frame_header header{};
-    mode_table::entry mode;
-    double length = 0; //!< in symbols
     frame_measurements measured;
     data_symbols symbols;
     std::vector<echo_path> paths; //!< kept with the symbols
     decoded_frame decoded;
-    bool hurried = false;    //!< given fewer iterations than the limit
-    bool cut_short = false;  //!< the input ends inside it
-    frame_gap gap;           //!< before this frame
-    bool ends_input = false; //!< this is no frame, but the mark after the last
+    bool hurried = false; //!< given fewer iterations than the limit
 
     void keep_symbols(const frame_estimate& estimate, const corrected_frame& frame);
     //! Whether noise has passed for a header.

@@ -49,10 +49,11 @@ void frame_queue::wait_for_batch(milliseconds patience)
                        [this] { return 2 * d_undecoded <= calm_backlog * d_threads; });
 }
 
-bool frame_queue::put(frame_outcome outcome, work task, size_t samples)
+bool frame_queue::put(frame_outcome outcome, work task)
 {
+    const size_t samples = outcome.samples.size() + outcome.symbols.items.size();
     std::unique_lock lock(d_mutex);
-    if (is_full(full_backlog) && !outcome.ends_input) {
+    if (is_full(full_backlog) && outcome.what != found_frame::kind::end) {
         d_dropped += outcome.gap;
         if (task) {
             ++d_dropped.lost;
@@ -96,6 +97,7 @@ void frame_queue::run(entry& place, const work& task, size_t worker)
     } catch (...) {
         place.error = std::current_exception();
     }
+    place.outcome.samples = {};
     const std::lock_guard lock(d_mutex);
     place.complete = true;
     if (const decoded_frame& decoded = place.outcome.decoded; d_live && decoded.bytes)

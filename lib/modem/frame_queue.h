@@ -33,12 +33,8 @@ public:
     bool wait_for_room(milliseconds patience);
     //! Until the workers are half way through a full queue. Frames cost less to serve in batches.
     void wait_for_batch(milliseconds patience);
-    /*!
-     * Returns false if the frame was dropped.
-     * \param task     null if there is nothing to decode
-     * \param samples  how many the task holds
-     */
-    bool put(frame_outcome outcome, work task, size_t samples);
+    //! Returns false if the frame was dropped. The task is null if there is nothing to decode.
+    bool put(frame_outcome outcome, work task);
 
     //! The oldest outcome, if it is complete within `patience`.
     std::optional<frame_outcome> take(milliseconds patience);

@@ -5,75 +5,75 @@
 namespace gr::apskshape
 {
 
-void frame_worker::receive(found_frame frame, const state_relay::ticket& ticket, wishes wanted,
-                           frame_outcome& outcome)
+void frame_worker::receive(frame_outcome& outcome, const state_relay::ticket& ticket,
+                           int max_iterations, bool keep_symbols)
 {
-    const frame_job job = { std::move(frame), ticket.state(), ticket.is_survey() };
-    frame_estimate estimate = d_demodulator.first_estimate(job);
+    const frame_job job = ticket.job_for(outcome);
+    demodulator stages(job, d_tools);
+    frame_estimate estimate = stages.first_estimate();
     // Noise may have passed for a weak header. Without pilots, only decoding can tell.
     const bool decodes =
-        wanted.max_iterations > 0 && !(job.frame.header.tentative && estimate.lacks_pilots());
-    if (decodes)
-        outcome.decoded = decode(job, estimate, wanted.max_iterations);
-    if (wanted.keep_symbols)
-        outcome.keep_symbols(estimate, d_demodulator.correct(estimate));
+        max_iterations > 0 && !(outcome.header.tentative && estimate.lacks_pilots());
+    if (decodes) {
+        decoders& chain = d_decoders.of(outcome.mode);
+        outcome.decoded = chain.decode(stages, estimate, max_iterations);
+        if (job.survey && outcome.decoded.bytes) // the known symbols give the most exact findings
+            estimate = stages.refine(std::move(estimate), chain.label_priors(), true);
+    }
+    if (keep_symbols)
+        outcome.keep_symbols(estimate, stages.correct(estimate));
     outcome.measured = measurements_of(job, estimate);
-    if (ticket.leaves_state())
-        ticket.leave(state_after(job, estimate, decodes && !outcome.decoded.bytes));
+    if (ticket.later)
+        ticket.later->set_value(state_after(job, estimate, decodes && !outcome.decoded.bytes));
 }
 
-decoded_frame frame_worker::decode(const frame_job& job, frame_estimate& estimate,
-                                   int max_iterations)
+decoded_frame frame_worker::decoders::decode(demodulator& stages, frame_estimate& estimate,
+                                             int max_iterations)
 {
-    decoders& chain = d_decoders.of(job.frame.mode);
-    bicm_id_loop& loop = *chain.inner;
-    const auto refine = [&](bool search) {
-        loop.label_priors(chain.priors.data());
-        estimate = d_demodulator.refine(job, std::move(estimate), chain.priors.data(), search);
-    };
-    decoding_policy policy(chain.code_rate, max_iterations, estimate.kind());
-    loop.start();
-    loop.observe(d_demodulator.correct(estimate).capped());
-    for (next_step step = loop.run(policy); step != next_step::give_up; step = loop.run(policy)) {
-        if (step == next_step::done) {
-            decoded_frame decoded = chain.finish();
-            if (job.survey) // now that the symbols are known, for the most exact findings
-                refine(true);
-            return decoded;
-        }
+    decoding_policy policy(code_rate, max_iterations, estimate.kind());
+    inner->start();
+    while (true) {
+        inner->observe(stages.correct(estimate).capped());
+        const next_step step = inner->run(policy);
+        if (step == next_step::done || step == next_step::give_up)
+            return finish();
         if (step == next_step::refine)
-            refine(policy.is_stalled());
-        else if (retry(job, estimate, chain))
+            estimate = stages.refine(std::move(estimate), label_priors(), policy.is_stalled());
+        else if (retry(stages, estimate))
             policy.restart();
-        loop.observe(d_demodulator.correct(estimate).capped());
     }
-    return chain.finish();
 }
 
 //! Gives each other candidate for the carrier a trial, and takes the one on which the decoder gets
 //! furthest. Returns false if there is none. Otherwise the decoder is back at its start.
-bool frame_worker::retry(const frame_job& job, frame_estimate& estimate, decoders& chain)
+bool frame_worker::decoders::retry(demodulator& stages, frame_estimate& estimate)
 {
-    bicm_id_loop& loop = *chain.inner;
-    std::vector<carrier_estimate> others = d_demodulator.other_carriers(job, estimate);
+    std::vector<carrier_estimate> others = stages.other_carriers(estimate);
     if (others.empty())
         return false;
     others.resize(std::min<size_t>(others.size(), decoding_policy::most_candidates));
-    double most = loop.confidence();
+    double most = inner->confidence();
     for (carrier_estimate& other : others) {
         std::swap(estimate.carrier, other);
-        decoding_policy trial(chain.code_rate, decoding_policy::trial_iterations);
-        loop.start();
-        loop.observe(d_demodulator.correct(estimate).capped());
-        if (loop.run(trial) == next_step::done || loop.confidence() > decoding_policy::promising)
+        decoding_policy trial(code_rate, decoding_policy::trial_iterations);
+        inner->start();
+        inner->observe(stages.correct(estimate).capped());
+        if (inner->run(trial) == next_step::done ||
+            inner->confidence() > decoding_policy::promising)
             break;
-        if (loop.confidence() > most)
-            most = loop.confidence();
+        if (inner->confidence() > most)
+            most = inner->confidence();
         else
             std::swap(estimate.carrier, other);
     }
-    loop.start();
+    inner->start();
     return true;
+}
+
+const float* frame_worker::decoders::label_priors()
+{
+    inner->label_priors(priors.data());
+    return priors.data();
 }
 
 decoded_frame frame_worker::decode(const data_symbols& frame, int max_iterations)

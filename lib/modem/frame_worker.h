@@ -13,23 +13,21 @@ namespace gr::apskshape
 class frame_worker
 {
 public:
-    //! What to make of a frame's samples.
-    struct wishes {
-        int max_iterations; //!< 0 leaves decoding to a later stage
-        bool keep_symbols;
-    };
+    frame_worker(double sps = 2, double rolloff = 0.2) : d_tools(sps, rolloff) {}
 
-    frame_worker(double sps = 2, double rolloff = 0.2) : d_demodulator(sps, rolloff) {}
-
-    //! Completes the outcome, and leaves the channel's state if the ticket asks for it.
-    void receive(found_frame frame, const state_relay::ticket& ticket, wishes wanted,
-                 frame_outcome& outcome);
+    //! Completes the outcome, and leaves the channel's state if the ticket asks for it. With no
+    //! iterations, it leaves decoding to a later stage.
+    void receive(frame_outcome& outcome, const state_relay::ticket& ticket, int max_iterations,
+                 bool keep_symbols);
     //! For a stage that has the symbols alone.
     decoded_frame decode(const data_symbols& frame, int max_iterations);
 
 private:
     struct decoders {
         decoders(const air_mode& mode, pilot_layout /*any*/);
+        decoded_frame decode(demodulator& stages, frame_estimate& estimate, int max_iterations);
+        bool retry(demodulator& stages, frame_estimate& estimate);
+        const float* label_priors();
         decoded_frame finish();
 
         std::unique_ptr<bicm_id_loop> inner;
@@ -39,10 +37,7 @@ private:
         double code_rate;
     };
 
-    decoded_frame decode(const frame_job& job, frame_estimate& estimate, int max_iterations);
-    bool retry(const frame_job& job, frame_estimate& estimate, decoders& chain);
-
-    demodulator d_demodulator;
+    demodulator::tools d_tools;
     mode_cache<decoders> d_decoders;
 };
 

@@ -18,8 +18,10 @@ pulse_train::pulse_train(double sps, double rolloff, double amplitude, int64_t p
     require(sps >= 1 + rolloff - 1e-6, "sps is ", sps, ", at which a roll-off of ", rolloff,
             " would alias; use ", 1 + rolloff, " or more");
     require(padding >= 0, "padding is ", padding, "; use 0 or more samples");
-    for (int phase = 0; sps == std::round(sps) && phase < sps; ++phase)
-        d_phases.push_back(d_filter.taps_at(phase / sps));
+    for (int phase = 0; sps == std::round(sps) && phase < sps; phase += 2) {
+        const double first = std::min<double>(phase, sps - 2);
+        d_pairs.emplace(first, d_filter.taps_at(first / sps, (first + 1) / sps));
+    }
 }
 
 void pulse_train::set_amplitude(double amplitude)
@@ -54,7 +56,7 @@ bool pulse_train::finish(std::vector<symbol>& out)
 // adding up steps, keeps the clock exact however the input is cut up.
 void pulse_train::filter(const symbol* symbols, size_t symbol_count, std::vector<symbol>& samples)
 {
-    d_symbols.resize(std::max(d_symbols.size(), memory() + symbol_count + interpolation_slack));
+    d_symbols.resize(std::max(d_symbols.size(), memory() + symbol_count + filter_pair_slack));
     std::copy_n(symbols, symbol_count, &d_symbols[memory()]);
     const auto fresh = static_cast<int64_t>(symbol_count);
     const auto end =
@@ -64,13 +66,14 @@ void pulse_train::filter(const symbol* symbols, size_t symbol_count, std::vector
         static_cast<double>(d_samples_done) / d_sps - static_cast<double>(d_symbols_done);
     samples.resize(samples.size() + count);
     symbol* const out = samples.data() + samples.size() - count;
-    if (d_phases.empty())
+    if (d_pairs.empty())
         d_filter.run(d_symbols.data(),
                      std::max(start, 0.0) + static_cast<double>(d_filter.reach() - 1), 1 / d_sps,
                      count, out);
-    else
-        interpolate(d_phases, d_symbols.data(), symbol_count, out);
-    scale_and_clip(out, count, d_amplitude);
+    for (const auto& [phase, taps] : d_pairs)
+        kernels().filter_pair(taps, d_symbols.data(), symbol_count, out + phase,
+                              std::lround(d_sps));
+    kernels().scale_and_clip(out, count, d_amplitude);
 
     std::memmove(d_symbols.data(), &d_symbols[symbol_count], memory() * sizeof(symbol));
     d_symbols_done += fresh;

@@ -2,8 +2,8 @@
 
 #include "dsp/pulse_filter.h"
 #include <atomic>
+#include <map>
 #include <optional>
-#include <vector>
 
 namespace gr::apskshape
 {
@@ -35,9 +35,9 @@ private:
     std::atomic<float> d_amplitude = 0;
     int64_t d_padding;
     pulse_filter d_filter;
-    //! With a whole number of samples per symbol, the taps for each of them. Each is then an
+    //! With a whole number of samples per symbol, the taps for each two of them. Each is then an
     //! ordinary filter at the symbol rate, which is several times as fast as a sum for each sample.
-    std::vector<std::vector<float>> d_phases;
+    std::map<size_t, std::vector<tap_pair>> d_pairs;
     //! The filter's memory, then room for the next symbols.
     std::vector<symbol> d_symbols;
     int64_t d_symbols_done = 0, d_samples_done = 0;

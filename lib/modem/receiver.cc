@@ -11,7 +11,7 @@ receiver::receiver(const receiver_options& options, const mode_table::sptr& mode
       d_queue(options.threads, options.live, options.max_iterations, d_status)
 {
     while (d_workers.size() < d_queue.threads())
-        d_workers.emplace_back(working_sps(options.sps), options.rolloff);
+        d_workers.emplace_back(options.sps, options.rolloff);
 }
 
 size_t receiver::push(sample_span samples, milliseconds patience)
@@ -27,38 +27,28 @@ size_t receiver::push(sample_span samples, milliseconds patience)
 bool receiver::flush(input_state input, milliseconds patience)
 {
     while (d_queue.wait_for_room(patience)) {
-        if (auto frame = d_finder.next(input)) {
+        auto frame = d_finder.next(input);
+        const bool is_last = !frame || frame->what == found_frame::kind::end;
+        if (frame)
             dispatch(std::move(*frame));
-            continue;
-        }
-        if (input == input_state::ended) {
-            frame_outcome mark;
-            mark.ends_input = true;
-            mark.gap = d_finder.last_gap();
-            d_queue.put(std::move(mark), nullptr, 0);
-        }
-        return true;
+        if (is_last)
+            return true;
     }
     return false;
 }
 
 void receiver::dispatch(found_frame frame)
 {
-    frame_outcome start(frame);
-    const size_t samples = frame.samples.size();
-    const bool continues = frame.continues;
-    const state_relay before = d_states;
-    frame_queue::work task;
-    if (frame.what == found_frame::kind::data) {
-        const state_relay::ticket ticket = d_states.next(frame);
-        task = [this, frame = std::move(frame), ticket](frame_outcome& outcome, size_t worker,
-                                                        int limit) mutable {
-            d_workers[worker].receive(std::move(frame), ticket, { limit, d_keep_symbols }, outcome);
-        };
-    }
     // A dropped frame leaves no state, and without one the next frames would cost the most.
-    if (!d_queue.put(std::move(start), std::move(task), samples))
-        d_states = continues ? before : state_relay();
+    const state_relay if_dropped = frame.continues ? d_states : state_relay();
+    frame_queue::work task;
+    if (frame.mode)
+        task = [this, ticket = d_states.next(frame)](frame_outcome& outcome, size_t worker,
+                                                     int limit) {
+            d_workers[worker].receive(outcome, ticket, limit, d_keep_symbols);
+        };
+    if (!d_queue.put(frame_outcome(std::move(frame)), std::move(task)))
+        d_states = if_dropped;
 }
 
 std::optional<reception> receiver::pull(milliseconds patience)
@@ -66,33 +56,27 @@ std::optional<reception> receiver::pull(milliseconds patience)
     auto outcome = d_queue.take(patience);
     if (!outcome)
         return std::nullopt;
-    reception result = { {}, std::nullopt, std::move(outcome->symbols), outcome->ends_input };
     d_false_alarms.review(*outcome);
-    result.fate = outcome->fate();
-    result.gap = outcome->gap;
-    result.status = d_status->update([&](link_status& status) {
-        d_deframer.skip(outcome->gap);
-        if (outcome->ends_input)
-            d_deframer.restart(status);
-        if (outcome->ends_input || outcome->is_false_alarm())
+    reception heard = { std::move(*outcome) };
+    heard.last_word = heard.fate();
+    heard.status = d_status->update([&](link_status& status) {
+        d_deframer.skip(heard.gap);
+        if (heard.what == found_frame::kind::end)
+            return d_deframer.restart(status);
+        if (heard.is_false_alarm())
             return;
-        report_signal(*outcome, status);
-        if (outcome->mode || outcome->what == found_frame::kind::unknown_mode)
-            result.frame = { outcome->header, outcome->mode, outcome->decoded.bytes.has_value(),
-                             outcome->measured.findings.has_value(), std::move(outcome->paths) };
-        if (outcome->what != found_frame::kind::data)
+        report_signal(heard, status);
+        if (!heard.mode)
             return;
-        report_decoding(*outcome, status);
-        if (d_keep_symbols && result.frame && outcome->decoded.bytes)
-            result.frame->bytes = *outcome->decoded.bytes;
-        if (const auto& bytes = outcome->decoded.bytes)
-            std::tie(result.fate, result.payload) =
+        report_decoding(heard, status);
+        if (const auto& bytes = heard.decoded.bytes)
+            std::tie(heard.last_word, heard.payload) =
                 d_deframer.parse(bytes->data(), bytes->size(), status);
-        else if (!outcome->cut_short)
+        else if (!heard.cut_short)
             d_deframer.skip({ 1 });
-        result.warning = d_deframer.streams().new_warning();
+        heard.warning = d_deframer.streams().new_warning();
     });
-    return result;
+    return heard;
 }
 
 std::vector<heard_stream> receiver::streams()

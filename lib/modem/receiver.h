@@ -18,26 +18,12 @@ struct receiver_options {
     deframer_options deframing = {};
 };
 
-//! A frame of data as it was found, whether or not it decoded.
-struct heard_frame {
-    frame_header header;
-    mode_table::entry mode;          //!< null if it is unknown
-    bool good;                       //!< it passed its checks
-    bool surveyed;                   //!< the findings in the status are this frame's own
-    std::vector<echo_path> paths;    //!< with keep_symbols; none if the channel is plain
-    std::vector<uint8_t> bytes = {}; //!< with keep_symbols, the baseband frame if it is good
-};
-
-//! What one header led to.
-struct reception {
-    link_status status;
-    std::optional<segment> payload;
-    data_symbols symbols;     //!< with keep_symbols, for a frame in a known mode
-    bool ends_input = false;  //!< this is no frame, but the mark after the last
+//! What one header led to, after the deframer.
+struct reception : frame_outcome {
+    link_status status = {};
+    frame_fate last_word = frame_fate::no_frame;
+    std::optional<segment> payload = {};
     std::string warning = {}; //!< for the user, if not empty
-    std::optional<heard_frame> frame = std::nullopt;
-    frame_fate fate = frame_fate::no_frame;
-    frame_gap gap = {}; //!< since the last reception
 };
 
 /*!

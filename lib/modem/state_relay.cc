@@ -1,14 +1,16 @@
 #include "state_relay.h"
+#include <utility>
 
 namespace gr::apskshape
 {
 
-channel_state state_relay::ticket::state() const
+frame_job state_relay::ticket::job_for(const found_frame& frame) const
 {
     try {
-        return d_source.valid() ? d_source.get() : channel_state();
+        const channel_state state = earlier.valid() ? earlier.get() : channel_state();
+        return { frame, state, later && (is_due || !state.plain || state.failed) };
     } catch (const std::future_error&) { // that frame ended in an error
-        return {};
+        return { frame, {}, later != nullptr };
     }
 }
 
@@ -17,17 +19,12 @@ state_relay::ticket state_relay::next(const found_frame& frame)
     constexpr size_t frames_a_state = 16, frames_a_survey = 64;
     if (!frame.continues)
         *this = {};
-    ticket result;
-    result.d_due = d_frames % frames_a_survey == 0;
-    if (d_frames++ % frames_a_state == 0) {
-        result.d_result = std::make_shared<std::promise<channel_state>>();
-        d_earlier = d_latest;
-        d_latest = result.d_result->get_future().share();
-        result.d_source = d_earlier;
-    } else {
-        result.d_source = d_earlier.valid() ? d_earlier : d_latest;
-    }
-    return result;
+    const bool is_due = d_frames % frames_a_survey == 0;
+    if (d_frames++ % frames_a_state != 0)
+        return { d_earlier.valid() ? d_earlier : d_latest, nullptr, false };
+    const auto later = std::make_shared<std::promise<channel_state>>();
+    d_earlier = std::exchange(d_latest, later->get_future().share());
+    return { d_earlier, later, is_due };
 }
 
 } // namespace gr::apskshape

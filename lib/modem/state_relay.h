@@ -18,26 +18,14 @@ namespace gr::apskshape
 class state_relay
 {
 public:
-    class ticket
-    {
-    public:
-        bool leaves_state() const { return d_result != nullptr; }
-        bool is_survey() const
-        {
-            return leaves_state() && (d_due || !state().plain || state().failed);
-        }
+    struct ticket {
+        std::shared_future<channel_state> earlier;
+        //! If it is not null, the frame should leave its state here.
+        std::shared_ptr<std::promise<channel_state>> later;
+        bool is_due; //!< for a survey, however plain the channel
+
         //! Waits for the earlier frame, which has always begun by now.
-        channel_state state() const;
-        //! If a frame that should call this never does, later frames start from nothing.
-        void leave(channel_state state) const { d_result->set_value(std::move(state)); }
-
-    private:
-        friend class state_relay;
-
-        bool d_due = false;
-
-        std::shared_future<channel_state> d_source;
-        std::shared_ptr<std::promise<channel_state>> d_result;
+        frame_job job_for(const found_frame& frame) const;
     };
 
     //! A frame that does not continue the last starts afresh, as the first does.

@@ -75,13 +75,13 @@ void acquisition::reset()
     d_now.home = d_tune.value_or(0);
 }
 
-void acquisition::follow(const frame_header& header)
+void acquisition::follow(const frame_header& header, bool is_kept)
 {
     const double home = header.tentative ? d_now.home : position_of(header);
     const double missed = d_now.oldest_missed;
     d_now = {};
     d_now.start = d_now.from = header.time + physical::header_symbols;
-    d_now.oldest_missed = header.tentative ? missed : d_now.start;
+    d_now.oldest_missed = is_kept ? d_now.start : missed;
     d_now.was_empty = false;
     d_now.home = home;
     d_now.has_found = true;

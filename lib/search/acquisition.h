@@ -35,7 +35,8 @@ public:
     //! Starts again on a new input.
     void reset();
     //! Goes on from just after this header, as dropped samples can bring the next one early.
-    void follow(const frame_header& header);
+    //! Unless it `is_kept`, the frames before it may still be gone back for.
+    void follow(const frame_header& header, bool is_kept);
 
     //! The next header. None if that needs more samples, or if the search has passed `until`.
     std::optional<frame_header> next(const sample_buffer& samples, input_state input, double until);

@@ -48,12 +48,14 @@ band::sizes band::choose_sizes(double sps)
     return best;
 }
 
-band::band(double sps, double rolloff) : band(sps, rolloff, choose_sizes(checked_sps(sps))) {}
+band::band(double sps, double rolloff) : band(sps, rolloff, choose_sizes(sps)) {}
 
 band::band(double sps, double rolloff, sizes size)
     : d_sps(sps), d_bins_per_rate(static_cast<double>(size.input) / sps), d_forward(size.input),
       d_inverse(size.output),
-      d_half_width(static_cast<int64_t>(std::min(half_width, sps / 2) * d_bins_per_rate) - 1),
+      d_half_width(static_cast<int64_t>((sps == 1 ? half_width : std::min(half_width, sps / 2)) *
+                                        d_bins_per_rate) -
+                   1),
       d_block(size.input), d_spectrum(size.input), d_channel(2 * d_half_width + 1),
       d_weighted(size.output), d_output(size.output), d_cumulative(size.input / run_bins + 1)
 {
@@ -191,13 +193,14 @@ double band::select(double centre)
 {
     const int64_t middle = std::llround(centre * d_bins_per_rate);
     const auto size = static_cast<int64_t>(d_spectrum.size());
-    // The bins from -d_half_width on, which may wrap round the band's edge.
-    const int64_t first = ((middle - d_half_width) % size + size) % size;
-    const auto count = static_cast<int64_t>(d_channel.size()),
-               before_edge = std::min(count, size - first);
-    std::copy_n(d_spectrum.begin(), count - before_edge,
-                std::copy_n(&d_spectrum[first], before_edge, d_channel.begin()));
+    // The spectrum repeats. That of symbols becomes their pulses' if it is shaped.
+    for (int64_t i = 0, bin = (middle - d_half_width + 2 * size) % size; i <= 2 * d_half_width;
+         ++i) {
+        d_channel[i] = d_spectrum[bin] * (d_sps == 1 ? d_pulse[i] : 1);
+        bin = bin + 1 < size ? bin + 1 : 0;
+    }
 
+    const auto count = static_cast<int64_t>(d_channel.size());
     d_powers.clear();
     for (int64_t i = count / 4; i < count - count / 4; i += 16)
         d_powers.push_back(std::norm(d_channel[i]));

@@ -17,13 +17,10 @@ constexpr double widest_move = 0.005;
 
 frame_finder::frame_finder(double sps, double rolloff, mode_table::sptr modes,
                            std::optional<double> tune)
-    : d_input(working_sps(sps), rolloff), d_search(working_sps(sps), rolloff, tune),
-      d_modes(std::move(modes))
+    : d_input(sps, rolloff), d_search(sps, rolloff, tune), d_modes(std::move(modes))
 {
     require(d_modes != nullptr, "the receiver needs a table of modes");
     d_input.attach(d_now.samples);
-    if (sps == 1)
-        d_symbols.emplace(rolloff);
 }
 
 void frame_finder::set_tune(std::optional<double> tune)
@@ -51,18 +48,7 @@ void frame_finder::append(sample_span samples)
     const double needed = d_search.oldest_needed() - frame_margin;
     d_gaps.advance(needed);
     d_now.samples.forget_before(d_input.first_sample(needed - gap_meter::look_back));
-    if (d_symbols)
-        d_symbols->append(samples, d_now.samples);
-    else
-        d_now.samples.append(samples);
-}
-
-double frame_finder::period() const
-{
-    spacing total = { 0, 0 };
-    for (const spacing each : d_now.spacings)
-        total = { total.elapsed + each.elapsed, total.symbols + each.symbols };
-    return d_now.spacings.empty() ? 1 : total.elapsed / total.symbols;
+    d_now.samples.append(samples);
 }
 
 bool frame_finder::is_in_frame() const
@@ -118,9 +104,7 @@ frame_header frame_finder::go_back(frame_header header)
         const double symbols = frames * length;
         const double time = header.time - symbols * found_period.value_or(1);
         const double reach = longest_echo + (found_period ? 0 : symbols * symbol_clock::max_error);
-        const auto is_there = [&](double passed) { return std::abs(passed - time) < 2 * reach; };
-        if (time + reach < d_search.oldest_missed() ||
-            std::any_of(d_now.tentative_times.begin(), d_now.tentative_times.end(), is_there))
+        if (time + reach < d_search.oldest_missed())
             break;
         // Older samples may be gone or not, by how the input was cut up.
         const double from = std::max(time - reach, d_search.oldest_missed());
@@ -147,18 +131,16 @@ void frame_finder::follow_clock(found_frame& frame)
     const double frames = std::round(elapsed / expected);
     const double error = std::abs(elapsed - frames * expected);
     // After a long silence, any time would fit some number of frames.
-    constexpr double most_absent = 100;
-    constexpr size_t most_spacings = 8;
+    constexpr double most_absent = 100, memory = 0.8;
     const bool follows = std::abs(elapsed / d_now.last_length - 1) <= symbol_clock::max_error;
     if (frames > 1 && frames <= most_absent && last->id == header.id &&
-        error < 1 + elapsed * (d_now.spacings.empty() ? 2e-4 : 3e-5))
+        error < 1 + elapsed * (d_now.spacings.count == 0 ? 2e-4 : 3e-5))
         frame.gap.absent = static_cast<size_t>(frames) - 1;
     else if (frames != 1 || error > 0.25)
-        d_now.spacings.clear();
-    if (follows)
-        d_now.spacings.push_back({ elapsed, d_now.last_length });
-    if (d_now.spacings.size() > most_spacings)
-        d_now.spacings.pop_front();
+        d_now.spacings = {};
+    if (auto& [time, symbols, count] = d_now.spacings; follows)
+        d_now.spacings = { memory * time + elapsed, memory * symbols + d_now.last_length,
+                           count + 1 };
     frame.continues =
         (follows || frame.gap.absent > 0 || (frames == 1 && error < longest_echo)) &&
         std::abs(header.carrier.cycles_per_symbol - last->carrier.cycles_per_symbol) < widest_move;
@@ -176,12 +158,11 @@ mode_table::entry frame_finder::mode_of(const frame_header& header) const
 }
 
 //! 0 if the header does not tell.
-double frame_finder::length_of(const frame_header& header)
+double frame_finder::length_of(const frame_header& header) const
 {
-    if (header.id.family == mode_family::dvbs2 && !mode_of(header))
-        return static_cast<double>(pls::frame_symbols(header.id.number));
-    const mode_table::entry mode = mode_of(header);
-    return mode ? static_cast<double>(mode->frame_symbols(header.pilots)) : 0;
+    if (const mode_table::entry mode = mode_of(header))
+        return static_cast<double>(mode->frame_symbols(header.pilots));
+    return header.id.family == mode_family::dvbs2 ? pls::frame_symbols(header.id.number) : 0;
 }
 
 std::optional<found_frame> frame_finder::cut(const frame_header& header, input_state input)
@@ -207,33 +188,27 @@ std::optional<found_frame> frame_finder::cut(const frame_header& header, input_s
     const double least_length = frame.mode ? length * period() - 2 : header_reach;
     frame.cut_short =
         input == input_state::ended && header.time + least_length > d_input.end_time();
+    // In an unknown mode there are no pilots to bear a tentative header out, so it is left out.
+    const bool is_kept = frame.mode || !header.tentative;
     if (length > 0 || !header.tentative)
         d_gaps.add_frame(header, length * period(),
                          knows_period() ? 0 : length * symbol_clock::max_error);
-    if (frame.mode || !header.tentative)
+    if (is_kept)
         frame.gap = d_gaps.take();
+    frame.gap.unread = frame.what == found_frame::kind::unknown_mode && !frame.cut_short ? 1 : 0;
     follow_clock(frame);
-    d_search.follow(header);
-    std::deque<double>& times = d_now.tentative_times;
-    while (!times.empty() && times.front() < d_search.oldest_missed() - acquisition::longest_frame)
-        times.pop_front();
-    if (header.tentative && frame.mode)
-        times.push_back(header.time);
+    d_search.follow(header, is_kept);
     d_now.last_header = std::exchange(d_now.header, std::nullopt);
     d_now.last_length = length;
-    // A tentative header in an unknown mode is left out, so a later one must go back for it.
-    d_now.expecting = length > 0 && (frame.mode || !header.tentative);
+    d_now.expecting = length > 0 && is_kept;
     d_now.heard = d_now.heard || !header.tentative;
     return frame;
 }
 
 std::optional<found_frame> frame_finder::next(input_state input)
 {
-    if (d_symbols && input != input_state::flowing)
-        d_symbols->flush(d_now.samples);
     for (find_header(input); d_now.header; find_header(input)) {
         auto frame = cut(frame_header(*d_now.header), input);
-        // In an unknown mode there are no pilots to bear a tentative header out.
         if (!frame || frame->mode || !frame->header.tentative)
             return frame;
     }
@@ -241,18 +216,17 @@ std::optional<found_frame> frame_finder::next(input_state input)
         d_now.heard = false;
         return found_frame();
     }
-    if (input == input_state::ended)
-        restart();
-    return std::nullopt;
+    return input == input_state::ended ? std::optional(restart()) : std::nullopt;
 }
 
-void frame_finder::restart()
+found_frame frame_finder::restart()
 {
-    d_gaps.end_input(d_input.end_time());
+    found_frame mark;
+    mark.what = found_frame::kind::end;
+    mark.gap = d_gaps.end_input(d_input.end_time());
     d_now = {};
     d_search.reset();
-    if (d_symbols)
-        d_symbols->restart();
+    return mark;
 }
 
 } // namespace gr::apskshape

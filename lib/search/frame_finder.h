@@ -1,10 +1,8 @@
 #pragma once
 
 #include "acquisition.h"
-#include "dsp/symbol_input.h"
 #include "gap_meter.h"
 #include <atomic>
-#include <deque>
 
 namespace gr::apskshape
 {
@@ -18,7 +16,8 @@ struct found_frame {
         data,
         dummy,
         unknown_mode,
-        silence //!< no header: none has come for over two frames
+        silence, //!< no header: none has come for over two frames
+        end      //!< no header: the input has ended, after this gap
     };
 
     kind what = kind::silence;
@@ -41,7 +40,6 @@ public:
     //! Append no more between searches, so that the search holds few samples that it is done with.
     static constexpr size_t samples_at_a_time = 1 << 16;
 
-    //! \param sps  with 1, the frames' samples are at `working_sps`
     frame_finder(double sps, double rolloff, mode_table::sptr modes,
                  std::optional<double> tune = std::nullopt);
     frame_finder(const frame_finder&) = delete;
@@ -53,47 +51,41 @@ public:
 
     /*!
      * The next frame, or none if that needs more samples. In a pause, a frame needs its own symbols
-     * alone, with no margin. At the end, silence stands in for the rest, and then it starts afresh.
+     * alone, with no margin. At the end, silence stands in for the rest. After `kind::end`, it
+     * starts afresh.
      */
     std::optional<found_frame> next(input_state input);
-    //! Forgets the input.
-    void restart();
+    //! Forgets the input. Returns the mark of its end.
+    found_frame restart();
     //! Whether the samples end inside a frame whose header is unlikely to be noise.
     bool is_in_frame() const;
-    //! Once `next` has ended the input, what came after the last frame.
-    frame_gap last_gap() { return d_gaps.take(); }
 
 private:
-    //! The time from one header to the next, and the symbols in it.
-    struct spacing {
-        double elapsed, symbols;
-    };
-
     struct progress {
         sample_buffer samples;
         std::optional<frame_header> header, last_header;
         double last_length = 0, last_start = 0;
-        std::deque<double> tentative_times; //!< of the latest such frames that were passed on
         //! Whether the next header is still to be sought where the last frame ends.
         bool expecting = false;
-        //! The latest that agree with one another.
-        std::deque<spacing> spacings;
+        //! Of the headers that agree: the time between them and the symbols in it, the latest most.
+        struct {
+            double time = 1e-6, symbols = 1e-6, count = 0;
+        } spacings;
         bool heard = false;
     };
 
     bool covers(double time) const { return d_input.end_sample(time) <= d_now.samples.end(); }
-    double period() const;
-    bool knows_period() const { return d_now.spacings.size() >= 2; }
+    double period() const { return d_now.spacings.time / d_now.spacings.symbols; }
+    bool knows_period() const { return d_now.spacings.count >= 2; }
     void retune();
     double silence_time() const;
     void find_header(input_state input);
     frame_header go_back(frame_header header);
     mode_table::entry mode_of(const frame_header& header) const;
-    double length_of(const frame_header& header);
+    double length_of(const frame_header& header) const;
     std::optional<found_frame> cut(const frame_header& header, input_state input);
     void follow_clock(found_frame& frame);
 
-    std::optional<symbol_input> d_symbols;
     std::atomic<double> d_tune = 0; //!< NaN for none
     std::atomic<bool> d_retuned = false;
     front_end d_input;

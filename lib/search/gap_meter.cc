@@ -116,13 +116,14 @@ void gap_meter::add_frame(const frame_header& header, double length, double slac
     d_run = 0;
 }
 
-void gap_meter::end_input(double time)
+frame_gap gap_meter::end_input(double time)
 {
     // What the end leaves of a header is no frame that was missed.
     advance(time - header_reach);
     d_reference.reset();
     d_start = d_next = INFINITY;
     d_earliest_header = -HUGE_VAL;
+    return take();
 }
 
 frame_gap gap_meter::take() { return std::exchange(d_found, {}); }

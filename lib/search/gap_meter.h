@@ -32,9 +32,8 @@ public:
      * \param slack   how wrong the length may be
      */
     void add_frame(const frame_header& header, double length, double slack);
-    void end_input(double time);
-
-    //! The stray symbols and the overlaps since the last call.
+    //! Each returns the stray symbols and the overlaps since the last call of either.
+    frame_gap end_input(double time);
     frame_gap take();
 
 private:

@@ -1,10 +1,9 @@
 #include "header_reader.h"
 #include "framing/physical_layer.h"
-#include "header_codes.h"
+#include "header_code.h"
 #include "dsp/known_symbols.h"
 #include "dsp/statistics.h"
 #include <algorithm>
-#include <numeric>
 
 namespace gr::apskshape
 {
@@ -12,9 +11,7 @@ namespace
 {
 
 using physical::header_symbols;
-using physical::sof_symbols;
 using readings = std::array<symbol, physical::longest_header>;
-constexpr size_t chirps = 2 * physical::chirp_symbols;
 
 constexpr double carrier_step = 0.004; // under half the resolution of 96 symbols
 
@@ -57,7 +54,7 @@ public:
     {
         const bool spread = d_guess.pilots != pilot_layout::blocks;
         frame_header header;
-        const auto known = spread ? read_spread(like ? 0 : 3, header) : read_standard(like, header);
+        const auto known = spread ? read_spread(like, header) : read_standard(like, header);
         if (known.empty())
             return std::nullopt;
         refine(known);
@@ -100,79 +97,64 @@ private:
         d_y = read_at(d_guess.time);
     }
 
-    //! The readings with the known symbols and a further carrier taken out.
-    readings strip(const std::vector<symbol>& known, double cycles_per_symbol = 0) const
+    //! The readings with a further carrier taken out.
+    readings turned(double cycles_per_symbol) const
     {
         readings y = d_y;
-        for (size_t i = 0; i < known.size(); ++i)
-            y[i] *= std::conj(known[i]);
-        if (cycles_per_symbol != 0)
-            rotate(y.data(), known.size(), -cycles_per_symbol);
+        kernels().rotate(y.data(), y.size(), -cycles_per_symbol, 1);
         return y;
-    }
-
-    static symbol sum_of(const readings& y, size_t count)
-    {
-        return std::accumulate(y.begin(), y.begin() + count, symbol());
     }
 
     void turn(double cycles_per_symbol)
     {
         d_guess.carrier.cycles_per_symbol += cycles_per_symbol;
-        rotate(d_y.data(), d_y.size(), -cycles_per_symbol);
+        d_y = turned(cycles_per_symbol);
     }
 
-    //! Moves the carrier to the best of its steps. The strength becomes a share of the energy.
-    template <class Decide>
-    decision scan_carrier(int steps, const std::vector<symbol>& known, Decide decide)
+    //! Moves the carrier to the best of its steps.
+    header_code::decision scan_carrier(int steps, const header_code& code)
     {
-        decision best;
+        header_code::decision best;
         int best_step = 0;
         for (int step = -steps; step <= steps; ++step) {
-            if (const decision found = decide(strip(known, step * carrier_step));
-                found.strength > best.strength) {
+            if (const auto found = code.decode(turned(step * carrier_step).data());
+                found.share > best.share) {
                 best = found;
                 best_step = step;
             }
         }
         turn(best_step * carrier_step);
-        best.strength /=
-            static_cast<float>(known.size()) * energy_of(d_y.data(), known.size()) + 1e-36F;
         return best;
     }
 
     //! Each fills in what the header says and returns its symbols, or none if there is no header.
-    std::vector<symbol> read_standard(const frame_header* like, frame_header& header)
+    std::vector<symbol> read_standard(bool is_due, frame_header& header)
     {
-        static const auto standard = physical::header({});
-        static const auto extended = physical::header({ mode_family::own, 0 });
-        const decision pls = scan_carrier(like ? 1 : 15, standard, [](const readings& soft) {
-            return decode_any_pls(&soft[sof_symbols], sum_of(soft, sof_symbols));
-        });
-        if (pls.strength < (like ? 0.4 : 0.85) * for_standard.tentative)
+        static const header_code pls(
+            8, [](int number) { return physical::header({ mode_family::dvbs2, number }); });
+        static const header_code extended(
+            7, [](int number) { return physical::header({ mode_family::own, number }); });
+        const auto [value, share] = scan_carrier(is_due ? 1 : 15, pls);
+        if (share < (is_due ? 0.4 : 0.85) * for_standard.tentative)
             return {};
-        header.id = { mode_family::dvbs2, pls.value };
-        if (pls.value == physical::extension_pls) {
+        header.id = { mode_family::dvbs2, value };
+        if (value == physical::extension_pls) {
             refine(physical::header(header.id));
-            const readings soft = strip(extended);
-            header.id = { mode_family::own,
-                          decode_pls(&soft[header_symbols], sum_of(soft, header_symbols)).value };
+            header.id = { mode_family::own, extended.decode(d_y.data()).value };
         }
         return physical::header(header.id);
     }
 
-    std::vector<symbol> read_spread(int carrier_steps, frame_header& header)
+    std::vector<symbol> read_spread(bool is_due, frame_header& header)
     {
         static const auto blank = physical::spread_header(0);
-        static const std::vector<symbol> start(blank.begin(), blank.begin() + chirps);
-        const decision found = scan_carrier(carrier_steps, start, [](const readings& soft) {
-            return decision{ 0, std::norm(sum_of(soft, chirps)) };
-        });
-        if (found.strength < (carrier_steps == 0 ? 0.3 : 0.7) * for_longer.tentative)
+        static const std::vector<symbol> chirps(&blank[0], &blank[2 * physical::chirp_symbols]);
+        static const header_code start(0, [](int) { return chirps; });
+        static const header_code whole(physical::word_bits, physical::spread_header);
+        if (scan_carrier(is_due ? 0 : 3, start).share < (is_due ? 0.3 : 0.7) * for_longer.tentative)
             return {};
-        refine(start);
-        const readings soft = strip(blank);
-        const int word = decode_word(&soft[chirps], sum_of(soft, chirps)).value;
+        refine(chirps);
+        const int word = whole.decode(d_y.data()).value;
         header.id = { mode_family::own, word % (1 << physical::word_number_bits) };
         const int version = word >> physical::word_number_bits;
         const bool is_lean = version == physical::version_of(header.id, pilot_layout::lean);
@@ -181,36 +163,46 @@ private:
         return physical::spread_header(word);
     }
 
-    //! A Newton step to the peak of the periodogram, from within its main lobe.
-    double carrier_error(const std::vector<symbol>& known) const
+    /*!
+     * How far the time or the carrier is from its best, up to about 1 / sqrt(curvature). At high
+     * SNR that minimises the residual, which unknown neighbours do not bias as they would a
+     * correlation peak. At low SNR it leans to that peak, which is then less noisy.
+     *
+     * \param moved      gives the readings after a move
+     * \param curvature  the share of the signal that a small error loses, over its square
+     */
+    template <class Move>
+    double error(const std::vector<symbol>& known, Move moved, double curvature) const
     {
-        const readings tone = strip(known);
-        const auto count = static_cast<double>(known.size());
-        std::complex<double> moment = 0;
-        for (size_t i = 0; i < known.size(); ++i)
-            moment += (static_cast<double>(i) - (count - 1) / 2) * std::complex<double>(tone[i]);
-        const std::complex<double> sum = sum_of(tone, known.size());
-        const double slope = (moment * std::conj(sum)).imag() / (std::norm(sum) + 1e-37);
-        return std::clamp(slope * 12 / (count * count - 1) / (2 * M_PI), -carrier_step,
-                          carrier_step);
+        const known_fit fit = fit_known(d_y.data(), known.data(), known.size());
+        const auto cost = [&](const readings& y) {
+            return energy_of(y.data(), known.size()) * fit.share() /
+                       static_cast<double>(known.size()) -
+                   std::norm(fit_known(y.data(), known.data(), known.size()).gain);
+        };
+        const double reach = 0.23 / std::sqrt(curvature);
+        const double slope = (cost(moved(-reach)) - cost(moved(reach))) / (2 * reach);
+        return std::clamp(slope / (2 * curvature * std::norm(fit.gain) + 1e-37), -2 * reach,
+                          2 * reach);
     }
 
     void refine(const std::vector<symbol>& known)
     {
-        turn(carrier_error(known));
+        const auto refine_carrier = [&] {
+            const double curvature = slope_energy * std::pow(known.size(), 2);
+            turn(error(known, [&](double by) { return turned(by); }, curvature));
+        };
+        refine_carrier();
         take();
         for (int pass = 0; pass < 3; ++pass) {
-            const known_fit fit = fit_known(d_y.data(), known.data(), known.size());
-            const double step = lateness(read_at(d_guess.time - timing_reach).data(),
-                                         read_at(d_guess.time + timing_reach).data(), known.data(),
-                                         known.size(), std::norm(fit.gain), fit.n0());
-            d_guess.time += std::clamp(step, -0.25, 0.25);
-            d_y = read_at(d_guess.time);
+            const double step =
+                error(known, [&](double by) { return read_at(d_guess.time + by); }, slope_energy);
+            d_y = read_at(d_guess.time += step);
             if (std::abs(step) < 0.04)
                 break;
         }
-        for (int pass = 0; pass < 2; ++pass)
-            turn(carrier_error(known));
+        refine_carrier();
+        refine_carrier();
     }
 
     front_end& d_input;
@@ -233,8 +225,7 @@ double strongest_path(front_end& input, const header_guess& guess, double reach,
     for (size_t i = 0; i < known.size(); ++i)
         for (size_t lag = 0; lag < lags; ++lag)
             sums[lag] += y[2 * i + lag] * std::conj(known[i]);
-    const auto best = std::max_element(
-        sums.begin(), sums.end(), [](symbol a, symbol b) { return std::norm(a) < std::norm(b); });
+    const auto best = std::max_element(sums.begin(), sums.end(), is_weaker);
     return start + static_cast<double>(best - sums.begin()) / 2;
 }
 

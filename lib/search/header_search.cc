@@ -12,15 +12,13 @@ constexpr size_t first = 2 * header_search::lead - 2, last = first + 2 * header_
 constexpr size_t chirp_length = 2 * physical::chirp_symbols;
 //! How far an offset of 0.2 cycle per symbol moves a chirp's peak.
 constexpr size_t most_shift = 20;
-constexpr size_t positions = round_up(last + chirp_length + 3 * most_shift, correlation_multiple);
+constexpr size_t positions = last + chirp_length + 3 * most_shift;
 constexpr size_t readings = positions + 2 * physical::header_symbols;
 
 //! Of 57. Noise has an rms of 7.5. A header gives about 43 at Es/N0 5 dB, and 20 at -2.4 dB.
 constexpr float least_steps = 24, least_keen_steps = 20.5F;
 //! For one chirp and for the pair. Noise has a mean of 1 a chirp, and Es/N0 -4 dB gives about 13.
 constexpr float least_chirp = 7, least_pair = 15;
-
-float dot(symbol a, symbol b) { return a.real() * b.real() + a.imag() * b.imag(); }
 
 bool is_peak(const std::vector<float>& values, size_t i, float least)
 {
@@ -31,28 +29,25 @@ bool is_peak(const std::vector<float>& values, size_t i, float least)
 void limit(const symbol* in, float knee, std::vector<symbol>& out)
 {
     for (size_t i = 0; i < readings; ++i)
-        out[i] = in[i] * (1 / std::sqrt(dot(in[i], in[i]) + knee));
+        out[i] = in[i] * (1 / std::sqrt(std::norm(in[i]) + knee));
 }
 
 } // namespace
 
 header_search::header_search()
-    : d_limited(readings), d_first_sums(positions), d_second_sums(positions),
-      d_strengths(positions), d_rising(positions), d_falling(positions)
+    : d_limited(readings + filter_pair_slack), d_sums(2 * positions), d_strengths(positions),
+      d_rising(positions), d_falling(positions)
 {
+    // The pilots flag sets the sign of the steps within the PLS code's pairs, so both are tried.
     const auto header = physical::header({});
     for (size_t i = 0; i + 1 < header.size(); ++i) {
-        const sparse_tap tap = { 2 * i, (header[i + 1] * std::conj(header[i])).imag() };
-        if (i + 1 < physical::sof_symbols)
-            d_sof_taps.push_back(tap);
-        else if (i % 2 == 0)
-            d_pls_taps.push_back(tap);
+        const float step = (header[i + 1] * std::conj(header[i])).imag();
+        if (const bool is_start = i + 1 < physical::sof_symbols; is_start || i % 2 == 0)
+            d_step_taps.push_back({ 2 * i, { step, is_start ? step : -step } });
     }
     const auto chirps = physical::spread_header(0);
-    for (size_t i = 0; i < physical::chirp_symbols; ++i) {
-        d_cosine_taps.push_back({ 2 * i, chirps[i].real() });
-        d_sine_taps.push_back({ 2 * i, chirps[i].imag() });
-    }
+    for (size_t i = 0; i < physical::chirp_symbols; ++i)
+        d_chirp_taps.push_back({ 2 * i, { chirps[i].real(), chirps[i].imag() } });
 }
 
 const std::vector<header_guess>& header_search::scan(const symbol* channel, bool keen)
@@ -69,19 +64,14 @@ void header_search::scan_steps(const symbol* channel, float least)
     limit(channel, 1e-30F, d_limited);
     for (size_t i = 0; i + 2 < readings; ++i)
         d_limited[i] = d_limited[i + 2] * std::conj(d_limited[i]);
-    correlate(d_sof_taps, d_limited.data(), positions, d_first_sums.data());
-    correlate(d_pls_taps, d_limited.data(), positions, d_second_sums.data());
-
-    // The pilots flag sets the sign of the pairs' steps, so take the better sign.
-    for (size_t i = 0; i < positions; ++i) {
-        const symbol sof = d_first_sums[i], pls = d_second_sums[i];
-        d_strengths[i] = dot(sof, sof) + dot(pls, pls) + 2 * std::abs(dot(sof, pls));
-    }
+    kernels().filter_pair(d_step_taps, d_limited.data(), positions, d_sums.data(), 2);
+    for (size_t i = 0; i < positions; ++i)
+        d_strengths[i] = std::max(std::norm(d_sums[2 * i]), std::norm(d_sums[2 * i + 1]));
     for (size_t i = first; i < last; ++i) {
         if (!is_peak(d_strengths, i, least * least))
             continue;
-        const symbol sof = d_first_sums[i], pls = d_second_sums[i];
-        const symbol turn = (dot(sof, pls) < 0 ? sof - pls : sof + pls) * symbol(0, -1);
+        const bool is_second = std::norm(d_sums[2 * i + 1]) > std::norm(d_sums[2 * i]);
+        const symbol turn = d_sums[2 * i + (is_second ? 1 : 0)] * symbol(0, -1);
         const bool inverted = turn.real() < 0;
         const double cycles = std::arg(inverted ? -std::conj(turn) : turn) / (2 * M_PI);
         d_found.push_back({ static_cast<double>(i) / 2, { cycles, inverted } });
@@ -92,8 +82,7 @@ void header_search::scan_chirps(const symbol* channel)
 {
     // Phases alone would cost a weak signal 1 dB, so only impulses are limited.
     limit(channel, 2, d_limited);
-    correlate(d_cosine_taps, d_limited.data(), positions, d_first_sums.data());
-    correlate(d_sine_taps, d_limited.data(), positions, d_second_sums.data());
+    kernels().filter_pair(d_chirp_taps, d_limited.data(), positions, d_sums.data(), 2);
     float energy = 0.01F;
     for (size_t i = 0; i < chirp_length; ++i)
         energy += std::norm(d_limited[i]);
@@ -102,10 +91,10 @@ void header_search::scan_chirps(const symbol* channel)
         energy += std::norm(d_limited[i + chirp_length]) - std::norm(d_limited[i]);
     }
     for (size_t i = 0; i < positions; ++i) {
-        const symbol cosine = d_first_sums[i], sine = d_second_sums[i] * symbol(0, 1);
+        const symbol cosine = d_sums[2 * i], sine = d_sums[2 * i + 1] * symbol(0, 1);
         const float scale = 2 / d_strengths[i];
-        d_rising[i] = scale * dot(cosine - sine, cosine - sine);
-        d_falling[i] = scale * dot(cosine + sine, cosine + sine);
+        d_rising[i] = scale * std::norm(cosine - sine);
+        d_falling[i] = scale * std::norm(cosine + sine);
     }
     pair_chirps(d_rising, d_falling, false);
     pair_chirps(d_falling, d_rising, true);

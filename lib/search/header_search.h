@@ -46,8 +46,8 @@ private:
     void pair_chirps(const std::vector<float>& earlier, const std::vector<float>& later,
                      bool inverted);
 
-    std::vector<sparse_tap> d_sof_taps, d_pls_taps, d_cosine_taps, d_sine_taps;
-    std::vector<symbol> d_limited, d_first_sums, d_second_sums;
+    std::vector<tap_pair> d_step_taps, d_chirp_taps;
+    std::vector<symbol> d_limited, d_sums;
     std::vector<float> d_strengths, d_rising, d_falling;
     std::vector<header_guess> d_found;
 };

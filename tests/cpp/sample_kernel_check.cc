@@ -45,7 +45,7 @@ void check_reading(part_type type, double zero, double scale, size_t count)
     for (const symbol item : random_symbols(2 * count))
         parts.push_back(static_cast<Part>(item.real() * scale + zero));
     symbols out(count);
-    to_floats({ parts.data(), count, type }, out.data());
+    kernels().to_floats({ parts.data(), count, type }, out.data());
     check("to_floats", out,
           [&](size_t i) { return exact(parts[2 * i] - zero, parts[2 * i + 1] - zero) / scale; });
 }
@@ -55,24 +55,30 @@ void check_products(size_t count)
     const symbols a = random_symbols(count), b = random_symbols(count);
     const symbol first(0.3F, -0.2F), slope(0.001F, 0.002F);
     symbols out(count), gains(count);
+    symbol mean;
+    for (size_t i = 0, whole = count - count % mean_multiple; i < whole; ++i)
+        mean += a[i] / static_cast<float>(whole);
     for (const bool conjugate : { false, true }) {
         const auto flipped = [&](symbol x) { return conjugate ? std::conj(x) : x; };
-        multiply(a.data(), b.data(), conjugate, count, out.data());
+        kernels().multiply(a.data(), b.data(), conjugate, count, out.data());
         check("multiply", out, [&](size_t i) { return a[i] * flipped(b[i]); });
         out = a;
-        mix_down(out.data(), count, first, conjugate, 0.123);
+        kernels().mix_down(out.data(), count, conjugate, 0.123);
         check("mix_down", out, [&](size_t i) {
-            return exact(flipped(a[i] - first)) *
+            return exact(flipped(a[i] - mean)) *
                    std::polar(1.0, 2 * M_PI * 0.123 * static_cast<double>(i));
         });
     }
-    multiply_by_line(a.data(), first, slope, count, gains.data(), out.data());
+    kernels().multiply_by_line(a.data(), first, slope, count, gains.data(), out.data());
     check("the line", gains, [&](size_t i) { return first + slope * static_cast<float>(i); });
     check("multiply_by_line", out, [&](size_t i) { return a[i] * gains[i]; });
-    exact sum;
-    for (const symbol item : a)
-        sum += item;
-    check("add_up", { symbol(add_up(a.data(), count)) }, [&](size_t) { return sum; });
+    out = a;
+    out[0] = NAN;
+    kernels().scale_and_clip(out.data(), count, 3);
+    check("scale_and_clip", out, [&](size_t i) {
+        const auto limit = [](float part) { return std::clamp(3 * part, -1.0F, 1.0F); };
+        return i == 0 ? 0 : symbol(limit(a[i].real()), limit(a[i].imag()));
+    });
 }
 
 void check_filter_bank(size_t count)
@@ -83,8 +89,8 @@ void check_filter_bank(size_t count)
         rows.insert(rows.end(), 2, tap.real());
     const symbols items = random_symbols(2 * count + taps);
     symbols out(count);
-    run_filter_bank({ rows.data(), taps, phases }, items.data(), 0, double{ step_phases } / phases,
-                    count, out.data());
+    kernels().run_filter_bank({ rows.data(), taps, phases }, items.data(), 0,
+                              double{ step_phases } / phases, count, out.data());
     check("run_filter_bank", out, [&](size_t i) {
         const size_t start = i * step_phases / phases, row = i * step_phases % phases;
         exact sum;
@@ -94,20 +100,18 @@ void check_filter_bank(size_t count)
     });
 }
 
-void check_interpolation(size_t factor, size_t count)
+void check_filter_pair(size_t stride, size_t count)
 {
-    constexpr size_t taps = 11;
-    std::vector<std::vector<float>> phases(factor);
-    for (std::vector<float>& phase : phases)
-        for (const symbol tap : random_symbols(taps))
-            phase.push_back(tap.real());
-    const symbols items = random_symbols(count + taps - 1 + interpolation_slack);
-    symbols out(factor * count);
-    interpolate(phases, items.data(), count, out.data());
-    check("interpolate", out, [&](size_t i) {
+    std::vector<tap_pair> taps;
+    for (const symbol tap : random_symbols(11))
+        taps.push_back({ 3 * taps.size(), { tap.real(), tap.imag() } });
+    const symbols items = random_symbols(count + taps.back().offset + filter_pair_slack);
+    symbols out(stride * count);
+    kernels().filter_pair(taps, items.data(), count, out.data(), stride);
+    check("filter_pair", out, [&](size_t i) {
         exact sum;
-        for (size_t tap = 0; tap < taps; ++tap)
-            sum += items[i / factor + tap] * phases[i % factor][tap];
+        for (const tap_pair& tap : taps)
+            sum += i % stride < 2 ? items[i / stride + tap.offset] * tap.weights[i % stride] : 0;
         return sum;
     });
 }
@@ -126,8 +130,8 @@ try {
             check_reading<uint8_t>(part_type::uint8, 127.5, 127.5, count);
             check_products(count);
             check_filter_bank(count);
-            for (const size_t factor : { 2, 3, 8 })
-                check_interpolation(factor, count);
+            for (const size_t stride : { 2, 3, 8 })
+                check_filter_pair(stride, count);
         }
     }
     std::printf("%d passed, %d failed\n", passed, failed);

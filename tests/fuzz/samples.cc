@@ -101,7 +101,7 @@ void apply(const uint8_t* step, const fixture& link, double sps, std::vector<sym
         return;
     }
     default:
-        rotate(samples.data() + from, samples.size() - from, (step[2] - 128) / 1024.0);
+        kernels().rotate(samples.data() + from, samples.size() - from, (step[2] - 128) / 1024.0, 1);
     }
 }
 

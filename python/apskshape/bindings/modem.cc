@@ -58,21 +58,23 @@ void bind_transmitter(py::module_& module)
 }
 
 //! The fields of `modem.Frame`.
-py::dict describe(const heard_frame& frame, const reception& heard, const py::object& segment)
+py::dict describe(const reception& frame, const py::object& segment)
 {
     py::dict status;
-    heard.status.for_each([&](const char* name, const auto& value) { status[name] = value; });
+    frame.status.for_each([&](const char* name, const auto& value) { status[name] = value; });
     py::list paths;
     for (const echo_path& path : frame.paths)
         paths.append(py::make_tuple(path.delay, path.gain));
-    return py::dict("time_symbols"_a = frame.header.time,
-                    "length_symbols"_a =
-                        frame.mode ? frame.mode->frame_symbols(frame.header.pilots) : 0,
-                    "mode_id"_a = frame.header.id.tag(),
-                    "mode"_a = frame.mode ? frame.mode->name() : heard.status.mode,
-                    "good"_a = frame.good, "surveyed"_a = frame.surveyed, "status"_a = status,
-                    "segment"_a = segment, "symbols"_a = to_array(heard.symbols.items),
-                    "paths"_a = paths, "baseband"_a = to_bytes(frame.bytes));
+    const bool is_kept = frame.symbols.mode && frame.decoded.bytes;
+    return py::dict(
+        "time_symbols"_a = frame.header.time,
+        "length_symbols"_a = frame.mode ? frame.mode->frame_symbols(frame.header.pilots) : 0,
+        "mode_id"_a = frame.header.id.tag(),
+        "mode"_a = frame.mode ? frame.mode->name() : frame.status.mode,
+        "good"_a = frame.decoded.bytes.has_value(),
+        "surveyed"_a = frame.measured.findings.has_value(), "status"_a = status,
+        "segment"_a = segment, "symbols"_a = to_array(frame.symbols.items), "paths"_a = paths,
+        "baseband"_a = to_bytes(is_kept ? *frame.decoded.bytes : std::vector<uint8_t>()));
 }
 
 //! The fields of `modem.outcomes.Outcome`, and with `in_full` those of the frame.
@@ -80,11 +82,12 @@ py::tuple describe(reception& heard, bool in_full)
 {
     const frame_gap& gap = heard.gap;
     const py::object segment = py::cast(std::move(heard.payload));
-    const auto& frame = heard.frame;
-    return py::make_tuple(
-        heard.fate, segment, frame ? frame->header.id.tag() : -1,
-        py::make_tuple(gap.lost, gap.absent, gap.stray_symbols, gap.overlaps), heard.ends_input,
-        frame && in_full ? py::object(describe(*frame, heard, segment)) : py::none());
+    const frame_fate fate = heard.last_word;
+    const bool is_frame = fate != frame_fate::no_frame && fate != frame_fate::dummy;
+    return py::make_tuple(fate, segment, is_frame ? heard.header.id.tag() : -1,
+                          py::make_tuple(gap.lost, gap.absent, gap.stray_symbols, gap.overlaps),
+                          heard.what == found_frame::kind::end,
+                          is_frame && in_full ? py::object(describe(heard, segment)) : py::none());
 }
 
 void bind_receiver(py::module_& module)

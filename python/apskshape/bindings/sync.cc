@@ -1,9 +1,35 @@
 #include "bindings.h"
-#include "search/scout.h"
+#include "search/frame_finder.h"
 #include <gnuradio/apskshape/payload.h>
 
 namespace gr::apskshape
 {
+namespace
+{
+
+//! The clear headers in a whole input, each with its frame's length.
+auto look(frame_finder& finder, sample_span samples, bool stops_at_cut)
+{
+    std::vector<std::pair<frame_header, size_t>> frames;
+    for (size_t at = 0; at < samples.count; at += frame_finder::samples_at_a_time) {
+        const size_t count = std::min(samples.count - at, frame_finder::samples_at_a_time);
+        finder.append(samples.part(at, count));
+        const bool is_last = at + count == samples.count;
+        while (const auto found =
+                   finder.next(is_last ? input_state::ended : input_state::flowing)) {
+            if (found->what == found_frame::kind::end)
+                break;
+            if (found->what == found_frame::kind::silence || found->header.tentative)
+                continue;
+            frames.emplace_back(found->header, found->length);
+            if (stops_at_cut && found->cut_short) // no other header is inside it
+                finder.restart();
+        }
+    }
+    return frames;
+}
+
+} // namespace
 
 void bind_sync(py::module_& module)
 {
@@ -24,35 +50,23 @@ void bind_sync(py::module_& module)
             return self.carrier.cycles_per_symbol * (self.carrier.inverted ? -1 : 1);
         });
 
-    static constexpr auto fields = [](const sighting& frame) { // of `modem.receiver.Sighting`
-        return py::make_tuple(frame.header.time, static_cast<size_t>(frame.length),
-                              -10 * std::log10(frame.header.n0), frame.header.carrier.inverted);
-    };
-    py::class_<scout>(module, "Scout")
+    py::class_<frame_finder>(module, "Finder")
         .def(py::init<double, double, mode_table::sptr, std::optional<double>>())
-        .def("look",
-             [](scout& self, const py::array& samples) {
-                 const sample_span span = span_of(samples);
-                 py::list frames;
-                 for (const sighting& frame : without_gil([&] { return self.look(span); }))
-                     frames.append(fields(frame));
-                 return frames;
-             })
-        .def("look_again", [](scout& self, const py::array& samples, double time, double reach) {
-            const auto frame = self.look_again(span_of(samples), time, reach);
-            return frame ? std::optional(fields(*frame)) : std::nullopt;
+        .def("look", [](frame_finder& self, const py::array& samples, bool stops_at_cut) {
+            const sample_span span = span_of(samples);
+            return without_gil([&] { return look(self, span, stops_at_cut); });
         });
-
-    module.def("find_headers", [](const array<symbol>& samples, double sps, double rolloff) {
-        const py::gil_scoped_release release;
-        frame_finder finder(sps, rolloff, std::make_shared<mode_table>());
-        finder.append({ samples.data(), static_cast<size_t>(samples.size()) });
-        std::vector<frame_header> headers;
-        while (const auto found = finder.next(input_state::ended))
-            if (found->what != found_frame::kind::silence)
-                headers.push_back(found->header);
-        return headers;
-    });
+    py::class_<front_end>(module, "FrontEnd")
+        .def(py::init([](double sps, double rolloff) {
+            return std::make_unique<front_end>(checked_sps(sps), rolloff);
+        }))
+        .def("read_next_header", [](front_end& self, const py::array& samples,
+                                    const frame_header& last, double time, double reach) {
+            const sample_buffer buffer(span_of(samples), 0);
+            self.attach(buffer);
+            const auto header = read_next_header(self, last, time, reach);
+            return header && !header->tentative ? header : std::nullopt;
+        });
 }
 
 } // namespace gr::apskshape

@@ -219,15 +219,24 @@ class Scout:
     def __init__(
         self, sps: float, rolloff: float = ROLLOFF, modes: Modes = (), tune: float | None = None
     ) -> None:
-        self.sps, self._core = sps, _native.Scout(sps, rolloff, mode_table(modes), tune)
+        self.sps, self._front_end = sps, _native.FrontEnd(sps, rolloff)
+        self._finder = _native.Finder(sps, rolloff, mode_table(modes), tune)
+        self._last: tuple[Any, int] | None = None
 
     def look(
         self, samples: StoredSamples, due: tuple[float, float] | None = None
     ) -> list[Sighting]:
         """`due` is a time and a reach, in symbols. A frame like the last, there, is enough."""
-        if due and (frame := self._core.look_again(samples, *due)):
-            return [Sighting(*frame)]
-        return [Sighting(*each) for each in self._core.look(samples)]
+        found = (due and self._look_again(samples, due)) or self._finder.look(samples, True)
+        self._last = found[-1] if found else self._last
+        return [Sighting(at.time, length, at.snr_db, at.inverted) for at, length in found]
+
+    def _look_again(self, samples: StoredSamples, due: tuple[float, float]) -> list[Any]:
+        if not self._last:
+            return []
+        last, length = self._last
+        header = self._front_end.read_next_header(samples, last, *due)
+        return [(header, length)] if header and header.identity == last.identity else []
 
 
 def find_headers(samples: ArrayLike, sps: float = 2, rolloff: float = ROLLOFF) -> list[Any]:
@@ -235,4 +244,5 @@ def find_headers(samples: ArrayLike, sps: float = 2, rolloff: float = ROLLOFF) -
 
     Each has `time` (in symbols), `identity`, `snr_db`, `cfo_cycles_per_symbol` and `inverted`.
     """
-    return _native.find_headers(sample_array(samples), sps, rolloff)
+    finder = _native.Finder(sps, rolloff, _native.ModeTable(None), None)
+    return [header for header, _ in finder.look(sample_array(samples), False)]
