@@ -1,4 +1,5 @@
 #include "frame_model.h"
+#include "soft_symbols.h"
 #include <algorithm>
 
 namespace gr::apskshape
@@ -24,23 +25,20 @@ frame_model::frame_model(const air_mode& mode, pilot_layout pilots)
 
     const std::vector<int> shaped = shaping ? points.shaped_positions() : std::vector<int>();
     priors.resize(positions.size() * bits);
-    std::vector<uint32_t> columns(shaped.size()), last_columns = { UINT32_MAX };
-    for (size_t i = 0; i < positions.size(); ++i, last_columns = columns) {
+    for (size_t i = 0; i < positions.size(); ++i) {
         for (size_t j = 0; j < shaped.size(); ++j) {
-            columns[j] = mode.coding()->inner()[i * shaped.size() + j] % n;
-            const double one = std::clamp(ones[columns[j]], 1e-4, 1 - 1e-4);
+            const double one =
+                std::clamp(ones[mode.coding()->inner()[i * shaped.size() + j] % n], 1e-4, 1 - 1e-4);
             priors[shaped[j] * positions.size() + i] = static_cast<float>(std::log(1 / one - 1));
         }
-        double energy = columns == last_columns ? energies[positions[i - 1]] : 0;
-        for (int label = 0; columns != last_columns && label < points.order(); ++label) {
-            double chance = shaping ? 1.0 / points.order() : points.probabilities()[label];
-            for (size_t j = 0; j < shaped.size(); ++j)
-                chance *= 2 * ((label >> (bits - 1 - shaped[j]) & 1) != 0 ? ones[columns[j]]
-                                                                          : 1 - ones[columns[j]]);
-            energy += chance * std::norm(points.points()[label]);
-        }
-        energies[positions[i]] = static_cast<float>(energy);
     }
+    const std::vector<symbol> nothing(positions.size());
+    const std::vector<float> erased(positions.size());
+    soft_symbols expected;
+    estimate_symbols({ nothing.data(), erased.data(), points.points().data() }, positions.size(),
+                     points, priors.data(), expected);
+    for (size_t i = 0; i < positions.size(); ++i)
+        energies[positions[i]] = expected.energy[i];
 }
 
 } // namespace gr::apskshape

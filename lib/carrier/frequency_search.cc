@@ -21,10 +21,9 @@ constexpr size_t most_hypotheses = 8, cell = phase_evidence::cell_symbols;
 void add_periodogram(const phase_evidence& data, size_t segment,
                      std::vector<frequency_hypothesis>& hypotheses)
 {
-    const size_t size = fft::power_of_two_from(3 * segment);
+    const size_t size = power_of_two_from(3 * segment);
     const frequency_hypothesis ramp = { 0, hypotheses[0].rate };
-    const fft transform(size);
-    aligned_vector<symbol> terms(size), spectrum(size);
+    aligned_vector<symbol> terms(size);
     const auto& strengths = data.harmonics.strengths;
     const double strongest = *std::max_element(strengths.begin(), strengths.end());
     for (size_t h = 1; h < strengths.size(); ++h) {
@@ -35,7 +34,7 @@ void add_periodogram(const phase_evidence& data, size_t segment,
                 terms[i] = first < data.cells.size() ? data.cells[first][h] : 0;
                 terms[i] *= bend == 0 ? 1 : phasor(-data.harmonics.orders[h] * bend);
             }
-            transform.forward(terms.data(), spectrum.data());
+            const auto spectrum = fft(terms);
             for (size_t bin = 0; bin < size; ++bin)
                 powers[bin] += std::norm(spectrum[bin]);
         }

@@ -30,123 +30,87 @@ floats exponential(floats x)
     return hn::BitCast(d, hn::Add(hn::BitCast(di, power), hn::ShiftLeft<23>(whole)));
 }
 
-//! What is known of `lanes` symbols, or of one axis of them, before they are received.
-struct candidates {
-    const symbol* points;
-    const std::vector<float>& log_priors; //!< empty if they are all the same
-    int bits;
-    const float* llrs; //!< of the first label bit
-    size_t stride;     //!< to the next
+//! The fields of `soft_symbols`, with I before Q. For one axis, they hold its first four moments.
+enum moment : uint8_t { mean_i, mean_q, energy, cubic_i, cubic_q, square_energy, moments };
+
+//! A point that may have been sent, or a level of one axis.
+struct candidate {
+    float log_prior;
+    float values[moments];
 };
 
-//! The chance of each point, at some scale. Returns the inverse of their sum.
-template <bool Complex>
-floats weigh(const candidates& sent, floats real, floats imag, floats weight, floats* chances)
+//! \param llrs  of the first label bit. Each further bit's are `stride` later.
+void estimate(const std::vector<candidate>& sent, const float* llrs, size_t stride, floats real,
+              floats imag, floats weight, floats* out)
 {
     real = hn::Mul(real, hn::Add(weight, weight));
     imag = hn::Mul(imag, hn::Add(weight, weight));
-    const size_t order = size_t{ 1 } << sent.bits;
-    chances[0] = hn::Zero(d);
-    for (size_t label = 1; label < order; ++label) {
-        const size_t position = sent.bits - 1 - __builtin_ctzl(label);
-        chances[label] =
-            hn::Sub(chances[label & (label - 1)], hn::LoadU(d, sent.llrs + position * sent.stride));
+    floats scores[most_points], best = hn::Set(d, -1e30F), total = hn::Zero(d), sums[moments];
+    scores[0] = hn::Zero(d);
+    for (size_t label = 1; label < sent.size(); ++label) {
+        const size_t position = __builtin_ctzl(sent.size()) - 1 - __builtin_ctzl(label);
+        scores[label] =
+            hn::Sub(scores[label & (label - 1)], hn::LoadU(d, llrs + position * stride));
     }
-    floats best = hn::Set(d, -1e30F), total = hn::Zero(d);
-    for (size_t label = 0; label < order; ++label) {
-        const symbol x = sent.points[label];
-        floats score = hn::NegMulAdd(weight, hn::Set(d, std::norm(x)), chances[label]);
-        if (!sent.log_priors.empty())
-            score = hn::Add(score, hn::Set(d, sent.log_priors[label]));
-        if constexpr (Complex)
-            score = hn::MulAdd(imag, hn::Set(d, x.imag()), score);
-        chances[label] = hn::MulAdd(real, hn::Set(d, x.real()), score);
-        best = hn::Max(best, chances[label]);
+    for (size_t label = 0; label < sent.size(); ++label) {
+        const auto& [log_prior, x] = sent[label];
+        floats score = hn::NegMulAdd(weight, hn::Set(d, x[energy]), hn::Set(d, log_prior));
+        score =
+            hn::MulAdd(real, hn::Set(d, x[mean_i]), hn::MulAdd(imag, hn::Set(d, x[mean_q]), score));
+        scores[label] = hn::Add(scores[label], score);
+        best = hn::Max(best, scores[label]);
     }
-    for (size_t label = 0; label < order; ++label) {
-        chances[label] = exponential(hn::Sub(chances[label], best));
-        total = hn::Add(total, chances[label]);
+    std::fill_n(sums, moments, hn::Zero(d));
+    for (size_t label = 0; label < sent.size(); ++label) {
+        const floats chance = exponential(hn::Sub(scores[label], best));
+        total = hn::Add(total, chance);
+        for (size_t i = 0; i < moments; ++i)
+            sums[i] = hn::MulAdd(chance, hn::Set(d, sent[label].values[i]), sums[i]);
     }
-    return hn::Div(hn::Set(d, 1), total);
-}
-
-//! The fields of `soft_symbols`, in their order and with I before Q.
-constexpr size_t moments = 6;
-
-void estimate_whole(const candidates& sent, floats real, floats imag, floats weight, floats* sums)
-{
-    floats chances[most_points];
-    const floats scale = weigh<true>(sent, real, imag, weight, chances);
-    floats own[moments];
-    std::fill_n(own, moments, hn::Zero(d));
-    for (size_t label = 0; label < size_t{ 1 } << sent.bits; ++label) {
-        const symbol x = sent.points[label];
-        const floats energy = hn::Mul(chances[label], hn::Set(d, std::norm(x)));
-        own[0] = hn::MulAdd(chances[label], hn::Set(d, x.real()), own[0]);
-        own[1] = hn::MulAdd(chances[label], hn::Set(d, x.imag()), own[1]);
-        own[2] = hn::Add(energy, own[2]);
-        own[3] = hn::MulAdd(energy, hn::Set(d, x.real()), own[3]);
-        own[4] = hn::MulAdd(energy, hn::Set(d, x.imag()), own[4]);
-        own[5] = hn::MulAdd(energy, hn::Set(d, std::norm(x)), own[5]);
-    }
+    const floats scale = hn::Div(hn::Set(d, 1), total);
     for (size_t i = 0; i < moments; ++i)
-        sums[i] = hn::Mul(own[i], scale);
-}
-
-//! The first four moments of one axis.
-void estimate_axis(const candidates& sent, floats value, floats weight, floats* powers)
-{
-    floats chances[16], own[4];
-    const floats scale = weigh<false>(sent, value, value, weight, chances);
-    std::fill_n(own, 4, hn::Zero(d));
-    for (size_t label = 0; label < size_t{ 1 } << sent.bits; ++label) {
-        const floats level = hn::Set(d, sent.points[label].real());
-        floats term = chances[label];
-        for (floats& power : own) {
-            power = hn::MulAdd(term, level, power);
-            term = hn::Mul(term, level);
-        }
-    }
-    for (size_t i = 0; i < 4; ++i)
-        powers[i] = hn::Mul(own[i], scale);
-}
-
-void estimate_by_axis(candidates sent, floats real, floats imag, floats weight, floats* sums)
-{
-    floats i[4], q[4];
-    estimate_axis(sent, real, weight, i);
-    sent.llrs += sent.stride / 2;
-    estimate_axis(sent, imag, weight, q);
-    sums[0] = i[0];
-    sums[1] = q[0];
-    sums[2] = hn::Add(i[1], q[1]);
-    sums[3] = hn::MulAdd(i[0], q[1], i[2]);
-    sums[4] = hn::MulAdd(q[0], i[1], q[2]);
-    sums[5] = hn::MulAdd(hn::Add(i[1], i[1]), q[1], hn::Add(i[3], q[3]));
+        out[i] = hn::Mul(sums[i], scale);
 }
 
 void estimate_all(const observation& frame, size_t count, const constellation& points,
                   const float* priors, soft_symbols& out)
 {
-    const int bits = points.bits_per_symbol();
     const axis_split* const axes = axes_of(points, frame.points);
+    const std::vector<float>& log_priors = axes ? axes->log_priors : points.log_priors();
+    std::vector<candidate> sent(axes ? axes->levels.size() : points.order());
+    for (size_t label = 0; label < sent.size(); ++label) {
+        const symbol x = axes ? axes->levels[label] : frame.points[label];
+        const float power = std::norm(x);
+        sent[label] = { log_priors.empty() ? 0 : log_priors[label],
+                        { x.real(), x.imag(), power, x.real() * power, x.imag() * power,
+                          power * power } };
+    }
     for (size_t next = 0; next < count; next += lanes) {
         // A frame has more symbols than a vector has lanes, so the last vector can overlap.
         const size_t start = std::min(next, count - lanes);
         floats real, imag, sums[moments];
         hn::LoadInterleaved2(d, reinterpret_cast<const float*>(frame.received + start), real, imag);
         const floats weight = hn::LoadU(d, frame.weights + start);
-        if (axes)
-            estimate_by_axis(
-                { axes->levels.data(), axes->log_priors, bits / 2, priors + start, 2 * count },
-                real, imag, weight, sums);
-        else
-            estimate_whole({ frame.points, points.log_priors(), bits, priors + start, count }, real,
-                           imag, weight, sums);
-        hn::StoreInterleaved2(sums[0], sums[1], d, reinterpret_cast<float*>(&out.mean[start]));
-        hn::StoreU(sums[2], d, &out.energy[start]);
-        hn::StoreInterleaved2(sums[3], sums[4], d, reinterpret_cast<float*>(&out.cubic[start]));
-        hn::StoreU(sums[5], d, &out.square_energy[start]);
+        if (axes) {
+            floats i[moments], q[moments];
+            estimate(sent, priors + start, 2 * count, real, hn::Zero(d), weight, i);
+            estimate(sent, priors + start + count, 2 * count, imag, hn::Zero(d), weight, q);
+            sums[mean_i] = i[mean_i];
+            sums[mean_q] = q[mean_i];
+            sums[energy] = hn::Add(i[energy], q[energy]);
+            sums[cubic_i] = hn::MulAdd(i[mean_i], q[energy], i[cubic_i]);
+            sums[cubic_q] = hn::MulAdd(q[mean_i], i[energy], q[cubic_i]);
+            sums[square_energy] = hn::MulAdd(hn::Add(i[energy], i[energy]), q[energy],
+                                             hn::Add(i[square_energy], q[square_energy]));
+        } else {
+            estimate(sent, priors + start, count, real, imag, weight, sums);
+        }
+        hn::StoreInterleaved2(sums[mean_i], sums[mean_q], d,
+                              reinterpret_cast<float*>(&out.mean[start]));
+        hn::StoreU(sums[energy], d, &out.energy[start]);
+        hn::StoreInterleaved2(sums[cubic_i], sums[cubic_q], d,
+                              reinterpret_cast<float*>(&out.cubic[start]));
+        hn::StoreU(sums[square_energy], d, &out.square_energy[start]);
     }
 }
 

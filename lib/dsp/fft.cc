@@ -7,48 +7,41 @@ namespace gr::apskshape
 {
 namespace
 {
-fftwf_complex* for_fftw(const symbol* items)
-{
-    return reinterpret_cast<fftwf_complex*>(const_cast<symbol*>(items));
-}
-} // namespace
-
-struct fft::plans {
-    fftwf_plan forward = nullptr, inverse = nullptr;
-};
 
 // Plans are kept for good. They are estimated, not timed, so that every run rounds alike.
-fft::fft(size_t size) : d_size(size)
+aligned_vector<symbol> transform(const aligned_vector<symbol>& items, int direction)
 {
     static std::mutex mutex;
-    static auto* const known = new std::map<size_t, plans>();
-    const std::lock_guard lock(mutex);
-    plans& both = (*known)[size];
-    d_plans = &both;
-    if (both.forward)
-        return;
+    static auto* const plans = new std::map<std::pair<size_t, int>, fftwf_plan>();
+    aligned_vector<symbol> result(items.size());
+    auto* const in = reinterpret_cast<fftwf_complex*>(const_cast<symbol*>(items.data()));
+    auto* const out = reinterpret_cast<fftwf_complex*>(result.data());
+    std::unique_lock lock(mutex);
+    fftwf_plan& plan = (*plans)[{ items.size(), direction }];
+    if (!plan) {
 #ifdef APSKSHAPE_SHARED_FFTW
-    fftwf_make_planner_thread_safe();
+        fftwf_make_planner_thread_safe();
 #endif
-    const aligned_vector<symbol> in(size), out(size);
-    const auto plan = [&](int direction) {
-        return fftwf_plan_dft_1d(static_cast<int>(size), for_fftw(in.data()), for_fftw(out.data()),
-                                 direction, FFTW_ESTIMATE);
-    };
-    both = { plan(FFTW_FORWARD), plan(FFTW_BACKWARD) };
+        plan = fftwf_plan_dft_1d(static_cast<int>(items.size()), in, out, direction, FFTW_ESTIMATE);
+    }
+    lock.unlock();
+    fftwf_execute_dft(plan, in, out);
+    return result;
 }
 
-void fft::forward(const symbol* in, symbol* out) const
+} // namespace
+
+aligned_vector<symbol> fft(const aligned_vector<symbol>& items)
 {
-    fftwf_execute_dft(d_plans->forward, for_fftw(in), for_fftw(out));
+    return transform(items, FFTW_FORWARD);
 }
 
-void fft::inverse(const symbol* in, symbol* out) const
+aligned_vector<symbol> inverse_fft(const aligned_vector<symbol>& bins)
 {
-    fftwf_execute_dft(d_plans->inverse, for_fftw(in), for_fftw(out));
+    return transform(bins, FFTW_BACKWARD);
 }
 
-bool fft::is_fast(size_t size)
+bool is_fast_size(size_t size)
 {
     for (const size_t factor : { 2, 3, 5, 7, 11, 13 })
         while (size % factor == 0)

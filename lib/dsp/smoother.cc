@@ -1,6 +1,5 @@
 #include "smoother.h"
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstddef>
 #include <utility>
@@ -12,7 +11,6 @@ namespace
 
 //! The state is a value and its slope, with time in steps.
 struct kalman_filter {
-    kalman_filter() = default;
     kalman_filter(const series& measured, const motion& model)
         : walk(model.walk * measured.step), drift(model.drift * std::pow(measured.step, 3)),
           slope_variance(model.slope * measured.step * measured.step)
@@ -48,42 +46,24 @@ struct kalman_filter {
     double variance = 100; //!< as good as unknown
 };
 
-//! Each step of a filter waits for a division, so several together take little longer than one.
-template <size_t Count>
-std::array<double, Count> log_likelihoods(const series& measured,
-                                          const std::array<motion, Count>& models)
-{
-    std::array<kalman_filter, Count> filters;
-    std::array<double, Count> misfits{}, products{};
-    for (size_t i = 0; i < Count; ++i)
-        filters[i] = { measured, models[i] };
-    products.fill(1);
-    double steps = 0;
-    for (const measurement point : measured.points) {
-        if (point.weight > 0) {
-            const double variance = 1 / point.weight;
-            for (size_t i = 0; i < Count; ++i) {
-                filters[i].predict(steps);
-                const measurement innovation = filters[i].update(point);
-                misfits[i] += innovation.value * innovation.value * innovation.weight;
-                products[i] *= innovation.weight * variance;
-                if (products[i] < 1e-200)
-                    misfits[i] -= std::log(std::exchange(products[i], 1));
-            }
-            steps = 0;
-        }
-        ++steps;
-    }
-    for (size_t i = 0; i < Count; ++i)
-        misfits[i] = (std::log(products[i]) - misfits[i]) / 2;
-    return misfits;
-}
-
 } // namespace
 
 double log_likelihood(const series& measured, const motion& model)
 {
-    return log_likelihoods<1>(measured, { model })[0];
+    kalman_filter filter(measured, model);
+    double misfit = 0, product = 1, steps = 0;
+    for (const measurement point : measured.points) {
+        if (point.weight > 0) {
+            filter.predict(std::exchange(steps, 0));
+            const measurement innovation = filter.update(point);
+            misfit += innovation.value * innovation.value * innovation.weight;
+            product *= innovation.weight / point.weight;
+            if (product < 1e-200)
+                misfit -= std::log(std::exchange(product, 1));
+        }
+        ++steps;
+    }
+    return (std::log(product) - misfit) / 2;
 }
 
 motion likeliest_motion(const series& measured, const motion& least)
@@ -94,34 +74,23 @@ motion likeliest_motion(const series& measured, const motion& least)
     };
     // Each freedom must earn this many nats, so that noise alone seldom wins one.
     constexpr double price = 1.5;
-    const auto judge = [&](const motion& model, double likelihood) {
+    const auto judge = [&](const motion& model) {
         const int freedoms =
             (model.walk > least.walk ? 1 : 0) + (model.drift > least.drift ? 1 : 0);
-        return trial{ model, likelihood - price * freedoms };
+        return trial{ model, log_likelihood(measured, model) - price * freedoms };
     };
     // The likelihood is flat where a variance is too small to matter, so go on until it falls.
     const auto raise = [&](trial best, double motion::* part, double factor, int steps) {
-        constexpr size_t together = 4;
         motion model = best.model;
-        model.*part = least.*part;
-        while (steps > 0) {
-            std::array<motion, together> models;
-            for (motion& each : models) {
-                model.*part *= factor;
-                each = model;
-            }
-            const auto likelihoods = log_likelihoods(measured, models);
-            for (size_t i = 0; i < together && steps-- > 0; ++i) {
-                const trial next = judge(models[i], likelihoods[i]);
-                if (next.score > best.score)
-                    best = next;
-                else if (next.score < best.score - price - 1 && models[i].*part > best.model.*part)
-                    return best;
-            }
+        for (model.*part = least.*part * factor; steps-- > 0; model.*part *= factor) {
+            if (const trial next = judge(model); next.score > best.score)
+                best = next;
+            else if (next.score < best.score - price - 1 && model.*part > best.model.*part)
+                break;
         }
         return best;
     };
-    const trial steady = judge(least, log_likelihood(measured, least));
+    const trial steady = judge(least);
     trial best = raise(steady, &motion::walk, 2.5, 14);
     // A few measurements fit a smooth curve by chance, which would promise too much between them.
     // So drift must beat a plain walk clearly.

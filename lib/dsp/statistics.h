@@ -62,6 +62,26 @@ auto median_of(Values& values)
     return quantile_of(values.begin(), values.end(), 0.5);
 }
 
+//! Limits the power to `ratio` times the usual, wherever the samples are clearly louder than that.
+//! Returns whether there was such a place.
+inline bool limit_spikes(symbol* samples, size_t count, float ratio)
+{
+    constexpr size_t run = 64;
+    std::vector<float> energies;
+    for (size_t start = 0; start < count; start += run)
+        energies.push_back(energy_of(samples + start, std::min(run, count - start)));
+    std::vector<float> sorted = energies;
+    const float usual = count > 0 ? quantile_of(sorted.begin(), sorted.end(), 0.7) : 0;
+    const float limit = ratio * usual / run;
+    bool found = false;
+    for (size_t start = 0; limit > 0 && start < count; start += run)
+        for (size_t i = start;
+             energies[start / run] > 2 * usual && i < std::min(start + run, count);
+             ++i, found = true)
+            samples[i] *= std::sqrt(limit / std::max(limit, std::norm(samples[i])));
+    return found;
+}
+
 constexpr auto is_weaker = [](symbol a, symbol b) { return std::norm(a) < std::norm(b); };
 
 inline symbol phasor(double phase) { return std::polar(1.0F, static_cast<float>(phase)); }

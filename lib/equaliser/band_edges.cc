@@ -29,13 +29,12 @@ band_edges::band_edges(const front_end& input, double time, size_t symbols)
     : d_time(time), d_symbols(symbols)
 {
     size_t size = round_up(symbols, 512);
-    while (!fft::is_fast(size))
+    while (!is_fast_size(size))
         size += 512;
     d_rate_bins = static_cast<int64_t>(size);
     aligned_vector<symbol> items(2 * size);
-    d_spectrum.resize(2 * size);
     input.read(time, 0.5, 2 * symbols, items.data());
-    fft(2 * size).forward(items.data(), d_spectrum.data());
+    d_spectrum = fft(items);
     // Unit power keeps the products of powers within a float's range. Tones are cut out.
     std::vector<float> sizes;
     for (size_t bin = 0; bin < size / 2; bin += size / 256)
@@ -47,17 +46,14 @@ band_edges::band_edges(const front_end& input, double time, size_t symbols)
 
 std::vector<symbol> band_edges::beats(double rolloff) const
 {
-    const fft transform(d_rate_bins / 2);
-    aligned_vector<symbol> bins(transform.size()), above(bins.size()), below(bins.size());
-    const int64_t reach = d_rate_bins / 4 - 1;
-    for (const bool is_upper : { true, false }) {
-        for (int64_t bin = -reach; bin <= reach; ++bin) {
-            const double distance = static_cast<double>(bin) / static_cast<double>(d_rate_bins);
-            bins[transform.index(bin)] = (is_upper ? upper(bin) : lower(bin)) *
-                                         static_cast<float>(std::sqrt(overlap(distance, rolloff)));
-        }
-        transform.inverse(bins.data(), is_upper ? above.data() : below.data());
+    aligned_vector<symbol> above(d_rate_bins / 2), below(above.size());
+    for (int64_t bin = 1 - d_rate_bins / 4; bin < d_rate_bins / 4; ++bin) {
+        const double distance = static_cast<double>(bin) / static_cast<double>(d_rate_bins);
+        bin_at(above, bin) = upper(bin) * static_cast<float>(std::sqrt(overlap(distance, rolloff)));
+        bin_at(below, bin) = lower(bin) * static_cast<float>(std::sqrt(overlap(distance, rolloff)));
     }
+    above = inverse_fft(above);
+    below = inverse_fft(below);
     std::vector<symbol> sums(d_symbols / beat_symbols);
     for (size_t i = 0; i < sums.size() * beat_symbols / 2; ++i)
         sums[i / (beat_symbols / 2)] += above[i] * std::conj(below[i]);
@@ -67,16 +63,15 @@ std::vector<symbol> band_edges::beats(double rolloff) const
 symbol_clock band_edges::find_clock(double rolloff, double n0,
                                     std::optional<symbol_clock> spaced) const
 {
-    const std::vector<symbol> sums = beats(rolloff);
+    std::vector<symbol> sums = beats(rolloff);
     if (sums.size() < 4)
         return spaced.value_or(symbol_clock{ d_time, 1 });
     const auto count = static_cast<double>(sums.size());
     const double length = count * beat_symbols, middle = length / 2 - 1;
     // The beat turns once for each symbol that the clock gains. Most clocks are good, or as spaced.
-    const fft transform(fft::power_of_two_from(4 * sums.size()));
-    aligned_vector<symbol> padded(transform.size()), spectrum(padded.size());
+    aligned_vector<symbol> padded(power_of_two_from(4 * sums.size()));
     std::copy(sums.begin(), sums.end(), padded.begin());
-    transform.forward(padded.data(), spectrum.data());
+    const auto spectrum = fft(padded);
     const double noise = energy_of(sums.data(), sums.size()) + 1e-30;
     const double hint = spaced ? 1 / spaced->period - 1 : 0,
                  step = 1 / static_cast<double>(padded.size() * beat_symbols);
@@ -84,8 +79,8 @@ symbol_clock band_edges::find_clock(double rolloff, double n0,
     const auto steps = static_cast<int>(symbol_clock::max_error / step);
     for (int bin = -steps; bin <= steps; ++bin) {
         const double from_likely = std::min(std::abs(bin * step), std::abs(bin * step - hint));
-        const double score = std::norm(spectrum[transform.index(bin)]) / noise -
-                             std::log1p(std::pow(from_likely / 5e-5, 2));
+        const double score =
+            std::norm(bin_at(spectrum, bin)) / noise - std::log1p(std::pow(from_likely / 5e-5, 2));
         if (score > most) {
             most = score;
             excess = bin * step;
@@ -93,13 +88,12 @@ symbol_clock band_edges::find_clock(double rolloff, double n0,
     }
 
     // Weighted least squares for the lateness at the middle, and for its change over the frame.
-    std::vector<symbol> still = sums;
-    kernels().rotate(still.data(), still.size(), -excess * beat_symbols,
+    kernels().rotate(sums.data(), sums.size(), -excess * beat_symbols,
                      std::polar(1.0, turn * excess * beat_symbols * (count - 1) / 2));
-    const std::complex<double> total = std::accumulate(still.begin(), still.end(), symbol());
+    const std::complex<double> total = std::accumulate(sums.begin(), sums.end(), symbol());
     double moment = 0, scatter = 1e-6;
-    for (size_t i = 0; i < still.size(); ++i) {
-        const double across = (std::complex<double>(still[i]) * std::conj(total)).imag() /
+    for (size_t i = 0; i < sums.size(); ++i) {
+        const double across = (std::complex<double>(sums[i]) * std::conj(total)).imag() /
                               (turn * std::norm(total) + 1e-60);
         moment += across * ((static_cast<double>(i) + 0.5) / count - 0.5);
         scatter += across * across;

@@ -1,10 +1,15 @@
 #pragma once
 
-#include "echo_paths.h"
 #include "frame_spectra.h"
+#include <valarray>
 
 namespace gr::apskshape
 {
+
+struct echo_path {
+    double delay; //!< in symbols
+    symbol gain;
+};
 
 struct echo_profile {
     double share = 0;  //!< of the energy that does not come by the strongest path
@@ -49,13 +54,13 @@ public:
 private:
     using spectrum = frame_spectra::spectrum;
 
-    std::vector<double> measure_blocks(const frame_spectra& received, const symbol* sent,
-                                       std::vector<spectrum>& measured) const;
+    std::valarray<double> measure_blocks(const frame_spectra& received, const symbol* sent,
+                                         std::vector<spectrum>& measured) const;
     std::vector<echo_path> fit_paths(const spectrum& measured, bool steady) const;
     void normalise(spectrum& response) const;
 
     std::vector<float> d_pulse;
-    path_finder d_finder;
+    std::vector<float> d_likeness; //!< of two paths, by the steps between their delays
     std::vector<echo_path> d_paths;
     std::vector<spectrum> d_responses;
     double d_change = 0;

@@ -79,9 +79,8 @@ std::vector<double> equalise(const frame_spectra& received, const channel_respon
                              const std::vector<float>& interference, const std::vector<double>& n0s,
                              symbol* out, const equaliser_feedback* known)
 {
-    const fft transform(symbols);
     filters taps{};
-    frame_spectra::spectrum folded(symbols), block_out(symbols), guessed(symbols);
+    frame_spectra::spectrum folded(symbols);
     std::vector<double> gains(received.blocks());
     double designed_for = 0;
     for (size_t block = 0; block < gains.size(); ++block) {
@@ -99,14 +98,11 @@ std::vector<double> equalise(const frame_spectra& received, const channel_respon
             folded[m] = taps.forward[m] * z[m] + taps.forward[m + symbols] * z[m + symbols];
         const size_t start = block * frame_spectra::hop;
         if (known) {
-            copy_window(known->symbols,
-                        static_cast<int64_t>(start) - int64_t{ frame_spectra::margin }, 0,
-                        static_cast<int64_t>(received.frame_symbols()), 1, block_out);
-            transform.forward(block_out.data(), guessed.data());
+            const auto guessed = received.of_symbols(known->symbols, block, frame_spectra::margin);
             for (size_t m = 0; m < symbols; ++m)
                 folded[m] += guessed[m] * taps.feedback[m];
         }
-        transform.inverse(folded.data(), block_out.data());
+        const auto block_out = inverse_fft(folded);
         std::copy_n(&block_out[frame_spectra::margin],
                     std::min(frame_spectra::hop, received.frame_symbols() - start), out + start);
     }

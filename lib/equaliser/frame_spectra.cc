@@ -3,29 +3,42 @@
 
 namespace gr::apskshape
 {
-
-void copy_window(const symbol* items, int64_t first, int64_t from, int64_t to, float scale,
-                 aligned_vector<symbol>& out)
+namespace
 {
-    std::fill(out.begin(), out.end(), 0);
-    for (int64_t i = std::max(first, from);
-         i < std::min(to, first + static_cast<int64_t>(out.size())); ++i)
-        out[i - first] = items[i] * scale;
+
+//! Of the `size` items from `first` on, with zeros outside `from` to `to`.
+frame_spectra::spectrum transform(const symbol* items, int64_t first, size_t size, int64_t from,
+                                  int64_t to)
+{
+    frame_spectra::spectrum window(size);
+    from = std::max<int64_t>({ from, first, 0 });
+    std::copy(items + from, items + std::min<int64_t>(to, first + size), &window[from - first]);
+    return fft(window);
 }
 
+} // namespace
+
 frame_spectra::frame_spectra(const symbol* items, size_t frame_symbols, size_t lead)
-    : d_frame_symbols(frame_symbols), d_spectra(blocks(), spectrum(bins))
+    : d_frame_symbols(frame_symbols)
 {
-    const fft transform(bins);
-    spectrum window(bins);
-    for (size_t block = 0; block < blocks(); ++block) {
-        const auto first =
-            2 * (static_cast<int64_t>(block * hop + lead) - static_cast<int64_t>(margin));
-        // At this scale, the two bins that fold together add up to the symbols' own spectrum.
-        copy_window(items, first, 0, static_cast<int64_t>(2 * (frame_symbols + 2 * lead)), 0.5F,
-                    window);
-        transform.forward(window.data(), d_spectra[block].data());
-    }
+    for (size_t start = lead; start < lead + frame_symbols; start += hop)
+        d_spectra.push_back(
+            transform(items, 2 * (start - margin), bins, 0, 2 * (frame_symbols + 2 * lead)));
+    // At this scale, the two bins that fold together add up to the symbols' own spectrum.
+    for (spectrum& each : d_spectra)
+        for (symbol& bin : each)
+            bin *= 0.5F;
+}
+
+frame_spectra::spectrum frame_spectra::of_symbols(const symbol* sent, size_t block,
+                                                  size_t reach) const
+{
+    const size_t start = block * hop;
+    spectrum out = transform(sent, start - margin, symbols, start - reach,
+                             std::min(d_frame_symbols, start + hop + reach));
+    out.resize(bins);
+    std::copy_n(out.begin(), symbols, &out[symbols]);
+    return out;
 }
 
 } // namespace gr::apskshape

@@ -21,9 +21,12 @@ public:
     //! \param items  from `lead` symbols before the frame to as many after it
     frame_spectra(const symbol* items, size_t frame_symbols, size_t lead);
 
-    size_t blocks() const { return (d_frame_symbols + hop - 1) / hop; }
+    size_t blocks() const { return d_spectra.size(); }
     size_t frame_symbols() const { return d_frame_symbols; }
     const spectrum& operator[](size_t block) const { return d_spectra[block]; }
+
+    //! What a block would hold of these symbols with no pulses, up to `reach` beyond its middle.
+    spectrum of_symbols(const symbol* sent, size_t block, size_t reach) const;
 
     //! A bin's frequency in symbol rates, from -1 to 1.
     static double frequency_of(size_t bin)
@@ -35,9 +38,5 @@ private:
     size_t d_frame_symbols = 0;
     std::vector<spectrum> d_spectra;
 };
-
-//! Fills `out` from items[first] on, with zeros outside `from` to `to`.
-void copy_window(const symbol* items, int64_t first, int64_t from, int64_t to, float scale,
-                 aligned_vector<symbol>& out);
 
 } // namespace gr::apskshape

@@ -3,6 +3,7 @@
 #include "dsp/statistics.h"
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace gr::apskshape
 {
@@ -12,11 +13,10 @@ namespace
 constexpr size_t window = 4, chunk_windows = 32, chunk = window * chunk_windows;
 constexpr size_t side_chunks = 5;
 
-// How far above the level an impulse stands: in one symbol, in one window, and in four windows.
-// Gaussian noise gets to each about once in 10^4, and a strong signal never.
-constexpr float symbol_ratio = 10, window_ratio = 4.2F, long_ratio = 2.4F;
-//! An impulse goes on for as long as its symbols stand this far above the level.
-constexpr float tail_ratio = 2.5F;
+// Page's cumulative sum (1954) adds up how far each symbol's power stands above `allowed` times the
+// level, and finds an impulse where that gets to `alarm`: 12 times the level in one symbol, or 2.5
+// times in 16. Gaussian noise gets there about once in 10^4 symbols, and a strong signal never.
+constexpr float allowed = 1.85F, alarm = 10;
 
 //! The usual power around a chunk. It is that of the louder side, so that a step is no impulse.
 float level_near(const std::vector<float>& windows, size_t middle)
@@ -57,22 +57,6 @@ double clipped_share(const std::vector<symbol>& samples)
                : 0;
 }
 
-void limit_spikes(std::vector<symbol>& samples)
-{
-    constexpr size_t run = 64;
-    symbol* const items = samples.data();
-    std::vector<float> powers;
-    for (size_t start = 0; start + run <= samples.size(); start += run)
-        powers.push_back(energy_of(items + start, run) / run);
-    if (powers.empty())
-        return;
-    std::vector<float> sorted = powers;
-    const float limit = 100 * quantile_of(sorted.begin(), sorted.end(), 0.7);
-    for (size_t i = 0; limit > 0 && i < powers.size(); ++i)
-        for (size_t j = i * run; powers[i] * run > limit && j < (i + 1) * run; ++j)
-            items[j] *= std::sqrt(limit / std::max(limit, std::norm(items[j])));
-}
-
 double blank_impulses(symbol* items, size_t per_symbol, std::vector<float>& usable)
 {
     const size_t count = usable.size();
@@ -87,56 +71,30 @@ double blank_impulses(symbol* items, size_t per_symbol, std::vector<float>& usab
     std::vector<float> sampled;
     for (size_t i = 0; i < windows.size(); i += std::max<size_t>(5, windows.size() / 800))
         sampled.push_back(windows[i]);
-    // Nothing weaker can be an impulse, even in a fade.
     const float quiet = quantile_of(sampled.begin(), sampled.end(), 0.4);
 
-    size_t hit = 0, level_chunk = SIZE_MAX;
-    float level = 0;
-    const auto blank = [&](size_t from, size_t to) {
-        for (size_t i = from; i < std::min(to, count); ++i) {
-            hit += usable[i] != 0 ? 1 : 0;
-            usable[i] = 0;
-        }
-    };
-    for (size_t i = 0; i < windows.size(); ++i) {
-        const size_t start = i * window;
-        if (windows[i] <= 1e-5F * quiet) {
-            std::fill_n(&usable[start], window, 0);
+    size_t hit = 0, start = 0;
+    float excess = 0;
+    for (size_t first = 0; first < count; first += chunk) {
+        const auto own = windows.begin() + std::min(first / window, windows.size() - chunk_windows);
+        // Most chunks hold nothing that could be an impulse, even in a fade.
+        if (excess == 0 && largest_of(&*own, chunk_windows) < 4.3F * quiet) {
+            start = first + chunk;
             continue;
         }
-        const bool has_long = i + 4 <= windows.size();
-        const float longer =
-            has_long ? (windows[i] + windows[i + 1] + windows[i + 2] + windows[i + 3]) / 4 : 0;
-        const auto has_spike = [&] {
-            return std::max({ power_at(start), power_at(start + 1), power_at(start + 2),
-                              power_at(start + 3) }) > symbol_ratio * quiet;
-        };
-        if (longer < long_ratio * quiet &&
-            (windows[i] < 3 * quiet || (windows[i] < window_ratio * quiet && !has_spike())))
-            continue;
-        if (level_chunk != start / chunk)
-            level = level_near(windows, level_chunk = start / chunk);
-        const bool is_long = longer > long_ratio * level && windows[i] > 1.5F * level &&
-                             windows[i + 3] > 1.5F * level;
-        size_t from = start + window, to = start;
-        for (size_t j = start; j < start + window; ++j) {
-            if (power_at(j) >
-                (windows[i] > window_ratio * level ? tail_ratio : symbol_ratio) * level) {
-                from = std::min(from, j);
-                to = j + 1;
-            }
+        const float scale = 1 / level_near(windows, first / chunk);
+        for (size_t i = first; i < std::min(count, first + chunk); ++i) {
+            excess = std::clamp(excess + power_at(i) * scale - allowed, 0.0F, alarm);
+            start = excess == 0 ? i + 1 : start;
+            // Its pulses reach a symbol further each way.
+            for (size_t j = start - std::min<size_t>(start, 1);
+                 excess == alarm && j < std::min(i + 2, count); start = ++j)
+                hit += std::exchange(usable[j], 0) != 0 ? 1 : 0;
         }
-        if (is_long)
-            blank(start, start + 4 * window);
-        if (from >= to)
-            continue;
-        while (from > 0 && start - std::min(start, from) < chunk &&
-               power_at(from - 1) > tail_ratio * level)
-            --from;
-        while (to < count && to - start < chunk && power_at(to) > tail_ratio * level)
-            ++to;
-        blank(from - std::min<size_t>(from, 1), to + 1);
     }
+    for (size_t i = 0; i < windows.size(); ++i)
+        if (windows[i] <= 1e-5F * quiet) // silence
+            std::fill_n(&usable[i * window], window, 0);
     for (size_t i = 0; i < count; ++i)
         if (usable[i] == 0)
             std::fill_n(items + i * per_symbol, per_symbol, 0);

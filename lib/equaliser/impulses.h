@@ -8,9 +8,6 @@ namespace gr::apskshape
 //! The share of the samples' I and Q values that stand at a converter's limit.
 double clipped_share(const std::vector<symbol>& samples);
 
-//! Limits samples to ten times the rms. A few wild ones would swamp the DC and every spectrum.
-void limit_spikes(std::vector<symbol>& samples);
-
 /*!
  * Zeroes the symbols that an impulse of up to about 300 symbols has hit, or that are silent, and
  * clears them in `usable`. Returns the share that impulses hit.

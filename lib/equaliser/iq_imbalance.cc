@@ -2,7 +2,6 @@
 #include "dsp/fft.h"
 #include "dsp/statistics.h"
 #include <algorithm>
-#include <array>
 
 namespace gr::apskshape
 {
@@ -34,28 +33,15 @@ symbol remove_receiver_image(std::vector<symbol>& samples)
     const size_t blocks = std::min(samples.size() / size, most_blocks);
     if (blocks < 2)
         return 0;
-    static const auto taper = [] { // flat but for its ends, so that it wastes few samples
-        std::array<float, size> all{};
-        for (size_t i = 0; i < size; ++i)
-            all[i] = static_cast<float>(
-                std::pow(
-                    std::sin(std::min(
-                        M_PI / 2,
-                        4 * M_PI * (static_cast<double>(std::min(i, size - 1 - i)) + 0.5) / size)),
-                    2) /
-                size);
-        return all;
-    }();
-    const fft transform(size);
-    aligned_vector<symbol> block(size), spectrum(size);
+    aligned_vector<symbol> block(size);
     // For each frequency and its mirror image.
     std::vector<symbol> products(half);
     std::vector<float> powers(half);
     for (size_t b = 0; b < blocks; ++b) {
         const symbol* const in = samples.data() + b * (samples.size() / blocks);
-        for (size_t i = 0; i < size; ++i)
-            block[i] = in[i] * taper[i];
-        transform.forward(block.data(), spectrum.data());
+        for (size_t i = 0; i < size; ++i) // flat but for its ends, so that it wastes few samples
+            block[i] = in[i] * (std::min({ i + 0.5F, size - i - 0.5F, 64.0F }) / (64 * size));
+        const auto spectrum = fft(block);
         for (size_t i = 3; i < half; ++i) { // not DC
             products[i] += 2.0F * spectrum[i] * spectrum[size - i];
             powers[i] += std::norm(spectrum[i]) + std::norm(spectrum[size - i]);

@@ -134,6 +134,11 @@ int version_of(air_id id, pilot_layout pilots)
     return pilots == pilot_layout::lean ? 1 : is_later_preset ? 2 : 0;
 }
 
+int word_of(air_id id, pilot_layout pilots)
+{
+    return version_of(id, pilots) << word_number_bits | id.number;
+}
+
 std::vector<symbol> spread_header(int word)
 {
     static const std::vector<symbol> start = chirps();
@@ -149,7 +154,7 @@ std::vector<symbol> spread_header(int word)
 std::vector<symbol> header(air_id id, pilot_layout pilots)
 {
     if (pilots != pilot_layout::blocks)
-        return spread_header(version_of(id, pilots) << word_number_bits | id.number);
+        return spread_header(word_of(id, pilots));
     const bool extended = id.family == mode_family::own;
     std::vector<symbol> symbols;
     append_pi2_bpsk(sof_bits, sof_symbols, symbols);

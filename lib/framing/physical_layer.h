@@ -36,6 +36,7 @@ std::vector<symbol> header(air_id id, pilot_layout pilots = pilot_layout::blocks
 
 //! The version that a frame with single pilots has. Each is unknown to the releases before it.
 int version_of(air_id id, pilot_layout pilots);
+int word_of(air_id id, pilot_layout pilots);
 //! The header of such a frame, for any word.
 std::vector<symbol> spread_header(int word);
 //! Code bit i of a word is the parity of the word's bits that mask i picks.

@@ -168,7 +168,7 @@ frame_estimate demodulator::read_fully()
 {
     std::vector<symbol> cleaned = d_job.frame.samples.read_all();
     const double clipped = clipped_share(cleaned);
-    limit_spikes(cleaned);
+    limit_spikes(cleaned.data(), cleaned.size(), 100); // a few would swamp every spectrum
     const symbol image = remove_receiver_image(cleaned);
     const sample_buffer samples({ cleaned.data(), cleaned.size() }, d_job.frame.samples.first());
     tune(samples, band_edges::wide_rolloff);

@@ -113,16 +113,17 @@ std::vector<double> acquisition::choose_channels()
     return channels;
 }
 
-//! In the channel that is selected. Returns whether the header is there, and the best so far.
-bool acquisition::read_guess(const header_guess& guess, double centre,
+//! Returns whether the header is there, and the best so far.
+bool acquisition::read_guess(const header_guess& guess, const band::channel& channel,
                              std::optional<frame_header>& best)
 {
-    d_channel.attach(d_band.unfiltered());
+    d_channel.attach(channel.samples);
     auto header = read_header(d_channel, guess);
     if (!header)
         return false;
     header->time = d_band.input_time(header->time);
-    header->carrier.cycles_per_symbol += header->carrier.inverted ? -centre : centre;
+    header->carrier.cycles_per_symbol +=
+        header->carrier.inverted ? -channel.centre : channel.centre;
     const bool wanted = wants(*header);
     if (!wanted || (best && !is_better(*header, *best)))
         return false;
@@ -132,14 +133,14 @@ bool acquisition::read_guess(const header_guess& guess, double centre,
 
 void acquisition::scan_channel(double centre, std::optional<frame_header>& best)
 {
-    const bool is_hard = d_band.is_hard(centre);
-    centre = d_band.select(centre);
+    const band::channel channel = d_band.select(centre);
     std::optional<double> found_at;
-    for (const header_guess& guess : d_search.scan(d_band.matched().data(), is_hard)) {
+    for (const header_guess& guess :
+         d_search.scan(channel.matched.data(), d_band.is_hard(centre))) {
         const double time = d_band.input_time(guess.time);
         const bool is_late = best && !best->tentative && time > best->time + same_header;
         if (time >= d_now.start - 1 && time <= d_latest && !is_late &&
-            read_guess(guess, centre, best))
+            read_guess(guess, channel, best))
             found_at = guess.time;
     }
     if (!found_at || !best || best->pilots != pilot_layout::blocks)

@@ -66,7 +66,8 @@ private:
 
     std::vector<double> choose_channels();
     bool rests(bool flat);
-    bool read_guess(const header_guess& guess, double centre, std::optional<frame_header>& best);
+    bool read_guess(const header_guess& guess, const band::channel& channel,
+                    std::optional<frame_header>& best);
     void scan_channel(double centre, std::optional<frame_header>& best);
     std::optional<frame_header> scan_block(const sample_buffer& samples, bool whole);
     void forget_silence(bool empty);

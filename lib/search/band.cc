@@ -19,49 +19,35 @@ constexpr double plateau_ratio = 1.22;
 constexpr double flat_ratio = 1.17;
 //! Es/N0 3 dB, from where no header is missed.
 constexpr double weak_ratio = 3;
-//! A bin this far above the mean is a tone's or a neighbour's. Noise gets there 6 times in 10^6.
+//! A bin this far above the mean is a tone's or a neighbour's, and a sample an impulse's. Noise
+//! gets there 6 times in 10^6.
 constexpr float outlier_ratio = 12;
-constexpr size_t run_bins = 16;
+constexpr size_t run_bins = 16, least_bins = 2 * band::span;
 
 } // namespace
 
-// Any sps must become two with transforms of sizes that are fast. What is left of the error in the
-// rate, up to about 3 in 10,000, is harmless over a header.
-band::sizes band::choose_sizes(double sps)
+band::band(double sps, double rolloff) : d_sps(sps)
 {
-    sizes best = {};
+    // Any sps must become two with transforms of sizes that are fast. What is left of the error in
+    // the rate, up to about 3 in 10,000, is harmless over a header.
     double least_error = 1;
-    for (const size_t start : { size_t{ 4096 }, static_cast<size_t>(2 * span) }) {
-        for (size_t output = start; output < 4800 && least_error > 5e-5; output += 2) {
-            const double wanted = static_cast<double>(output) * sps / 2;
-            const auto input = static_cast<size_t>(std::lround(wanted));
-            for (size_t near = input - input / 2000;
-                 fft::is_fast(output) && near <= input + input / 1000; ++near) {
-                const double error = std::abs(static_cast<double>(near) / wanted - 1);
-                if (error < least_error && fft::is_fast(near)) {
-                    least_error = error;
-                    best = { near, output };
-                }
+    for (size_t output = least_bins; output < 4800 && least_error > 5e-5; output += 2) {
+        const double wanted = static_cast<double>(output) * sps / 2;
+        for (size_t input = std::lround(0.9995 * wanted);
+             is_fast_size(output) && input < 1.001 * wanted; ++input) {
+            if (const double error = std::abs(input / wanted - 1);
+                error < least_error && is_fast_size(input)) {
+                least_error = error;
+                d_block.resize(input);
+                d_pulse.resize(output);
             }
         }
     }
-    return best;
-}
-
-band::band(double sps, double rolloff) : band(sps, rolloff, choose_sizes(sps)) {}
-
-band::band(double sps, double rolloff, sizes size)
-    : d_sps(sps), d_bins_per_rate(static_cast<double>(size.input) / sps), d_forward(size.input),
-      d_inverse(size.output),
-      d_half_width(static_cast<int64_t>((sps == 1 ? half_width : std::min(half_width, sps / 2)) *
-                                        d_bins_per_rate) -
-                   1),
-      d_block(size.input), d_spectrum(size.input), d_channel(2 * d_half_width + 1),
-      d_weighted(size.output), d_output(size.output), d_cumulative(size.input / run_bins + 1)
-{
-    for (int64_t bin = -d_half_width; bin <= d_half_width; ++bin)
-        d_pulse.push_back(static_cast<float>(std::sqrt(
-            raised_cosine_spectrum(static_cast<double>(bin) / d_bins_per_rate, rolloff))));
+    d_bins_per_rate = static_cast<double>(d_block.size()) / sps;
+    d_cumulative.resize(d_block.size() / run_bins + 1);
+    for (int64_t bin = -int64_t{ least_bins / 2 }; bin < int64_t{ least_bins / 2 }; ++bin)
+        bin_at(d_pulse, bin) = static_cast<float>(
+            std::sqrt(raised_cosine_spectrum(static_cast<double>(bin) / d_bins_per_rate, rolloff)));
 }
 
 int64_t band::end_sample(double time) const
@@ -71,7 +57,7 @@ int64_t band::end_sample(double time) const
 
 double band::input_time(double block_time) const
 {
-    const double step = static_cast<double>(d_block.size()) / static_cast<double>(d_output.size());
+    const double step = static_cast<double>(d_block.size()) / static_cast<double>(d_pulse.size());
     return (static_cast<double>(d_first_sample) + 2 * block_time * step) / d_sps;
 }
 
@@ -84,47 +70,12 @@ bool band::load(const sample_buffer& samples, double time)
     const float scale = 1.0F / static_cast<float>(d_block.size()); // keeps the powers in range
     for (symbol& x : d_block)
         x *= scale;
-    d_forward.forward(d_block.data(), d_spectrum.data());
-    const symbol* spectrum = d_spectrum.data();
-    if (level_impulses()) {
-        d_levelled.resize(d_block.size());
-        d_forward.forward(d_block.data(), d_levelled.data());
-        spectrum = d_levelled.data();
-    }
+    d_spectrum = fft(d_block);
+    // A few impulses have a rough spectrum, in which plateaus would seem to stand everywhere.
+    const bool has_spikes = limit_spikes(d_block.data(), d_block.size(), outlier_ratio);
+    const symbol* const spectrum = has_spikes ? (d_block = fft(d_block)).data() : d_spectrum.data();
     for (size_t run = 0; run + 1 < d_cumulative.size(); ++run)
         d_cumulative[run + 1] = d_cumulative[run] + energy_of(spectrum + run * run_bins, run_bins);
-    return true;
-}
-
-// A few impulses have a rough spectrum, in which plateaus would seem to stand everywhere.
-bool band::level_impulses()
-{
-    constexpr size_t pieces = 128;
-    constexpr float loud = 4;
-    const size_t length = d_block.size() / pieces;
-    std::array<float, pieces> energies{};
-    for (size_t i = 0; i < pieces; ++i)
-        energies[i] = energy_of(&d_block[i * length], length);
-    const auto [lowest, highest] = std::minmax_element(energies.begin(), energies.end());
-    if (*highest <= 2 * loud * *lowest)
-        return false;
-    std::array<float, pieces> sorted = energies;
-    const float usual = quantile_of(sorted.begin(), sorted.end(), 0.7);
-    if (usual == 0 || *highest <= loud * usual)
-        return false;
-    // Gains that jump would spread a strong signal over the band, so they go from piece to piece.
-    std::array<float, pieces + 1> gains{};
-    for (size_t edge = 0; edge <= pieces; ++edge) {
-        const float energy = std::max(energies[edge - std::min<size_t>(edge, 1)],
-                                      energies[std::min(edge, pieces - 1)]);
-        gains[edge] = energy > 2 * usual ? std::sqrt(usual / energy) : 1;
-    }
-    for (size_t i = 0; i < pieces; ++i) {
-        const float slope = (gains[i + 1] - gains[i]) / static_cast<float>(length);
-        for (size_t k = 0; gains[i] + gains[i + 1] < 2 && k < length; ++k)
-            d_block[i * length + k] *= gains[i] + slope * static_cast<float>(k);
-    }
-    std::fill(d_block.begin() + static_cast<ptrdiff_t>(pieces * length), d_block.end(), 0);
     return true;
 }
 
@@ -145,15 +96,8 @@ double band::mean_power(double from, double to) const
 //! How far the plateau stands above its edge: 1 + Es/N0.
 double band::contrast(double centre) const
 {
-    if (d_sps <
-        least_sps_for_edges) // then only a strong signal shows, by the dip at the band's ends
-        return std::abs(centre) < (d_sps - 1) / 2 + channel_step * 0.7
-                   ? std::max(
-                         mean_power(centre - 0.4, centre + 0.4) /
-                             (mean_power(centre + d_sps / 2 - 0.03, centre + d_sps / 2 + 0.03) +
-                              1e-60),
-                         2 * plateau_ratio)
-                   : 0;
+    if (d_sps < least_sps_for_edges) // then a weak signal may be wherever one fits
+        return std::abs(centre) < (d_sps - 1) / 2 + channel_step * 0.7 ? 2 * plateau_ratio : 0;
     // One edge is enough, as a neighbour may hide the other.
     double edge = INFINITY;
     for (const double start : { -0.9, -0.75, 0.55, 0.7 })
@@ -189,61 +133,31 @@ std::vector<double> band::occupied() const
     return centres;
 }
 
-double band::select(double centre)
+band::channel band::select(double centre) const
 {
     const int64_t middle = std::llround(centre * d_bins_per_rate);
     const auto size = static_cast<int64_t>(d_spectrum.size());
     // The spectrum repeats. That of symbols becomes their pulses' if it is shaped.
-    for (int64_t i = 0, bin = (middle - d_half_width + 2 * size) % size; i <= 2 * d_half_width;
-         ++i) {
-        d_channel[i] = d_spectrum[bin] * (d_sps == 1 ? d_pulse[i] : 1);
-        bin = bin + 1 < size ? bin + 1 : 0;
+    const double width = d_sps == 1 ? half_width : std::min(half_width, d_sps / 2);
+    const int64_t reach = static_cast<int64_t>(width * d_bins_per_rate) - 1;
+    aligned_vector<symbol> bins(d_pulse.size());
+    for (int64_t i = -reach, from = (middle - reach + 2 * size) % size; i <= reach; ++i) {
+        bin_at(bins, i) = d_spectrum[from] * (d_sps == 1 ? bin_at(d_pulse, i) : 1);
+        from = from + 1 < size ? from + 1 : 0;
     }
 
-    const auto count = static_cast<int64_t>(d_channel.size());
-    d_powers.clear();
-    for (int64_t i = count / 4; i < count - count / 4; i += 16)
-        d_powers.push_back(std::norm(d_channel[i]));
+    std::vector<float> powers;
+    for (int64_t i = -reach / 2; i < reach / 2; i += 16)
+        powers.push_back(std::norm(bin_at(bins, i)));
     // The power of a bin is exponential, so its median is ln 2 of its mean.
-    const float mean = median_of(d_powers) / static_cast<float>(M_LN2) + 1e-36F;
-    const float limit = outlier_ratio * mean;
+    const float mean = median_of(powers) / static_cast<float>(M_LN2) + 1e-36F;
     const float scale = 1 / std::sqrt(mean * static_cast<float>(d_bins_per_rate)); // to unit power
-    auto* const parts = reinterpret_cast<float*>(d_channel.data());
-    for (int64_t i = 0; i < 2 * count; i += 2) {
-        const float gain = parts[i] * parts[i] + parts[i + 1] * parts[i + 1] < limit ? scale : 0;
-        parts[i] *= gain;
-        parts[i + 1] *= gain;
-    }
-    d_has_unfiltered = false;
-    return static_cast<double>(middle) / d_bins_per_rate;
-}
-
-void band::to_time(bool matched)
-{
-    const auto place = [&](size_t from, size_t count, symbol* out) {
-        for (size_t i = 0; i < count; ++i)
-            out[i] = d_channel[from + i] * (matched ? d_pulse[from + i] : 1);
-    };
-    const auto half = static_cast<size_t>(d_half_width);
-    place(0, half, &d_weighted[d_weighted.size() - half]);
-    place(half, half + 1, d_weighted.data());
-    d_inverse.inverse(d_weighted.data(), d_output.data());
-}
-
-const aligned_vector<symbol>& band::matched()
-{
-    to_time(true);
-    return d_output;
-}
-
-const sample_buffer& band::unfiltered()
-{
-    if (!d_has_unfiltered) {
-        to_time(false);
-        d_unfiltered = { { d_output.data(), d_output.size() }, 0 };
-        d_has_unfiltered = true;
-    }
-    return d_unfiltered;
+    for (symbol& bin : bins)
+        bin *= std::norm(bin) < outlier_ratio * mean ? scale : 0;
+    const sample_buffer samples({ inverse_fft(bins).data(), bins.size() }, 0);
+    for (size_t bin = 0; bin < bins.size(); ++bin)
+        bins[bin] *= d_pulse[bin];
+    return { static_cast<double>(middle) / d_bins_per_rate, samples, inverse_fft(bins) };
 }
 
 } // namespace gr::apskshape

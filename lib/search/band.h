@@ -16,7 +16,7 @@ public:
     //! The spacing of the channels that `occupied` tries.
     static constexpr double channel_step = 0.25;
     //! A block is at least this many symbols long.
-    static constexpr double span = 2016;
+    static constexpr double span = 2048;
 
     band(double sps, double rolloff);
 
@@ -38,38 +38,26 @@ public:
     //! Of the whole block, but for impulses.
     double power() const { return d_cumulative.back(); }
 
-    //! Chooses a channel, and returns its true centre, which is on a bin.
-    double select(double centre);
-    //! The channel after the matched filter.
-    const aligned_vector<symbol>& matched();
-    //! The channel before it. Its times are the block's own.
-    const sample_buffer& unfiltered();
+    struct channel {
+        double centre;                  //!< the true one, which is on a bin
+        sample_buffer samples;          //!< their times are the block's own
+        aligned_vector<symbol> matched; //!< the same after the matched filter
+    };
+
+    channel select(double centre) const;
 
     //! The input's time for a time in the block, both in symbols.
     double input_time(double block_time) const;
 
 private:
-    struct sizes {
-        size_t input, output;
-    };
-
-    band(double sps, double rolloff, sizes size);
-    static sizes choose_sizes(double sps);
-    //! Turns the loud parts of the block down. Returns whether there were any.
-    bool level_impulses();
-    void to_time(bool matched);
     double contrast(double centre) const;
     double mean_power(double from, double to) const;
 
     double d_sps, d_bins_per_rate;
-    fft d_forward, d_inverse;
-    int64_t d_first_sample = 0, d_half_width;
-    std::vector<float> d_pulse; //!< the matched filter's response, from bin -d_half_width
-    aligned_vector<symbol> d_block, d_spectrum, d_levelled, d_channel, d_weighted, d_output;
-    std::vector<float> d_powers;
+    int64_t d_first_sample = 0;
+    std::vector<float> d_pulse; //!< the matched filter's response, at a channel's bins
+    aligned_vector<symbol> d_block, d_spectrum;
     std::vector<double> d_cumulative; //!< of the power, over runs of bins
-    sample_buffer d_unfiltered;
-    bool d_has_unfiltered = false;
 };
 
 } // namespace gr::apskshape

@@ -22,6 +22,7 @@ public:
         double share = 0; //!< of the energy, which that value's symbols explain
     };
 
+    //! \param bits  12 at most
     //! \param symbols_of  the header of each value
     header_code(int bits, const std::function<std::vector<symbol>(int)>& symbols_of);
 

@@ -67,19 +67,20 @@ public:
                                    : known.size() > header_symbols ? for_longer
                                                                    : for_standard;
         header.tentative = whole.share() < least.sure;
-        if (whole.share() < least.tentative || (!expected && !has_word(known, whole.gain)))
+        // A true start must not carry a false word.
+        const bool has_word = expected || (fit_word(known).gain * std::conj(whole.gain)).real() >
+                                              0.5F * std::norm(whole.gain);
+        if (whole.share() < least.tentative || !has_word)
             return std::nullopt;
         return header;
     }
 
 private:
-    //! Whether the word that names the mode does its share. A true start must not carry a false
-    //! one.
-    bool has_word(const std::vector<symbol>& known, symbol gain) const
+    //! Of the symbols that name the mode.
+    known_fit fit_word(const std::vector<symbol>& known) const
     {
         const size_t start = known.size() - physical::pls_symbols;
-        const symbol own = fit_known(&d_y[start], &known[start], physical::pls_symbols).gain;
-        return (own * std::conj(gain)).real() > 0.5F * std::norm(gain);
+        return fit_known(&d_y[start], &known[start], physical::pls_symbols);
     }
 
     readings read_at(double time) const
@@ -128,14 +129,14 @@ private:
     }
 
     //! Each fills in what the header says and returns its symbols, or none if there is no header.
-    std::vector<symbol> read_standard(bool is_due, frame_header& header)
+    std::vector<symbol> read_standard(const frame_header* like, frame_header& header)
     {
         static const header_code pls(
             8, [](int number) { return physical::header({ mode_family::dvbs2, number }); });
         static const header_code extended(
             7, [](int number) { return physical::header({ mode_family::own, number }); });
-        const auto [value, share] = scan_carrier(is_due ? 1 : 15, pls);
-        if (share < (is_due ? 0.4 : 0.85) * for_standard.tentative)
+        const auto [value, share] = scan_carrier(like ? 1 : 15, pls);
+        if (share < (like ? 0.4 : 0.85) * for_standard.tentative)
             return {};
         header.id = { mode_family::dvbs2, value };
         if (value == physical::extension_pls) {
@@ -145,16 +146,19 @@ private:
         return physical::header(header.id);
     }
 
-    std::vector<symbol> read_spread(bool is_due, frame_header& header)
+    std::vector<symbol> read_spread(const frame_header* like, frame_header& header)
     {
         static const auto blank = physical::spread_header(0);
         static const std::vector<symbol> chirps(&blank[0], &blank[2 * physical::chirp_symbols]);
         static const header_code start(0, [](int) { return chirps; });
         static const header_code whole(physical::word_bits, physical::spread_header);
-        if (scan_carrier(is_due ? 0 : 3, start).share < (is_due ? 0.3 : 0.7) * for_longer.tentative)
+        if (scan_carrier(like ? 0 : 3, start).share < (like ? 0.3 : 0.7) * for_longer.tentative)
             return {};
         refine(chirps);
-        const int word = whole.decode(d_y.data()).value;
+        // No other word can explain much of what one explains mostly, and that is quicker to see.
+        int word = like ? physical::word_of(like->id, like->pilots) : 0;
+        if (fit_word(physical::spread_header(word)).share() < 0.6)
+            word = whole.decode(d_y.data()).value;
         header.id = { mode_family::own, word % (1 << physical::word_number_bits) };
         const int version = word >> physical::word_number_bits;
         const bool is_lean = version == physical::version_of(header.id, pilot_layout::lean);
@@ -201,7 +205,6 @@ private:
             if (std::abs(step) < 0.04)
                 break;
         }
-        refine_carrier();
         refine_carrier();
     }
 
