@@ -53,11 +53,15 @@ def test_the_findings_are_what_the_channel_did(report):
     assert link["compression_db"] < 0.2
 
 
-@pytest.mark.parametrize("delay", [1.3, 2.5, 4.06])
-def test_only_the_echo_that_was_added_is_listed(report, delay):
-    signal = impair(known_signal([MIDDLE], 4)[0], 25, 2, "cheap", echoes=[(delay, -15)])
-    (echo,) = report(signal)["findings"]["echoes"]
-    assert (echo["delay_symbols"], echo["db"]) == pytest.approx((delay, -15), rel=0.08)
+@pytest.mark.parametrize("seed", range(1, 4))
+@pytest.mark.parametrize(
+    "added",
+    [[(0.7, -15)], [(1.3, -15)], [(2.5, -8)], [(4.06, -15)], [(0.6, -9), (2.2, -13), (5.5, -17)]],
+)
+def test_only_the_echoes_that_were_added_are_listed(report, added, seed):
+    signal = impair(known_signal([MIDDLE], 4)[0], 28, 2, "cheap", echoes=added, seed=seed)
+    listed = [(echo["delay_symbols"], echo["db"]) for echo in report(signal)["findings"]["echoes"]]
+    assert listed == [pytest.approx(echo, rel=0.1) for echo in added]
 
 
 @pytest.mark.parametrize(

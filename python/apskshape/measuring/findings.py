@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import optimize
 
 from ..modem import status as status_words
 from . import distortion, phase_noise
@@ -17,6 +19,8 @@ _LEAST_ECHO_DB = -30
 _MOST_LISTED = 8
 # Within the signal's band, paths nearer than this are hardly to be told from one.
 _RESOLVED_SYMBOLS = 0.3
+# Paths within about 0.1 symbol count as one, and cannot take huge gains that nearly cancel.
+_LEAST_SINGULAR_SHARE = 0.08
 # A line this near the centre, in symbol rates, is the receiving radio's DC offset.
 _DC = 0.004
 
@@ -43,8 +47,33 @@ def _drift(take: Take | None) -> float | None:
     return median((late[key] - early[key]) / (late["time"] - early["time"]))
 
 
+def _refitted(paths: Sequence[tuple[float, complex]]) -> list[tuple[float, complex]]:
+    """The fewest paths with the same response in the signal's band.
+
+    The receiver's delays go in steps, so it fits one echo as several. Here they are free.
+    """
+
+    def responses(delays: ArrayLike) -> NDArray[np.complex128]:
+        return np.exp(-2j * np.pi * np.outer(np.linspace(-0.45, 0.45, 64), delays))
+
+    def gains(delays: ArrayLike) -> NDArray[np.complex128]:
+        return np.linalg.lstsq(responses(delays), whole, rcond=_LEAST_SINGULAR_SHARE)[0]
+
+    def left(delays: ArrayLike) -> NDArray[np.complex128]:
+        return whole - responses(delays) @ gains(delays)
+
+    steps, parts = zip(*paths, strict=True)
+    whole = responses(steps) @ np.array(parts)
+    grid, delays = np.arange(-21, 21, 0.1), np.empty(0)
+    least = np.linalg.norm(whole) * 10 ** (_LEAST_ECHO_DB / 20) / 2
+    while len(delays) <= _MOST_LISTED and np.linalg.norm(left(delays)) > least:
+        start = grid[abs(left(delays).conj() @ responses(grid)).argmax()]
+        delays = optimize.least_squares(lambda at: left(at).view(float), [*delays, start]).x
+    return list(zip(delays.tolist(), gains(delays).tolist(), strict=True))
+
+
 def _resolved(paths: Sequence[tuple[float, complex]]) -> list[tuple[float, complex]]:
-    """The strongest first. The receiver fits one that lies between its steps as two neighbours."""
+    """The strongest first, with near neighbours joined."""
     joined: list[tuple[float, complex]] = []
     for delay, gain in sorted(paths, key=lambda path: -abs(path[1])):
         for i, (other_delay, other) in enumerate(joined):
@@ -67,7 +96,7 @@ def _echoes(log: Log) -> list[dict[str, float]]:
     paths = sorted(log.paths, key=share)[len(log.paths) // 2] if log.paths else []
     if share(paths) == 1:
         return []
-    (time, strongest), *others = _resolved(paths)
+    (time, strongest), *others = _resolved(_refitted(paths))
     echoes = [
         {
             "delay_symbols": delay - time,
