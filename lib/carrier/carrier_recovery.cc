@@ -21,8 +21,6 @@ constexpr double hopeless = 20;
 //! four harmonics could not follow a sharper likelihood. Over the second, noise alone may have lost
 //! a frame, and it is spared the agile grid.
 constexpr double least_evidence_share = 0.15, most_agile_share = 0.7;
-//! In rad^2: between pilots that leave this much doubt, the data's own evidence is worth its cost.
-constexpr double harmful_doubt = 0.012;
 //! In rad^2: steps from run to run that miss by this much more than noise explains may hide whole
 //! turns. If that is this many times what the median step shows, the frequency has jumped.
 constexpr double harmful_miss = 0.06, jump_ratio = 5;
@@ -92,10 +90,10 @@ bool pilots_are_there(const std::vector<known_sum>& runs)
                std::min(0.6 * count, std::max(0.12 * count, chances + 6 * std::sqrt(chances)));
 }
 
-carrier_estimate with_phase(const frame_signal& signal, const std::vector<known_sum>& known,
-                            carrier_estimate estimate, phase_trajectory phase)
+carrier_estimate with_phase(const frame_signal& signal, carrier_estimate estimate,
+                            phase_trajectory phase)
 {
-    estimate.level = track_noise(signal, known, phase.phases, phase.variances, estimate.level);
+    estimate.level = track_noise(signal, phase.phases, std::move(estimate.level));
     estimate.phase = std::move(phase);
     return estimate;
 }
@@ -144,28 +142,23 @@ carrier_estimate acquire_carrier(const frame_signal& signal, const carrier_prior
 {
     const bool has_pilots = signal.model->format.has_pilots();
     const frequency_search search(signal, n0, prior.frequency);
-    const std::vector<known_sum> known = sum_intervals(signal);
     carrier_estimate estimate;
     estimate.compression = prior.compression;
     estimate.has_pilots = has_pilots && pilots_are_there(search.runs());
-    estimate.level = track_power(signal, search.runs(), n0);
+    estimate.level = track_power(signal, n0);
 
     std::vector<double> tried_walks(std::begin(walks), std::end(walks));
     bool jumps = false;
     if (has_pilots) {
-        const double least_walk = prior.walk.value_or(0) / 2; // so that it can fall again
-        const auto ramps = search.hypotheses(std::max(search.walk(), least_walk));
-        phase_trajectory phase = { search.unwrap(ramps[0], known.size()), {}, {}, {} };
-        for (size_t i = 0; i < known.size(); ++i)
-            phase.trend.push_back(ramps[0].phase_at(middle_of(i)));
-        phase = smooth_phase(std::move(phase), known, estimate.level, {}, least_walk);
+        const auto ramps = search.hypotheses(search.walk());
+        estimate = with_phase(signal, std::move(estimate), search.unwrap(ramps[0]));
+        phase_trajectory phase = smooth_phase(signal, estimate.level, estimate.phase);
         phase.doubts = phase.variances;
         const double gap = static_cast<double>(signal.model->format.longest_gap());
         const double unexplained =
             search.walk() - (harmful_miss + 2 * n0 / physical::pilot_symbols) / gap;
-        const bool walks_far = phase.walk * gap / 4 > harmful_doubt;
-        if (!estimate.has_pilots || (ramps.size() == 1 && unexplained < 0 && !walks_far))
-            return with_phase(signal, known, std::move(estimate), std::move(phase));
+        if (!estimate.has_pilots || (ramps.size() == 1 && unexplained < 0))
+            return with_phase(signal, std::move(estimate), std::move(phase));
         jumps = unexplained > jump_ratio * search.steady_walk();
         tried_walks = { std::max({ phase.walk, search.steady_walk(), walks[0] }) };
     } else if (prior.walk) {
@@ -173,7 +166,7 @@ carrier_estimate acquire_carrier(const frame_signal& signal, const carrier_prior
     }
     auto traced =
         trace_candidates(signal, search, evidence_of(signal, estimate, cache), tried_walks, jumps);
-    return with_phase(signal, known, std::move(estimate), std::move(traced[0]));
+    return with_phase(signal, std::move(estimate), std::move(traced[0]));
 }
 
 std::vector<carrier_estimate> other_candidates(const frame_signal& signal,
@@ -186,7 +179,6 @@ std::vector<carrier_estimate> other_candidates(const frame_signal& signal,
     if (n0 > n0_scatter * model.highest_n0 || present.has_pilots != model.format.has_pilots())
         return {};
     const frequency_search search(signal, n0, prior.frequency);
-    const std::vector<known_sum> known = sum_intervals(signal);
     std::vector<carrier_estimate> others;
     for (phase_trajectory& phase : trace_candidates(
              signal, search, evidence_of(signal, present, cache),
@@ -204,14 +196,14 @@ std::vector<carrier_estimate> other_candidates(const frame_signal& signal,
             return true;
         };
         if (!is_same(present) && std::none_of(others.begin(), others.end(), is_same))
-            others.push_back(with_phase(signal, known, present, std::move(phase)));
+            others.push_back(with_phase(signal, present, std::move(phase)));
     }
     return others;
 }
 
-carrier_estimate refine_carrier(const frame_signal& signal, const carrier_prior& prior,
-                                carrier_estimate estimate, const corrected_frame& frame,
-                                const soft_symbols& soft, bool is_linear)
+carrier_estimate refine_carrier(const frame_signal& signal, carrier_estimate estimate,
+                                const corrected_frame& frame, const soft_symbols& soft,
+                                bool is_linear)
 {
     const frame_model& model = *signal.model;
     const data_fit fit = fit_data(model, frame, soft);
@@ -221,22 +213,16 @@ carrier_estimate refine_carrier(const frame_signal& signal, const carrier_prior&
     if (!is_linear && estimate.level.mean_n0() < 1.3 * model.highest_n0)
         estimate.compression = estimate_compression(
             model.points, estimate.compression, frame.weighed(), soft, harmless * model.highest_n0);
-    const std::vector<known_sum> known = sum_intervals(signal);
-    phase_trajectory phase = smooth_phase(std::move(estimate.phase), known, estimate.level,
-                                          fit.scores, prior.walk.value_or(0) / 2);
-    return with_phase(signal, known, std::move(estimate), std::move(phase));
+    phase_trajectory phase =
+        smooth_phase(signal, estimate.level, std::move(estimate.phase), fit.scores);
+    return with_phase(signal, std::move(estimate), std::move(phase));
 }
 
 carrier_estimate refit_levels(const frame_signal& signal, carrier_estimate estimate)
 {
-    const double n0 = estimate.level.mean_n0();
-    const std::vector<double> noise = std::move(estimate.level.noise);
-    estimate.level = track_power(signal, {}, n0);
-    for (size_t i = 0; i < noise.size(); ++i)
-        estimate.level.noise[i] =
-            std::min(noise[i], estimate.level.total[i] * 4 * n0 / (1 + 4 * n0));
-    phase_trajectory phase = std::move(estimate.phase);
-    return with_phase(signal, sum_intervals(signal), std::move(estimate), std::move(phase));
+    estimate.level =
+        track_noise(signal, estimate.phase.phases, track_power(signal, estimate.level.mean_n0()));
+    return estimate;
 }
 
 } // namespace gr::apskshape

@@ -32,9 +32,9 @@ std::vector<carrier_estimate> other_candidates(const frame_signal& signal,
 
 //! The phase again, from the soft symbols of the frame that `estimate` gave. The compression too,
 //! unless the amplifier `is_linear`.
-carrier_estimate refine_carrier(const frame_signal& signal, const carrier_prior& prior,
-                                carrier_estimate estimate, const corrected_frame& frame,
-                                const soft_symbols& soft, bool is_linear = false);
+carrier_estimate refine_carrier(const frame_signal& signal, carrier_estimate estimate,
+                                const corrected_frame& frame, const soft_symbols& soft,
+                                bool is_linear = false);
 
 //! The gain and the noise again, after a small change to the signal that has kept its phase.
 carrier_estimate refit_levels(const frame_signal& signal, carrier_estimate estimate);

@@ -42,9 +42,8 @@ symbol estimate_compression(const constellation& points, symbol k, const observa
         misfit += frame.weights[i] * (std::norm(y) - 2 * linear.real() + soft.energy[i]);
         count += weight > 0 ? 1 : 0;
     }
-    // The squared slopes understate the curvature if there is less noise than the weights assume.
-    const double modesty = std::clamp(misfit / count, 1e-3, 1.0);
-    curvature /= modesty;
+    // The squared slopes give the curvature only if the errors are as large as the weights assume.
+    curvature /= std::max(misfit / count, 1e-3);
     // The prior keeps a part that the frame says little about from wandering off.
     constexpr double longest_step = 0.1, largest = 0.35, prior_information = 50,
                      least_significance = 12;

@@ -82,11 +82,7 @@ void extract_data(const frame_model& model, symbol compression, corrected_frame&
     float* weights = frame.data_weights.data();
     for (const physical::span place : model.format.data())
         weights = std::copy_n(&frame.weights[place.start], place.length, weights);
-    // The pilots have counted the image as noise.
-    const float removed = std::norm(frame.image), most = static_cast<float>(5 / model.highest_n0);
-    if (removed > 0)
-        for (float& weight : frame.data_weights)
-            weight /= std::max(1 - removed * weight, 1 / 30.0F);
+    const auto most = static_cast<float>(5 / model.highest_n0);
     std::transform(frame.data_weights.begin(), frame.data_weights.end(),
                    frame.capped_weights.begin(),
                    [most](float weight) { return std::min(weight, most); });

@@ -1,6 +1,6 @@
 #include "frame_model.h"
+#include "coding/detector.h"
 #include "soft_symbols.h"
-#include <algorithm>
 
 namespace gr::apskshape
 {
@@ -15,22 +15,11 @@ frame_model::frame_model(const air_mode& mode, pilot_layout pilots)
     for (int label = 0; label < points.order(); ++label)
         kurtosis += points.probabilities()[label] * std::pow(std::norm(points.points()[label]), 2);
 
-    const auto& shaping = mode.coding()->shaping();
-    const int n = shaping ? shaping->n() : 1, bits = points.bits_per_symbol();
-    std::vector<double> ones(n); // the share of them in each column
-    const std::vector<uint32_t> words = shaping ? shaping->codewords() : std::vector<uint32_t>();
-    for (const uint32_t word : words)
-        for (int column = 0; column < n; ++column)
-            ones[column] += (word >> (n - 1 - column) & 1) / static_cast<double>(words.size());
-
-    const std::vector<int> shaped = shaping ? points.shaped_positions() : std::vector<int>();
-    priors.resize(positions.size() * bits);
-    for (size_t i = 0; i < positions.size(); ++i) {
-        for (size_t j = 0; j < shaped.size(); ++j) {
-            const double one =
-                std::clamp(ones[mode.coding()->inner()[i * shaped.size() + j] % n], 1e-4, 1 - 1e-4);
-            priors[shaped[j] * positions.size() + i] = static_cast<float>(std::log(1 / one - 1));
-        }
+    priors.resize(positions.size() * points.bits_per_symbol());
+    if (mode.coding()->shaping()) { // what its decoder says before anything is received
+        detector<float> shaping(*mode.coding());
+        shaping.update_shaped_priors();
+        shaping.label_priors(priors.data());
     }
     const std::vector<symbol> nothing(positions.size());
     const std::vector<float> erased(positions.size());

@@ -153,9 +153,6 @@ std::vector<frequency_hypothesis> frequency_search::hypotheses(double walk,
             std::abs(each.frequency - (d_recalled ? d_recalled->frequency : INFINITY));
         each.log_prior = moved < (d_steps.empty() ? 2 : 0.25) * spacing ? for_recalled : 0;
         each.score = each.log_prior - std::pow(each.frequency - at_start, 2) / (2 * variance);
-        // Steps of another length tell aliases apart, but a walk makes them poor witnesses.
-        for (const step& one : reach > 0 ? d_steps : std::vector<step>())
-            each.score += std::cos(one.miss(each)) / (one.variance + (4 * walk + 1e-4) * one.gap);
         all.push_back(each);
     }
     if (data)
@@ -175,23 +172,23 @@ std::vector<frequency_hypothesis> frequency_search::hypotheses(double walk,
     return peaks;
 }
 
-std::vector<double> frequency_search::unwrap(const frequency_hypothesis& ramp,
-                                             size_t intervals) const
+phase_trajectory frequency_search::unwrap(const frequency_hypothesis& ramp) const
 {
-    std::vector<double> phases(intervals);
+    phase_trajectory rough;
     double offset =
         d_runs.empty() ? 0 : std::arg(d_runs[0].correlation) - ramp.phase_at(d_runs[0].time);
     double miss = d_steps.empty() ? 0 : d_steps[0].miss(ramp);
-    for (size_t i = 0, run = 0; i < intervals; ++i) {
+    for (size_t i = 0, run = 0; i < intervals_in(static_cast<size_t>(d_length)); ++i) {
         const double time = middle_of(i);
         while (run < d_steps.size() && d_runs[run + 1].time < time) {
             offset += miss;
             miss = ++run < d_steps.size() ? d_steps[run].miss(ramp) : 0;
         }
         const double share = miss == 0 ? 0 : (time - d_runs[run].time) / d_steps[run].gap;
-        phases[i] = ramp.phase_at(time) + offset + miss * std::max(share, 0.0);
+        rough.trend.push_back(ramp.phase_at(time));
+        rough.phases.push_back(rough.trend[i] + offset + miss * std::max(share, 0.0));
     }
-    return phases;
+    return rough;
 }
 
 } // namespace gr::apskshape

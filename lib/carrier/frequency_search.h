@@ -1,6 +1,7 @@
 #pragma once
 
 #include "phase_evidence.h"
+#include "phase_smoother.h"
 #include <optional>
 
 namespace gr::apskshape
@@ -42,8 +43,8 @@ public:
     std::vector<frequency_hypothesis> hypotheses(double walk,
                                                  const phase_evidence* data = nullptr) const;
 
-    //! For each interval, a phase that follows the hypothesis from each run's phase to the next's.
-    std::vector<double> unwrap(const frequency_hypothesis& ramp, size_t intervals) const;
+    //! A rough trajectory, which follows the hypothesis from each run's phase to the next's.
+    phase_trajectory unwrap(const frequency_hypothesis& ramp) const;
 
 private:
     //! The change of phase from one run to the next.

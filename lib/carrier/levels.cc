@@ -87,16 +87,15 @@ double levels::mean_n0() const
     return mean_of(noise) * static_cast<double>(total.size()) / sum;
 }
 
-levels track_power(const frame_signal& frame, const std::vector<known_sum>& runs, double n0)
+levels track_power(const frame_signal& frame, double n0)
 {
     series powers = log_powers(frame, std::min(n0, 3.0));
     // The variance of one symbol's power, over its mean squared. The floor is for a radio's flaws.
     const double scatter =
         std::max((frame.model->kurtosis - 1 + n0 * (2 + n0)) / std::pow(1 + n0, 2), 0.01);
-    for (measurement& point : powers.points) {
-        if (point.weight > 0) // the mean of a log lies below the log of the mean
+    for (measurement& point : powers.points) // the mean of a log lies below the log of the mean
+        if (point.weight > 0)
             point = { point.value + scatter / (2 * point.weight), point.weight / scatter };
-    }
     // Most channels are steady, and two quick tries show that.
     const bool moves = std::max(log_likelihood(powers, { 1e-6 }),
                                 log_likelihood(powers, { 3e-5 })) > log_likelihood(powers, {}) + 2;
@@ -113,75 +112,47 @@ levels track_power(const frame_signal& frame, const std::vector<known_sum>& runs
             sum = { sum.value + point.weight * point.value, sum.weight + point.weight };
         level.total.assign(intervals_in(frame.symbols.size()), power_of(sum.value / sum.weight));
     }
-    double residual = 0, freedoms = 1e-9;
-    for (const known_sum& run : runs) {
-        residual += std::max(0.0, run.energy - std::norm(run.correlation) / run.count) /
-                    std::sqrt(level.total[static_cast<size_t>(run.time) / interval_symbols]);
-        freedoms += run.count - 1;
-    }
     for (const double total : level.total)
-        level.noise.push_back(
-            std::max(residual / freedoms * std::sqrt(total), least_noise * total));
+        level.noise.push_back(total * n0 / (1 + n0));
     if (!frame.model->format.has_pilots()) {
         level.noise_share = share_from_moments(frame, level);
-        blend_noise(freedoms, level);
+        blend_noise(physical::header_symbols, level);
     }
     return level;
 }
 
-levels track_noise(const frame_signal& frame, const std::vector<known_sum>& intervals,
-                   const std::vector<double>& phases, const std::vector<double>& phase_variances,
-                   levels level)
+levels track_noise(const frame_signal& frame, const std::vector<double>& phases, levels level)
 {
-    struct residual {
-        size_t interval;
-        double count, energy, aligned;
-    };
-    std::vector<residual> residuals;
-    double correlation = 0, expected = 1e-60, count = 0;
-    for (size_t i = 0; i < intervals.size(); ++i) {
-        const known_sum& sum = intervals[i];
-        if (sum.count == 0)
-            continue;
-        const double amplitude = std::sqrt(level.signal(i));
-        const auto back = std::polar(amplitude, -value_at(phases, sum.time));
-        residuals.push_back({ i, sum.count, sum.energy, (sum.correlation * back).real() });
-        correlation += residuals.back().aligned;
-        expected += sum.count * level.signal(i);
-        count += sum.count;
+    std::vector<known_sum> sums = sum_intervals(frame);
+    double aligned = 0, expected = 0, count = 0;
+    for (size_t i = 0; i < sums.size(); ++i) {
+        if (known_sum& sum = sums[i]; sum.count > 0) {
+            sum.correlation *= std::polar(std::sqrt(level.signal(i)), -value_at(phases, sum.time));
+            aligned += sum.correlation.real();
+            expected += sum.count * level.signal(i);
+            count += sum.count;
+        }
     }
-    if (residuals.empty())
+    if (count == 0)
         return level;
-    const double pilot_gain = correlation / expected;
-    for (residual& each : residuals) {
-        // The phase was fitted to these very symbols, which hides as much noise as it has error.
-        const double signal = each.count * level.signal(each.interval);
-        const double hidden = std::min(phase_variances[each.interval], level.n0(each.interval) / 2);
-        each.energy += signal * (pilot_gain * pilot_gain + hidden) - 2 * pilot_gain * each.aligned;
-        each.energy = std::max(each.energy, least_noise * signal);
-    }
-
-    const auto profile = [&](size_t i, int halves) {
-        const double total = level.total[i];
-        return (halves == 0 ? 1 : halves == 1 ? std::sqrt(total) : total) * frame.noise_gains[i];
-    };
-    const bool steady = level.total.front() == level.total.back();
-    double least_cost = INFINITY, scale = 0;
-    int chosen = 0;
-    for (int halves = 0; halves <= (steady ? 0 : 2); ++halves) {
-        double sum = 0, logs = 0;
-        for (const residual& each : residuals) {
-            sum += each.energy / profile(each.interval, halves);
-            logs += steady ? 0 : each.count * std::log(profile(each.interval, halves));
-        }
-        if (const double cost = count * std::log(sum) + logs; cost < least_cost) {
-            least_cost = cost;
-            scale = sum / count;
-            chosen = halves;
+    const double pilot_gain = aligned / expected;
+    double steady = 0, following = 0, logs = 0; // for each of the two kinds of noise
+    for (size_t i = 0; i < sums.size(); ++i) {
+        if (const known_sum& sum = sums[i]; sum.count > 0) {
+            const double signal = sum.count * level.signal(i);
+            const double residual =
+                sum.energy + pilot_gain * (pilot_gain * signal - 2 * sum.correlation.real());
+            const double white = std::max(residual, least_noise * signal) / frame.noise_gains[i];
+            steady += white / count;
+            following += white / (count * level.total[i]);
+            logs += std::log(level.total[i]) * sum.count / count;
         }
     }
-    for (size_t i = 0; i < level.noise.size(); ++i)
-        level.noise[i] = std::max(scale * profile(i, chosen), least_noise * level.total[i]);
+    const bool follows = std::log(following) + logs < std::log(steady);
+    for (size_t i = 0; i < sums.size(); ++i)
+        level.noise[i] =
+            std::max((follows ? following * level.total[i] : steady) * frame.noise_gains[i],
+                     least_noise * level.total[i]);
     blend_noise(count, level);
     return level;
 }

@@ -21,16 +21,14 @@ struct levels {
 
 /*!
  * Follows the power of the data symbols. There are more of them than pilots, and DVB-S2 lets a
- * transmitter send its pilots at another level. The noise is a first guess, from the runs.
+ * transmitter send its pilots at another level. The noise is left at the guess `n0`.
  */
-levels track_power(const frame_signal& frame, const std::vector<known_sum>& runs, double n0);
+levels track_power(const frame_signal& frame, double n0);
 
 /*!
  * Measures the noise on the known symbols, once the phase is known. It is steady through a fade,
  * but rises and falls with the signal behind an AGC, so the pilots decide between those.
  */
-levels track_noise(const frame_signal& frame, const std::vector<known_sum>& intervals,
-                   const std::vector<double>& phases, const std::vector<double>& phase_variances,
-                   levels level);
+levels track_noise(const frame_signal& frame, const std::vector<double>& phases, levels level);
 
 } // namespace gr::apskshape

@@ -25,11 +25,8 @@ struct phase_score {
 /*!
  * One step of Fisher scoring from a trajectory that is roughly right: a Kalman smoother over the
  * known symbols, and over the data if there are `scores`. It measures the walk and the drift too.
- *
- * \param least_walk  a variance for each symbol, from earlier frames
  */
-phase_trajectory smooth_phase(phase_trajectory rough, const std::vector<known_sum>& known,
-                              const levels& level, const std::vector<phase_score>& scores,
-                              double least_walk);
+phase_trajectory smooth_phase(const frame_signal& frame, const levels& level,
+                              phase_trajectory rough, std::vector<phase_score> scores = {});
 
 } // namespace gr::apskshape

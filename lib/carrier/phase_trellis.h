@@ -1,7 +1,6 @@
 #pragma once
 
 #include "frequency_search.h"
-#include "phase_smoother.h"
 
 namespace gr::apskshape
 {

@@ -8,6 +8,8 @@ namespace gr::apskshape
 {
 
 constexpr double min_sps = 1.2;
+//! The energy of the slope of unit-energy pulses. A symbol's information on time is 2 / N0 of it.
+constexpr double slope_energy = M_PI * M_PI / 3;
 
 //! Each refuses a value out of range, and returns it.
 double checked_sps(double sps);

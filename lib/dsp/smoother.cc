@@ -91,15 +91,11 @@ motion likeliest_motion(const series& measured, const motion& least)
         return best;
     };
     const trial steady = judge(least);
-    trial best = raise(steady, &motion::walk, 2.5, 14);
+    const trial walking = raise(steady, &motion::walk, 2.5, 14),
+                curved = raise(steady, &motion::drift, 16, 9);
     // A few measurements fit a smooth curve by chance, which would promise too much between them.
     // So drift must beat a plain walk clearly.
-    if (trial curved = raise(steady, &motion::drift, 16, 9); curved.score > steady.score) {
-        curved = curved.score > best.score ? raise(curved, &motion::walk, 2.5, 14)
-                                           : raise(best, &motion::drift, 16, 9);
-        best = curved.score > best.score + 2 * price ? curved : best;
-    }
-    return best.model;
+    return (curved.score > walking.score + 2 * price ? curved : walking).model;
 }
 
 smoothed smooth(const series& measured, const motion& model)

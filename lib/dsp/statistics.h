@@ -82,6 +82,30 @@ inline bool limit_spikes(symbol* samples, size_t count, float ratio)
     return found;
 }
 
+//! Least squares over two or more symbols whose values are known, and whose phase holds.
+struct known_fit {
+    known_fit(const symbol* received, const symbol* known, size_t count)
+    {
+        for (size_t i = 0; i < count; ++i)
+            gain += received[i] * std::conj(known[i]);
+        gain /= static_cast<float>(count);
+        for (size_t i = 0; i < count; ++i)
+            residual += std::norm(received[i] - gain * known[i]);
+        residual /= static_cast<float>(count - 1);
+    }
+
+    //! N0 at unit gain, kept within what later stages can compute with.
+    double n0() const
+    {
+        return std::clamp((residual + 1e-33) / (std::norm(gain) + 1e-37), 1e-6, 1e3);
+    }
+    //! The share of the energy that the known symbols explain.
+    double share() const { return 1 / (1 + n0()); }
+
+    symbol gain = 0;
+    float residual = 0; //!< the mean energy of what the gain does not explain
+};
+
 constexpr auto is_weaker = [](symbol a, symbol b) { return std::norm(a) < std::norm(b); };
 
 inline symbol phasor(double phase) { return std::polar(1.0F, static_cast<float>(phase)); }

@@ -1,10 +1,9 @@
 #include "band_edges.h"
 #include "dsp/kernels.h"
-#include "dsp/known_symbols.h"
+#include "dsp/smoother.h"
 #include "dsp/statistics.h"
 #include "framing/physical_layer.h"
 #include <algorithm>
-#include <numeric>
 
 namespace gr::apskshape
 {
@@ -44,7 +43,7 @@ band_edges::band_edges(const front_end& input, double time, size_t symbols)
         bin = std::norm(bin * scale) < 8 ? bin * scale : 0;
 }
 
-std::vector<symbol> band_edges::beats(double rolloff) const
+aligned_vector<symbol> band_edges::beats(double rolloff) const
 {
     aligned_vector<symbol> above(d_rate_bins / 2), below(above.size());
     for (int64_t bin = 1 - d_rate_bins / 4; bin < d_rate_bins / 4; ++bin) {
@@ -54,66 +53,49 @@ std::vector<symbol> band_edges::beats(double rolloff) const
     }
     above = inverse_fft(above);
     below = inverse_fft(below);
-    std::vector<symbol> sums(d_symbols / beat_symbols);
+    aligned_vector<symbol> sums(d_symbols / beat_symbols);
     for (size_t i = 0; i < sums.size() * beat_symbols / 2; ++i)
         sums[i / (beat_symbols / 2)] += above[i] * std::conj(below[i]);
     return sums;
 }
 
-symbol_clock band_edges::find_clock(double rolloff, double n0,
-                                    std::optional<symbol_clock> spaced) const
+symbol_clock band_edges::find_clock(double rolloff, double n0) const
 {
-    std::vector<symbol> sums = beats(rolloff);
-    if (sums.size() < 4)
-        return spaced.value_or(symbol_clock{ d_time, 1 });
-    const auto count = static_cast<double>(sums.size());
-    const double length = count * beat_symbols, middle = length / 2 - 1;
-    // The beat turns once for each symbol that the clock gains. Most clocks are good, or as spaced.
-    aligned_vector<symbol> padded(power_of_two_from(4 * sums.size()));
-    std::copy(sums.begin(), sums.end(), padded.begin());
-    const auto spectrum = fft(padded);
-    const double noise = energy_of(sums.data(), sums.size()) + 1e-30;
-    const double hint = spaced ? 1 / spaced->period - 1 : 0,
-                 step = 1 / static_cast<double>(padded.size() * beat_symbols);
-    double excess = 0, most = -HUGE_VAL;
-    const auto steps = static_cast<int>(symbol_clock::max_error / step);
-    for (int bin = -steps; bin <= steps; ++bin) {
-        const double from_likely = std::min(std::abs(bin * step), std::abs(bin * step - hint));
-        const double score =
-            std::norm(bin_at(spectrum, bin)) / noise - std::log1p(std::pow(from_likely / 5e-5, 2));
-        if (score > most) {
-            most = score;
-            excess = bin * step;
-        }
-    }
+    aligned_vector<symbol> sums = beats(rolloff);
+    const size_t count = sums.size();
+    if (count < 4)
+        return { d_time, 1 };
+    // The beat turns once for each symbol that the clock gains. Most clocks are good.
+    const double noise = energy_of(sums.data(), count) + 1e-30;
+    sums.resize(power_of_two_from(4 * count));
+    const auto spectrum = fft(sums);
+    const double step = 1 / static_cast<double>(sums.size() * beat_symbols);
+    const auto score = [&](int bin) {
+        return std::norm(bin_at(spectrum, bin)) / noise -
+               std::log1p(std::pow(bin * step / 5e-5, 2));
+    };
+    int best = 0;
+    for (int bin = 1; bin * step <= symbol_clock::max_error; ++bin)
+        best = std::max({ best, bin, -bin }, [&](int a, int b) { return score(a) < score(b); });
 
-    // Weighted least squares for the lateness at the middle, and for its change over the frame.
-    kernels().rotate(sums.data(), sums.size(), -excess * beat_symbols,
-                     std::polar(1.0, turn * excess * beat_symbols * (count - 1) / 2));
-    const std::complex<double> total = std::accumulate(sums.begin(), sums.end(), symbol());
-    double moment = 0, scatter = 1e-6;
-    for (size_t i = 0; i < sums.size(); ++i) {
-        const double across = (std::complex<double>(sums[i]) * std::conj(total)).imag() /
-                              (turn * std::norm(total) + 1e-60);
-        moment += across * ((static_cast<double>(i) + 0.5) / count - 0.5);
-        scatter += across * across;
-    }
-    const double late = std::remainder(excess * middle - std::arg(total) / turn, 1.0);
-    const double change = -12 * moment, late_weight = 1 / scatter, change_weight = late_weight / 12;
-    // The spacing is good to 0.03 symbol over the frame, unless the beat shows that it is wrong.
-    const double foretold = (excess - hint) * length;
-    const bool is_spaced =
-        spaced && std::pow(change - foretold, 2) < 9 * (1 / change_weight + 0.02 * 0.02);
-    const double drift_weight = is_spaced ? 1 / (0.03 * 0.03) : 1 / (0.15 * 0.15);
-    const double pull = change_weight * change + (is_spaced ? drift_weight * foretold : 0);
-    const double header_weight = 2 * slope_energy * physical::header_symbols / (n0 + 0.05);
-    const double a = late_weight + header_weight, b = -header_weight / 2,
-                 c = change_weight + drift_weight + header_weight / 4;
-    const double shift = (c * late_weight * late - b * pull) / (a * c - b * b);
-    const double drift = (a * pull - b * late_weight * late) / (a * c - b * b);
-    return { d_time + std::clamp(shift - drift / 2, -1.0, 1.0),
-             std::clamp(1 / (1 + excess) + drift / length, 1 - symbol_clock::max_error,
-                        1 + symbol_clock::max_error) };
+    // What is left is a straight line through how late the symbols are, and through the header.
+    const double excess = best * step, length = static_cast<double>(count * beat_symbols);
+    const std::complex<double> total = bin_at(spectrum, best);
+    const double middle =
+        std::remainder(excess * (beat_symbols / 2.0 - 1) - std::arg(total) / turn, 1.0);
+    kernels().rotate(sums.data(), count, -excess * beat_symbols,
+                     -static_cast<double>(count) / (turn * total + 1e-30));
+    series late = { beat_symbols,
+                    { { 0, 2 * slope_energy * physical::header_symbols / (n0 + 0.05) } } };
+    double scatter = 1e-6;
+    for (size_t i = 0; i < count; ++i)
+        scatter += std::pow(sums[i].imag(), 2) / static_cast<double>(count);
+    for (size_t i = 0; i < count; ++i)
+        late.points.push_back({ middle + sums[i].imag(), 1 / scatter });
+    const std::vector<double> line = smooth(late, { 0, 0, std::pow(0.15 / length, 2) }).values;
+    const double period = 1 / (1 + excess) + (line.back() - line[0]) / length;
+    return { d_time + std::clamp(line[0], -1.0, 1.0),
+             std::clamp(period, 1 - symbol_clock::max_error, 1 + symbol_clock::max_error) };
 }
 
 double band_edges::find_rolloff(const symbol_clock& clock, double expected) const

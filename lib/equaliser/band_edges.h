@@ -2,7 +2,6 @@
 
 #include "dsp/fft.h"
 #include "dsp/front_end.h"
-#include <optional>
 
 namespace gr::apskshape
 {
@@ -21,11 +20,8 @@ public:
     //! Takes a frame from a stretch that is tuned already, through that filter.
     band_edges(const front_end& input, double time, size_t symbols);
 
-    /*!
-     * The time of a header at this N0 has its say too.
-     * \param spaced  from the spacing of the headers, which may be different transmitters'
-     */
-    symbol_clock find_clock(double rolloff, double n0, std::optional<symbol_clock> spaced) const;
+    //! The time of a header at this N0 has its say too.
+    symbol_clock find_clock(double rolloff, double n0) const;
 
     //! One of the standards' roll-offs, or `expected` unless another fits clearly better.
     double find_rolloff(const symbol_clock& clock, double expected) const;
@@ -34,7 +30,7 @@ private:
     //! The bin this far outside the middle of the upper edge, or inside that of the lower.
     symbol upper(int64_t bin) const { return d_spectrum[d_rate_bins / 2 + bin]; }
     symbol lower(int64_t bin) const { return d_spectrum[3 * d_rate_bins / 2 + bin]; }
-    std::vector<symbol> beats(double rolloff) const;
+    aligned_vector<symbol> beats(double rolloff) const;
 
     double d_time;
     size_t d_symbols;

@@ -77,7 +77,7 @@ std::vector<float> find_interference(const frame_spectra& received, const channe
 
 std::vector<double> equalise(const frame_spectra& received, const channel_response& channel,
                              const std::vector<float>& interference, const std::vector<double>& n0s,
-                             symbol* out, const equaliser_feedback* known)
+                             symbol* out, const symbol* sent, const double* variances)
 {
     filters taps{};
     frame_spectra::spectrum folded(symbols);
@@ -85,8 +85,8 @@ std::vector<double> equalise(const frame_spectra& received, const channel_respon
     double designed_for = 0;
     for (size_t block = 0; block < gains.size(); ++block) {
         const double n0 = std::clamp(n0s[block], 1e-4, 10.0);
-        const double variance = known ? known->variances[block] : 1;
-        if (channel.varies() || known || std::abs(n0 - designed_for) > 0.1 * n0)
+        const double variance = sent ? variances[block] : 1;
+        if (channel.varies() || sent || std::abs(n0 - designed_for) > 0.1 * n0)
             gains[block] =
                 design(channel.at(block), channel.pulse(), interference,
                        static_cast<float>(designed_for = n0), static_cast<float>(variance), taps) /
@@ -97,8 +97,8 @@ std::vector<double> equalise(const frame_spectra& received, const channel_respon
         for (size_t m = 0; m < symbols; ++m)
             folded[m] = taps.forward[m] * z[m] + taps.forward[m + symbols] * z[m + symbols];
         const size_t start = block * frame_spectra::hop;
-        if (known) {
-            const auto guessed = received.of_symbols(known->symbols, block, frame_spectra::margin);
+        if (sent) {
+            const auto guessed = received.of_symbols(sent, block, frame_spectra::margin);
             for (size_t m = 0; m < symbols; ++m)
                 folded[m] += guessed[m] * taps.feedback[m];
         }

@@ -10,12 +10,6 @@ namespace gr::apskshape
 std::vector<float> find_interference(const frame_spectra& received, const channel_response& channel,
                                      double n0);
 
-//! Estimates of the symbols, whose errors are independent of the noise.
-struct equaliser_feedback {
-    const symbol* symbols;   //!< with their gain and phase
-    const double* variances; //!< in each block, at unit gain
-};
-
 /*!
  * The fractionally spaced linear MMSE equaliser, in the frequency domain (Falconer and others,
  * 2002). Its output is unbiased: the symbols, with their gain, plus noise and what is left of the
@@ -24,11 +18,15 @@ struct equaliser_feedback {
  * Given rough estimates of the symbols, it subtracts their echoes and filters only what is left, as
  * a turbo equaliser does (Tuechler, Singer and Koetter, 2002). That raises the noise less.
  *
- * \param n0s  of the white noise in each block, at unit gain
+ * \param n0s        of the white noise in each block, at unit gain
+ * \param sent       null, or those estimates with their gain and phase. Their errors must be
+ * independent of the noise.
+ * \param variances  of those errors in each block, at unit gain
  * \return for each block, the output's N0 over the input's
  */
 std::vector<double> equalise(const frame_spectra& received, const channel_response& channel,
                              const std::vector<float>& interference, const std::vector<double>& n0s,
-                             symbol* out, const equaliser_feedback* known = nullptr);
+                             symbol* out, const symbol* sent = nullptr,
+                             const double* variances = nullptr);
 
 } // namespace gr::apskshape

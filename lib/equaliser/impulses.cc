@@ -1,5 +1,4 @@
 #include "impulses.h"
-#include "dsp/known_symbols.h"
 #include "dsp/statistics.h"
 #include <algorithm>
 #include <array>
@@ -110,7 +109,7 @@ void blank_false_headers(const symbol* items, size_t per_symbol,
         std::array<symbol, physical::longest_header> y;
         for (size_t i = 0; i < count; ++i)
             y[i] = items[(start + i) * per_symbol];
-        return fit_known(y.data(), &known[start], count);
+        return known_fit(y.data(), &known[start], count);
     };
     const size_t length = format.known()[0].length;
     const known_fit own = fit(length / 2, length / 2);

@@ -17,8 +17,8 @@ constexpr double worse = 1.25;
 //! In symbols over a frame. The headers' spacing is not the clock if it is further from the
 //! state's.
 constexpr double most_drift = 0.3;
-//! Under 0 dB, the headers alone leave a timing error that loses frames at the threshold.
-constexpr double weak_header_n0 = 1;
+//! A phase that was traced with the compression this far out may have slipped.
+constexpr float misleading_compression = 0.05F;
 //! Each pass equalises better, and so finds the carrier and the symbols better for the next.
 constexpr int most_passes = 6;
 
@@ -33,11 +33,12 @@ void blank(const frame_job& job, symbol* items, size_t per_symbol, frame_estimat
 
 //! Makes the signal afresh from the spectra, given the white noise in each block.
 void equalise(frame_estimate& estimate, const path_estimate& path, const std::vector<double>& n0s,
-              const equaliser_feedback* sent = nullptr)
+              const extrinsic_symbols* sent = nullptr)
 {
     frame_signal& signal = estimate.signal;
     const std::vector<double> gains =
-        equalise(path.spectra, path.response, path.interference, n0s, signal.symbols.data(), sent);
+        equalise(path.spectra, path.response, path.interference, n0s, signal.symbols.data(),
+                 sent ? sent->symbols.data() : nullptr, sent ? sent->variances.data() : nullptr);
     for (size_t i = 0; i < signal.symbols.size(); ++i)
         signal.symbols[i] *= signal.usable[i];
     for (size_t i = 0; i < signal.noise_gains.size(); ++i)
@@ -62,22 +63,19 @@ bool learn_path(frame_estimate& estimate, path_estimate& path, const extrinsic_s
     const double measured = level.mean_n0(), white = estimate.n0();
     path.response = path.response.refined(path.spectra, sent.symbols.data(), varying);
     path.cancels = decoding && (path.cancels || measured > 1.05 * white);
-    // What the old response did not explain was part of the measured noise.
-    const double change = path.response.change(),
-                 white_share = std::max(1 - change / measured, 0.15);
     const bool was_clear = path.interference.empty();
-    path.interference = find_interference(path.spectra, path.response, white * white_share);
-    if (!path.cancels && change < 0.004 * measured + 1e-5 && path.interference.empty() == was_clear)
+    path.interference = find_interference(path.spectra, path.response, white);
+    if (!path.cancels && path.response.change() < 0.004 * measured + 1e-5 &&
+        path.interference.empty() == was_clear)
         return false;
 
     constexpr size_t per_block = frame_spectra::hop / interval_symbols;
     std::vector<double> n0s(path.spectra.blocks());
     for (size_t block = 0; block < n0s.size(); ++block) {
         const size_t i = std::min(block * per_block + per_block / 2, level.total.size() - 1);
-        n0s[block] = level.n0(i) * white_share / estimate.signal.noise_gains[i];
+        n0s[block] = level.n0(i) / estimate.signal.noise_gains[i];
     }
-    const equaliser_feedback feedback = { sent.symbols.data(), sent.variances.data() };
-    equalise(estimate, path, n0s, path.cancels ? &feedback : nullptr);
+    equalise(estimate, path, n0s, path.cancels ? &sent : nullptr);
     return true;
 }
 
@@ -106,12 +104,12 @@ frame_estimate demodulator::first_estimate()
     }
     frame_estimate estimate = read_fully();
     for (int pass = 0; pass < most_passes && !estimate.lacks_pilots(); ++pass) {
+        const symbol compression = estimate.carrier.compression;
         const auto sent = follow(estimate, nullptr);
-        if (!sent || !estimate.path ||
-            !learn_path(estimate, *estimate.path, *sent, pass > 0, false))
+        if (!learn_path(estimate, *estimate.path, *sent, pass > 0, false) &&
+            std::abs(estimate.carrier.compression - compression) < misleading_compression)
             break;
-        const double n0 = estimate.carrier.level.mean_n0();
-        estimate = acquire(std::move(estimate), n0);
+        acquire(estimate, estimate.carrier.level.mean_n0());
     }
     return estimate;
 }
@@ -148,17 +146,12 @@ void demodulator::tune(const sample_buffer& samples, double rolloff)
 
 frame_estimate demodulator::read_plainly(symbol_clock clock)
 {
-    if (d_header.n0 > weak_header_n0) {
-        tune(d_job.frame.samples, band_edges::wide_rolloff);
-        clock = band_edges(d_kept.input, d_header.time, d_length)
-                    .find_clock(d_rolloff, d_header.n0, clock);
-    }
     tune(d_job.frame.samples, d_rolloff);
     frame_estimate estimate(d_tables.model, clock, d_rolloff, d_kept.input.end_time());
     std::vector<symbol>& symbols = estimate.signal.symbols;
     d_kept.input.read(clock.start, clock.period, symbols.size(), symbols.data());
     blank(d_job, symbols.data(), 1, estimate);
-    estimate = acquire(std::move(estimate), d_header.n0);
+    acquire(estimate, d_header.n0);
     if (!estimate.signal.model->format.has_pilots())
         follow(estimate, nullptr); // the trellis's grid is coarse, and this smooths
     return estimate;
@@ -173,13 +166,9 @@ frame_estimate demodulator::read_fully()
     const sample_buffer samples({ cleaned.data(), cleaned.size() }, d_job.frame.samples.first());
     tune(samples, band_edges::wide_rolloff);
     const band_edges edges(d_kept.input, d_header.time, d_length);
-    const auto clock_for = [&](double rolloff) {
-        return edges.find_clock(rolloff, d_header.n0, d_job.frame.clock);
-    };
-    symbol_clock clock = clock_for(d_rolloff);
+    const symbol_clock clock = edges.find_clock(d_rolloff, d_header.n0);
     const double rolloff =
         d_kept.input.takes_symbols() ? d_rolloff : edges.find_rolloff(clock, d_kept.usual_rolloff);
-    clock = rolloff == d_rolloff ? clock : clock_for(rolloff);
 
     frame_estimate estimate(d_tables.model, clock, rolloff, d_kept.input.end_time());
     std::vector<symbol> items(2 * (d_length + 2 * lead));
@@ -195,7 +184,7 @@ frame_estimate demodulator::read_fully()
         path_estimate& path = *estimate.path;
         path.response = { estimate.rolloff, paths };
         equalise(estimate, path, std::vector<double>(path.spectra.blocks(), n0));
-        estimate = acquire(std::move(estimate), n0);
+        acquire(estimate, n0);
     };
     const bool remembers = d_job.state.paths.size() > 1;
     if (remembers)
@@ -205,13 +194,12 @@ frame_estimate demodulator::read_fully()
     return estimate;
 }
 
-frame_estimate demodulator::acquire(frame_estimate estimate, double n0)
+void demodulator::acquire(frame_estimate& estimate, double n0)
 {
     carrier_prior prior = d_prior;
     if (!estimate.carrier.level.total.empty())
         prior.compression = estimate.carrier.compression;
     estimate.carrier = acquire_carrier(estimate.signal, prior, n0, d_tables.harmonics);
-    return estimate;
 }
 
 //! Refines the carrier. If there is a path to learn, it returns the symbols to learn it from.
@@ -221,7 +209,7 @@ std::optional<extrinsic_symbols> demodulator::follow(frame_estimate& estimate, c
     const corrected_frame& frame = correct(estimate);
     estimate_symbols(frame.weighed(), frame.data.size(), model.points,
                      priors ? priors : model.priors.data(), d_kept.soft);
-    estimate.carrier = refine_carrier(estimate.signal, d_prior, std::move(estimate.carrier), frame,
+    estimate.carrier = refine_carrier(estimate.signal, std::move(estimate.carrier), frame,
                                       d_kept.soft, !estimate.path);
     if (!estimate.path)
         return std::nullopt;

@@ -57,7 +57,7 @@ private:
     void tune(const sample_buffer& samples, double rolloff);
     frame_estimate read_plainly(symbol_clock clock);
     frame_estimate read_fully();
-    frame_estimate acquire(frame_estimate estimate, double n0);
+    void acquire(frame_estimate& estimate, double n0);
     std::optional<extrinsic_symbols> follow(frame_estimate& estimate, const float* priors);
 
     const frame_job& d_job;

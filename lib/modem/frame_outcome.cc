@@ -56,24 +56,6 @@ frame_fate frame_outcome::fate() const
                                                 : frame_fate::unsupported_mode;
 }
 
-void false_alarm_watch::review(frame_outcome& outcome)
-{
-    // Of two transmissions' pulses, back to back, with their echoes.
-    constexpr double longest_tails = 64;
-    const double time = outcome.header.time;
-    const double end = outcome.mode ? time + outcome.length : NAN;
-    if (outcome.is_false_alarm()) {
-        if (std::abs(time - d_frame_end) < header_reach)
-            d_alarm_end = end;
-        return;
-    }
-    const bool is_frame = outcome.fate() != frame_fate::no_frame;
-    if (is_frame && time > d_frame_end + longest_tails && time < d_alarm_end + header_reach)
-        outcome.gap.stray_symbols += static_cast<size_t>(time - d_frame_end);
-    d_frame_end = is_frame ? end : NAN;
-    d_alarm_end = NAN;
-}
-
 void report_signal(const frame_outcome& outcome, link_status& status)
 {
     using kind = found_frame::kind;

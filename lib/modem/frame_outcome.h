@@ -46,20 +46,6 @@ struct frame_outcome : found_frame {
     frame_fate fate() const;
 };
 
-/*!
- * The search takes a tentative header to explain a frame's length of signal. If that was a false
- * alarm, and yet it fills the time between two frames, it was a frame whose header was damaged.
- */
-class false_alarm_watch
-{
-public:
-    //! Takes each outcome in order, and adds such a stretch to the gap of the frame after it.
-    void review(frame_outcome& outcome);
-
-private:
-    double d_frame_end = NAN, d_alarm_end = NAN; //!< in symbols
-};
-
 //! Each enters its part of the outcome in the status.
 void report_signal(const frame_outcome& outcome, link_status& status);
 void report_decoding(const frame_outcome& outcome, link_status& status);

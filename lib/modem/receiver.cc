@@ -1,6 +1,7 @@
 #include "receiver.h"
-#include <tuple>
 #include <algorithm>
+#include <tuple>
+#include <utility>
 
 namespace gr::apskshape
 {
@@ -56,8 +57,9 @@ std::optional<reception> receiver::pull(milliseconds patience)
     auto outcome = d_queue.take(patience);
     if (!outcome)
         return std::nullopt;
-    d_false_alarms.review(*outcome);
     reception heard = { std::move(*outcome) };
+    if (std::exchange(d_after_false_alarm, heard.is_false_alarm()) && !d_after_false_alarm)
+        heard.gap.stray_symbols += heard.hidden_symbols;
     heard.last_word = heard.fate();
     heard.status = d_status->update([&](link_status& status) {
         d_deframer.skip(heard.gap);

@@ -68,7 +68,7 @@ private:
     status_board::sptr d_status = std::make_shared<status_board>();
     frame_finder d_finder;
     state_relay d_states;
-    false_alarm_watch d_false_alarms;
+    bool d_after_false_alarm = false;
     deframer d_deframer;
     std::deque<frame_worker> d_workers;
     frame_queue d_queue; // last, so that its threads end first

@@ -9,7 +9,7 @@ namespace gr::apskshape
 namespace
 {
 
-constexpr double stride = header_search::stride, lead = header_search::lead;
+constexpr double stride = scan_stride, lead = scan_lead;
 //! Channels nearer than this, in symbol rates, see the same signal.
 constexpr double same_signal = 0.7;
 //! A signal this near to where the user tuned is the one that was meant.
@@ -27,9 +27,6 @@ double position_of(const frame_header& header)
     return header.carrier.cycles_per_symbol * (header.carrier.inverted ? -1 : 1);
 }
 
-//! Part of a strong signal, seen from another channel, can look like a header this weak.
-bool is_doubtful(const frame_header& header) { return header.tentative || header.n0 > 0.3; }
-
 //! The clearer reading of one header, or else the earlier header unless only the other is sure.
 bool is_better(const frame_header& header, const frame_header& other)
 {
@@ -41,7 +38,7 @@ bool is_better(const frame_header& header, const frame_header& other)
 } // namespace
 
 acquisition::acquisition(double sps, double rolloff, std::optional<double> tune)
-    : d_sps(sps), d_tune(tune), d_band(sps, rolloff), d_channel(2, rolloff)
+    : d_sps(sps), d_tune(tune), d_band(sps, rolloff), d_ahead(d_band), d_channel(2, rolloff)
 {
     check_tune(tune);
     reset();
@@ -82,35 +79,30 @@ void acquisition::follow(const frame_header& header, bool is_kept)
     d_now = {};
     d_now.start = d_now.from = header.time + physical::header_symbols;
     d_now.oldest_missed = is_kept ? d_now.start : missed;
-    d_now.was_empty = false;
     d_now.home = home;
     d_now.has_found = true;
 }
 
 double acquisition::oldest_needed() const
 {
-    const double again = std::max(d_now.start, d_now.held_since.value_or(d_now.from) - stride);
-    return std::min(again, d_now.oldest_missed) - lead - 1;
+    return std::min(d_now.held_since.value_or(d_now.from), d_now.oldest_missed) - lead - 1;
 }
 
-//! Home comes first.
-std::vector<double> acquisition::choose_channels()
+void acquisition::add_channels(const band& block, std::vector<double>& channels)
 {
-    std::vector<double> channels = { d_now.home };
-    const bool holds = !d_now.takes_any && d_band.is_occupied(d_now.home);
-    for (const double centre : d_band.occupied()) {
+    const bool holds = !d_now.takes_any && block.is_occupied(d_now.home);
+    for (const double centre : block.occupied()) {
         const double distance = std::abs(std::remainder(centre - d_now.home, d_sps));
         if (distance < band::channel_step / 8 ||
             (d_tune && std::abs(centre - *d_tune) > tuning_range + band::channel_step / 2))
             continue;
         // What a strong signal spills beside it is no signal at home.
         if (holds && distance > same_signal &&
-            d_band.plateau(d_now.home) > spill * d_band.plateau(centre) / (distance * distance))
+            block.plateau(d_now.home) > spill * block.plateau(centre) / (distance * distance))
             d_now.held_since = d_now.held_since.value_or(d_now.from);
-        else
+        else if (std::count(channels.begin(), channels.end(), centre) == 0)
             channels.push_back(centre);
     }
-    return channels;
 }
 
 //! Returns whether the header is there, and the best so far.
@@ -136,7 +128,7 @@ void acquisition::scan_channel(double centre, std::optional<frame_header>& best)
     const band::channel channel = d_band.select(centre);
     std::optional<double> found_at;
     for (const header_guess& guess :
-         d_search.scan(channel.matched.data(), d_band.is_hard(centre))) {
+         scan_for_headers(channel.matched.data(), d_band.is_hard(centre))) {
         const double time = d_band.input_time(guess.time);
         const bool is_late = best && !best->tentative && time > best->time + same_header;
         if (time >= d_now.start - 1 && time <= d_latest && !is_late &&
@@ -154,7 +146,7 @@ void acquisition::scan_channel(double centre, std::optional<frame_header>& best)
 
 bool acquisition::rests(bool flat)
 {
-    const bool steady = d_band.power() < 1.15 * std::exchange(d_now.last_power, d_band.power());
+    const bool steady = d_ahead.power() < 1.15 * std::exchange(d_now.last_power, d_ahead.power());
     d_now.steady_blocks = steady ? d_now.steady_blocks + 1 : 0;
     return flat && static_cast<double>(d_now.steady_blocks) * stride > longest_frame &&
            d_now.steady_blocks % 32 != 0;
@@ -162,57 +154,38 @@ bool acquisition::rests(bool flat)
 
 std::optional<frame_header> acquisition::scan_block(const sample_buffer& samples, bool whole)
 {
-    std::optional<frame_header> best = d_now.doubtful;
-    const bool loaded = d_band.load(samples, d_now.from - lead);
-    const std::vector<double> channels = loaded ? choose_channels() : std::vector<double>();
-    if (whole)
-        forget_silence(!loaded || (channels.size() == 1 && !d_band.is_occupied(d_now.home)));
-    if (!loaded)
-        return best;
-
-    if (whole && rests(channels.size() == 1 && d_band.is_flat(d_now.home))) {
-        d_now.last_channels.clear();
-        return best;
-    }
-
-    // A signal that began late in the last block did not yet show in its spectrum.
-    std::vector<double> fresh;
-    const std::vector<double>& last = d_now.last_channels;
-    std::copy_if(channels.begin() + (last.empty() ? 0 : 1), channels.end(),
-                 std::back_inserter(fresh),
-                 [&](double centre) { return std::count(last.begin(), last.end(), centre) == 0; });
-    if (!fresh.empty() && d_now.from > d_now.start) {
-        if (d_band.load(samples, d_now.from - stride - lead))
-            for (const double centre : fresh)
-                scan_channel(centre, best);
+    if (std::exchange(d_now.ahead, whole ? d_now.from + stride : NAN) == d_now.from)
+        std::swap(d_band, d_ahead);
+    else
         d_band.load(samples, d_now.from - lead);
-    }
+    d_ahead.load(samples, d_now.from + stride - lead);
+    std::vector<double> channels = { d_now.home };
+    add_channels(d_band, channels);
+    add_channels(d_ahead, channels);
+    const bool is_empty =
+        channels.size() == 1 && !d_band.is_occupied(d_now.home) && !d_ahead.is_occupied(d_now.home);
+    // At Es/N0 -2.4 dB, 16 of the longest standard frames seldom pass unseen. 16 MB bounds that.
+    const double longest = std::min(540000.0, (1 << 21) / d_sps);
     if (whole)
-        d_now.last_channels = channels;
-
+        d_now.oldest_missed = std::max(d_now.oldest_missed, d_now.from - (is_empty ? 0 : longest));
+    std::optional<frame_header> best;
+    if ((whole && rests(is_empty && d_ahead.is_flat(d_now.home))) || d_band.power() == 0)
+        return best;
     for (const double centre : channels) {
         scan_channel(centre, best);
-        if (best && !is_doubtful(*best) && d_now.has_found &&
+        // Part of a strong signal, seen from another channel, can look like a weak header.
+        if (best && !best->tentative && best->n0 < 0.3 && d_now.has_found &&
             std::abs(position_of(*best) - d_now.home) < 0.05)
             break;
     }
     return best;
 }
 
-//! Gives up on the time before a block, if this one and the last are empty or it is long past.
-void acquisition::forget_silence(bool empty)
-{
-    // At Es/N0 -2.4 dB, 16 of the longest standard frames seldom pass unseen. 16 MB bounds that.
-    const double longest = std::min(540000.0, (1 << 21) / d_sps);
-    const bool silent = std::exchange(d_now.was_empty, empty) && empty;
-    d_now.oldest_missed = std::max(d_now.oldest_missed, d_now.from - (silent ? stride : longest));
-}
-
 bool acquisition::go_back()
 {
     if (!d_now.held_since)
         return false;
-    d_now.start = d_now.from = std::max(d_now.start, *d_now.held_since - stride);
+    d_now.start = d_now.from = *d_now.held_since;
     d_now.held_since.reset();
     d_now.takes_any = true;
     return true;
@@ -225,15 +198,13 @@ std::optional<frame_header> acquisition::next(const sample_buffer& samples, inpu
     const double end = static_cast<double>(samples.end()) / d_sps;
     d_latest = ended ? INFINITY : end - header_reach;
     while (d_now.from < until) {
-        const bool whole = ended || d_band.end_sample(d_now.from - lead) <= samples.end();
+        const bool whole = ended || d_band.end_sample(d_now.from + stride - lead) <= samples.end();
         if (!whole && input == input_state::flowing)
             break;
         auto header = scan_block(samples, whole);
-        // A block that starts on a doubtful header shows whether it is part of a stronger signal.
-        if (header && whole && is_doubtful(*header) && !d_now.doubtful &&
-            header->time > d_now.from + stride / 2) {
-            d_now.doubtful = header;
-            d_now.from = header->time - same_header;
+        // One at the very end of a block may be an alias of a header in the next.
+        if (header && whole && header->time > d_now.from + stride - same_header) {
+            d_now.from = header->time - stride / 2;
             continue;
         }
         if (header)

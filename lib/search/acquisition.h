@@ -51,32 +51,29 @@ private:
     struct progress {
         double start = -4, from = -4; //!< of this search, and of its next block
         double oldest_missed = -4;
-        bool was_empty = true; //!< the last block
         double home = 0;
         bool has_found = false;
         //! Since when other signals have been left alone, and whether that is over.
         std::optional<double> held_since;
         bool takes_any = false;
-        std::vector<double> last_channels;
-        std::optional<frame_header> doubtful; //!< it waits for a second look
+        double ahead = NAN; //!< the time of the next block, once all of it is loaded
         //! How many blocks have passed since the power rose, and the last one's power.
         size_t steady_blocks = 0;
         double last_power = 0;
     };
 
-    std::vector<double> choose_channels();
+    void add_channels(const band& block, std::vector<double>& channels);
     bool rests(bool flat);
     bool read_guess(const header_guess& guess, const band::channel& channel,
                     std::optional<frame_header>& best);
     void scan_channel(double centre, std::optional<frame_header>& best);
     std::optional<frame_header> scan_block(const sample_buffer& samples, bool whole);
-    void forget_silence(bool empty);
     bool go_back();
 
     double d_sps;
     std::optional<double> d_tune;
-    band d_band;
-    header_search d_search;
+    //! The block that is searched, and the next. A signal that begins late shows only in that.
+    band d_band, d_ahead;
     front_end d_channel;
     progress d_now;
     double d_latest = INFINITY; //!< a header after this time is not all there yet

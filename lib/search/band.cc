@@ -61,12 +61,10 @@ double band::input_time(double block_time) const
     return (static_cast<double>(d_first_sample) + 2 * block_time * step) / d_sps;
 }
 
-bool band::load(const sample_buffer& samples, double time)
+void band::load(const sample_buffer& samples, double time)
 {
     d_first_sample = std::llround(time * d_sps);
     samples.read(d_first_sample, d_block.size(), d_block.data());
-    if (std::all_of(d_block.begin(), d_block.end(), [](symbol x) { return x == symbol(); }))
-        return false;
     const float scale = 1.0F / static_cast<float>(d_block.size()); // keeps the powers in range
     for (symbol& x : d_block)
         x *= scale;
@@ -76,7 +74,6 @@ bool band::load(const sample_buffer& samples, double time)
     const symbol* const spectrum = has_spikes ? (d_block = fft(d_block)).data() : d_spectrum.data();
     for (size_t run = 0; run + 1 < d_cumulative.size(); ++run)
         d_cumulative[run + 1] = d_cumulative[run] + energy_of(spectrum + run * run_bins, run_bins);
-    return true;
 }
 
 double band::mean_power(double from, double to) const

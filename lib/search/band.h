@@ -20,8 +20,8 @@ public:
 
     band(double sps, double rolloff);
 
-    //! Takes the block that starts at this time. Returns false if it holds zeros alone.
-    bool load(const sample_buffer& samples, double time);
+    //! Takes the block that starts at this time.
+    void load(const sample_buffer& samples, double time);
     //! The sample after the last that a block from this time takes.
     int64_t end_sample(double time) const;
 

@@ -3,6 +3,7 @@
 #include "framing/physical_layer.h"
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 namespace gr::apskshape
@@ -11,6 +12,8 @@ namespace
 {
 //! The strongest path may lie this many symbols from the last frame's.
 constexpr double longest_echo = 13;
+//! Of two transmissions' pulses, back to back, with their echoes.
+constexpr double longest_tails = 64;
 //! In cycles per symbol: a carrier that has moved by more since the last header is another's.
 constexpr double widest_move = 0.005;
 } // namespace
@@ -78,7 +81,7 @@ void frame_finder::find_header(input_state input)
 {
     const auto& last = d_now.last_header;
     if (d_now.expecting && last) {
-        const double time = last->time + d_now.last_length * period();
+        const double time = last->time + d_now.last_length * d_now.clock.period;
         const double reach =
             longest_echo + (knows_period() ? 0 : d_now.last_length * symbol_clock::max_error);
         if (input != input_state::ended && !covers(time + reach + header_reach + 2))
@@ -119,37 +122,41 @@ frame_header frame_finder::go_back(frame_header header)
     return header;
 }
 
-//! Keeps the spacing of the headers, and tells the frame what that shows.
+//! Follows the spacing of the headers, and tells the frame what that shows.
 void frame_finder::follow_clock(found_frame& frame)
 {
     const frame_header& header = frame.header;
     const auto& last = d_now.last_header;
-    const double last_start = std::exchange(d_now.last_start, header.time);
-    if (!last || d_now.last_length == 0)
+    symbol_clock& clock = d_now.clock;
+    const double length = d_now.last_length, last_start = std::exchange(clock.start, header.time);
+    const bool last_was_due = std::exchange(d_now.last_was_due, false);
+    if (!last || length == 0)
         return;
-    const double elapsed = header.time - last->time, expected = d_now.last_length * period();
+    const double elapsed = header.time - last->time, expected = length * clock.period;
+    d_now.last_was_due = std::abs(elapsed - length) < header_reach;
+    if (last_was_due && elapsed > longest_tails && elapsed < length + header_reach)
+        frame.hidden_symbols = static_cast<size_t>(elapsed);
     const double frames = std::round(elapsed / expected);
     const double error = std::abs(elapsed - frames * expected);
     // After a long silence, any time would fit some number of frames.
-    constexpr double most_absent = 100, memory = 0.8;
-    const bool follows = std::abs(elapsed / d_now.last_length - 1) <= symbol_clock::max_error;
+    constexpr double most_absent = 100, most_on_line = 12;
     if (frames > 1 && frames <= most_absent && last->id == header.id &&
-        error < 1 + elapsed * (d_now.spacings.count == 0 ? 2e-4 : 3e-5))
+        error < 1 + elapsed * (d_now.on_line == 1 ? 2e-4 : 3e-5))
         frame.gap.absent = static_cast<size_t>(frames) - 1;
     else if (frames != 1 || error > 0.25)
-        d_now.spacings = {};
-    if (auto& [time, symbols, count] = d_now.spacings; follows)
-        d_now.spacings = { memory * time + elapsed, memory * symbols + d_now.last_length,
-                           count + 1 };
+        std::tie(clock.period, d_now.on_line) = std::pair(1, 1);
+    // A header's own time is out by 0.06 symbol rms at -3 dB. Recursive least squares halve that.
+    const bool follows = std::abs(elapsed / length - 1) <= symbol_clock::max_error;
+    if (follows) {
+        const double n = d_now.on_line = std::min(d_now.on_line + 1, most_on_line);
+        const double step = (header.time - last_start - length * clock.period) / (n * (n + 1));
+        clock = { header.time - (n - 1) * (n - 2) * step, clock.period + 6 * step / length };
+    }
     frame.continues =
         (follows || frame.gap.absent > 0 || (frames == 1 && error < longest_echo)) &&
         std::abs(header.carrier.cycles_per_symbol - last->carrier.cycles_per_symbol) < widest_move;
-    // A header's own time is out by 0.06 symbol rms at -3 dB, so lean on the last start too.
-    const double foretold = last_start + d_now.last_length * period();
-    if (follows && knows_period() && std::abs(foretold - header.time) < 0.25)
-        d_now.last_start = (header.time + foretold) / 2;
     if (knows_period())
-        frame.clock = { d_now.last_start, period() };
+        frame.clock = clock;
 }
 
 mode_table::entry frame_finder::mode_of(const frame_header& header) const
@@ -178,20 +185,21 @@ std::optional<found_frame> frame_finder::cut(const frame_header& header, input_s
         // With the next header, which a frame without pilots needs.
         const double end = header.time + frame_margin +
                            (length + physical::header_symbols) * (1 + symbol_clock::max_error);
-        const bool all_symbols = header.time + length * period() - 2 <= d_input.end_time();
+        const bool all_symbols =
+            header.time + length * d_now.clock.period - 2 <= d_input.end_time();
         if (!covers(end) && input != input_state::ended &&
             !(input == input_state::paused && all_symbols))
             return std::nullopt;
         frame.samples = d_now.samples.cut(d_input.first_sample(header.time - frame_margin),
                                           d_input.end_sample(end));
     }
-    const double least_length = frame.mode ? length * period() - 2 : header_reach;
+    const double least_length = frame.mode ? length * d_now.clock.period - 2 : header_reach;
     frame.cut_short =
         input == input_state::ended && header.time + least_length > d_input.end_time();
     // In an unknown mode there are no pilots to bear a tentative header out, so it is left out.
     const bool is_kept = frame.mode || !header.tentative;
     if (length > 0 || !header.tentative)
-        d_gaps.add_frame(header, length * period(),
+        d_gaps.add_frame(header, length * d_now.clock.period,
                          knows_period() ? 0 : length * symbol_clock::max_error);
     if (is_kept)
         frame.gap = d_gaps.take();

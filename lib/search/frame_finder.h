@@ -28,7 +28,9 @@ struct found_frame {
     std::optional<symbol_clock> clock;
     //! It comes when and where the last one foretold, so it is likely the same transmitter's.
     bool continues = false;
-    frame_gap gap;          //!< since the last frame that was found
+    frame_gap gap; //!< since the last frame that was found
+    //! If the last frame proves to be a false alarm, it hid this many symbols of a damaged one.
+    size_t hidden_symbols = 0;
     bool cut_short = false; //!< the input ends inside it
     sample_buffer samples;  //!< for data frames only
 };
@@ -64,19 +66,19 @@ private:
     struct progress {
         sample_buffer samples;
         std::optional<frame_header> header, last_header;
-        double last_length = 0, last_start = 0;
+        double last_length = 0;
+        bool last_was_due = false; //!< it began where the frame before it ended
         //! Whether the next header is still to be sought where the last frame ends.
         bool expecting = false;
-        //! Of the headers that agree: the time between them and the symbols in it, the latest most.
-        struct {
-            double time = 1e-6, symbols = 1e-6, count = 0;
-        } spacings;
+        //! The line through the latest headers' times, from the last on, and how many it has
+        //! fitted.
+        symbol_clock clock = { 0, 1 };
+        double on_line = 1;
         bool heard = false;
     };
 
     bool covers(double time) const { return d_input.end_sample(time) <= d_now.samples.end(); }
-    double period() const { return d_now.spacings.time / d_now.spacings.symbols; }
-    bool knows_period() const { return d_now.spacings.count >= 2; }
+    bool knows_period() const { return d_now.on_line > 2; }
     void retune();
     double silence_time() const;
     void find_header(input_state input);

@@ -1,6 +1,5 @@
 #include "gap_meter.h"
 #include "framing/physical_layer.h"
-#include "dsp/known_symbols.h"
 #include "dsp/statistics.h"
 #include <algorithm>
 #include <array>
@@ -40,7 +39,7 @@ gap_meter::reference gap_meter::measure(const frame_header& header)
     std::vector<symbol> heard(known.size());
     d_input.tune(header.time, end, header.carrier);
     d_input.read(header.time, 1, heard.size(), heard.data());
-    const known_fit fit = fit_known(heard.data(), known.data(), known.size());
+    const known_fit fit(heard.data(), known.data(), known.size());
     const double signal = std::norm(fit.gain), noise = fit.residual;
     // Half way up to the signal, or less where there is room, as another station may be weaker.
     // The noise is known to 10%, and a window's to 18%, so the limit keeps 45% above it.

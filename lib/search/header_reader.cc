@@ -1,7 +1,6 @@
 #include "header_reader.h"
 #include "framing/physical_layer.h"
 #include "header_code.h"
-#include "dsp/known_symbols.h"
 #include "dsp/statistics.h"
 #include <algorithm>
 
@@ -59,7 +58,7 @@ public:
             return std::nullopt;
         refine(known);
         static_cast<header_guess&>(header) = d_guess;
-        const known_fit whole = fit_known(d_y.data(), known.data(), known.size());
+        const known_fit whole(d_y.data(), known.data(), known.size());
         header.n0 = whole.n0();
 
         const bool expected = like && like->id == header.id && like->is_newer == header.is_newer;
@@ -80,7 +79,7 @@ private:
     known_fit fit_word(const std::vector<symbol>& known) const
     {
         const size_t start = known.size() - physical::pls_symbols;
-        return fit_known(&d_y[start], &known[start], physical::pls_symbols);
+        return known_fit(&d_y[start], &known[start], physical::pls_symbols);
     }
 
     readings read_at(double time) const
@@ -178,11 +177,11 @@ private:
     template <class Move>
     double error(const std::vector<symbol>& known, Move moved, double curvature) const
     {
-        const known_fit fit = fit_known(d_y.data(), known.data(), known.size());
+        const known_fit fit(d_y.data(), known.data(), known.size());
         const auto cost = [&](const readings& y) {
             return energy_of(y.data(), known.size()) * fit.share() /
                        static_cast<double>(known.size()) -
-                   std::norm(fit_known(y.data(), known.data(), known.size()).gain);
+                   std::norm(known_fit(y.data(), known.data(), known.size()).gain);
         };
         const double reach = 0.23 / std::sqrt(curvature);
         const double slope = (cost(moved(-reach)) - cost(moved(reach))) / (2 * reach);

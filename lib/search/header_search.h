@@ -1,7 +1,6 @@
 #pragma once
 
 #include "dsp/front_end.h"
-#include "dsp/kernels.h"
 #include <gnuradio/apskshape/air_mode.h>
 
 namespace gr::apskshape
@@ -24,32 +23,13 @@ struct header_guess {
  * For spread pilots it correlates with the two chirps. A carrier offset only moves a chirp's peak
  * in time, the rising one's early and the falling one's late, so their spacing gives the offset.
  * Inverting the spectrum swaps them.
+ *
+ * \param channel  a matched filter's output, at two samples per symbol and about unit power
+ * \param keen     take weaker guesses too, about ten times as many
+ * \return guesses from time `scan_lead` for `scan_stride` symbols. On noise, it has one or two.
  */
-class header_search
-{
-public:
-    //! The symbols that one scan tries, and those that it needs before them.
-    static constexpr size_t stride = 1792, lead = 32;
+std::vector<header_guess> scan_for_headers(const symbol* channel, bool keen);
 
-    header_search();
-
-    /*!
-     * \param channel  a matched filter's output, at two samples per symbol and about unit power
-     * \param keen     take weaker guesses too, about ten times as many
-     * \return guesses from time `lead` to `lead + stride`. On noise, a scan has one or two.
-     */
-    const std::vector<header_guess>& scan(const symbol* channel, bool keen);
-
-private:
-    void scan_steps(const symbol* channel, float least);
-    void scan_chirps(const symbol* channel);
-    void pair_chirps(const std::vector<float>& earlier, const std::vector<float>& later,
-                     bool inverted);
-
-    std::vector<tap_pair> d_step_taps, d_chirp_taps;
-    std::vector<symbol> d_limited, d_sums;
-    std::vector<float> d_strengths, d_rising, d_falling;
-    std::vector<header_guess> d_found;
-};
+constexpr size_t scan_stride = 1792, scan_lead = 32;
 
 } // namespace gr::apskshape

@@ -9,14 +9,14 @@ from apskshape.modem import air
 START = 300.4
 
 
-def read(name, esn0_db, rolloff=0.2, ppm=0, seed=0, spoil=None, pilots="off", spaced_ppm=0):
+def read(name, esn0_db, rolloff=0.2, ppm=0, seed=0, spoil=None, pilots="off"):
     """The errors of the first and the last symbol's time, and the roll-off that was found."""
     frame = random_frame(pilots, seed, preset(name))
     samples, sps = pulses(frame, 4 * (1 + ppm * 1e-6), START, rolloff=rolloff)
     (header,) = modem.find_headers(noisy(samples, 0.4, seed), 4)
     heard = noisy(spoil(samples) if spoil else samples, 4 * 10 ** (-esn0_db / 10), seed)
     framed = air.air_mode(preset(name), pilots)
-    start, period, found = estimators.find_clock(heard, 4, framed, header, 1 + spaced_ppm * 1e-6)
+    start, period, found = estimators.find_clock(heard, 4, framed, header)
     ends = np.array([0, len(frame)])
     return start + period * ends - (START + ends) * sps / 4, found
 
@@ -56,12 +56,6 @@ def test_a_tone_on_an_edge_does_not_change_the_rolloff(rolloff):
 def test_the_clock_is_right_at_both_ends_of_a_frame_with_pilots(pilots, ppm):
     errors, _ = read("shaped-r3.0", 9.2, ppm=ppm, pilots=pilots)
     assert max(abs(errors)) < 0.04
-
-
-@pytest.mark.parametrize("spaced_ppm", [-1700, 20, 45, 400, 1700])
-def test_headers_that_are_spaced_otherwise_do_not_set_the_clock(spaced_ppm):
-    errors, _ = read("dvbs2-qpsk-1_2", 2, ppm=30, spaced_ppm=spaced_ppm)
-    assert max(abs(errors)) < 0.06
 
 
 @pytest.mark.parametrize("at", [-0.5, -0.3, 0.45])

@@ -89,15 +89,14 @@ void bind_tracking(py::module_& module)
     module.def(
         "find_clock",
         [](const array<symbol>& samples, double sps, const air_mode& mode,
-           const frame_header& header, double spaced_period) {
+           const frame_header& header) {
             const sample_buffer buffer({ samples.data(), static_cast<size_t>(samples.size()) }, 0);
             const physical::frame_format format(mode, header.pilots);
             front_end input(sps, band_edges::wide_rolloff);
             input.attach(buffer);
             input.tune(header.time - frame_margin, input.end_time() + frame_margin, header.carrier);
             const band_edges edges(input, header.time, format.length());
-            const symbol_clock clock =
-                edges.find_clock(0.2, header.n0, symbol_clock{ header.time, spaced_period });
+            const symbol_clock clock = edges.find_clock(0.2, header.n0);
             return py::make_tuple(clock.start, clock.period, edges.find_rolloff(clock, 0.2));
         },
         "The time of a frame's first symbol, the symbols' period and the roll-off.");
@@ -197,7 +196,7 @@ void bind_carrier(py::module_& module)
                  soft_symbols soft;
                  estimate_symbols(corrected.weighed(), corrected.data.size(), self.model.points,
                                   self.model.priors.data(), soft);
-                 return refine_carrier(signal, {}, present, corrected, soft);
+                 return refine_carrier(signal, present, corrected, soft);
              })
         .def(
             "correct",
