@@ -89,7 +89,8 @@ void mix_down(symbol* items, size_t count, bool inverted, double cycles_per_item
     for (size_t i = 0; i < 2 * whole; i += 2 * mean_multiple)
         for (size_t j = 0; j < 2 * mean_multiple; ++j)
             floats_of(sums)[j] += floats_of(items)[i + j];
-    const symbol dc = std::accumulate(sums, sums + mean_multiple, symbol()) / (whole + 1e-9F);
+    const symbol dc =
+        std::accumulate(sums, sums + mean_multiple, symbol()) / (static_cast<float>(whole) + 1e-9F);
     const float sign = inverted ? -1 : 1;
     turn_along(items, count, cycles_per_item, 1, [=](float i, float q) HWY_ATTR {
         return symbol(i - dc.real(), sign * (q - dc.imag()));

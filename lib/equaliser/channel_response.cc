@@ -60,7 +60,7 @@ channel_response::channel_response(double rolloff, const std::vector<echo_path>&
     for (size_t bin = 0; bin < bins; ++bin)
         d_pulse.push_back(
             static_cast<float>(raised_cosine_spectrum(frame_spectra::frequency_of(bin), rolloff)));
-    for (size_t step = 0; step <= 4 * reach; ++step)
+    for (int step = 0; step <= int{ 4 * reach }; ++step)
         d_likeness.push_back(
             static_cast<float>(raised_cosine((step - 2.0 * reach) / steps, rolloff)));
     d_likeness[2 * reach] += ridge;
@@ -175,7 +175,8 @@ channel_response channel_response::refined(const frame_spectra& received, const 
     const std::valarray<double> weights = measure_blocks(received, sent, measured);
     std::valarray<double> cosine(blocks), shape(1, blocks), last_shape(blocks);
     for (size_t block = 0; block < blocks; ++block)
-        cosine[block] = std::cos(M_PI * (block + 0.5) / blocks);
+        cosine[block] =
+            std::cos(M_PI * (static_cast<double>(block) + 0.5) / static_cast<double>(blocks));
     double length = 1;
     const size_t degrees = varying ? std::min(most_degrees, blocks / 2 + 1) : 1;
     channel_response next = *this;

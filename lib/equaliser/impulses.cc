@@ -75,9 +75,9 @@ double blank_impulses(symbol* items, size_t per_symbol, std::vector<float>& usab
     size_t hit = 0, start = 0;
     float excess = 0;
     for (size_t first = 0; first < count; first += chunk) {
-        const auto own = windows.begin() + std::min(first / window, windows.size() - chunk_windows);
+        const float* const own = &windows[std::min(first / window, windows.size() - chunk_windows)];
         // Most chunks hold nothing that could be an impulse, even in a fade.
-        if (excess == 0 && largest_of(&*own, chunk_windows) < 4.3F * quiet) {
+        if (excess == 0 && largest_of(own, chunk_windows) < 4.3F * quiet) {
             start = first + chunk;
             continue;
         }

@@ -40,7 +40,8 @@ symbol remove_receiver_image(std::vector<symbol>& samples)
     for (size_t b = 0; b < blocks; ++b) {
         const symbol* const in = samples.data() + b * (samples.size() / blocks);
         for (size_t i = 0; i < size; ++i) // flat but for its ends, so that it wastes few samples
-            block[i] = in[i] * (std::min({ i + 0.5F, size - i - 0.5F, 64.0F }) / (64 * size));
+            block[i] = in[i] * (static_cast<float>(std::min<size_t>({ i + 1, size - i, 64 })) /
+                                (64 * size));
         const auto spectrum = fft(block);
         for (size_t i = 3; i < half; ++i) { // not DC
             products[i] += 2.0F * spectrum[i] * spectrum[size - i];

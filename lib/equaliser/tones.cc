@@ -82,9 +82,10 @@ void subtract(symbol* items, size_t count, double cycles_per_item)
         const smoothed part =
             smooth(measured, likeliest_motion(measured, { least, least / 1e8, 1e-8 }));
         for (size_t i = 0; i < count; ++i)
-            items[i] -=
-                axis * static_cast<float>(largest *
-                                          interpolate(part.values, (i + 0.5) / block_items - 0.5));
+            items[i] -= axis * static_cast<float>(
+                                   largest *
+                                   interpolate(part.values,
+                                               (static_cast<double>(i) + 0.5) / block_items - 0.5));
     }
     kernels().rotate(items, count, cycles_per_item + error, 1);
 }

@@ -96,7 +96,7 @@ frame_estimate demodulator::first_estimate()
     const channel_state& state = d_job.state;
     const auto& spaced = d_job.frame.clock;
     if (!d_job.survey && state.plain && spaced &&
-        std::abs(spaced->period - state.period) * d_length < most_drift) {
+        std::abs(spaced->period - state.period) * static_cast<double>(d_length) < most_drift) {
         frame_estimate estimate = read_plainly(*spaced);
         // At a high SNR, N0 is mostly the radios' own flaws, and moves more.
         if (estimate.n0() < worse * state.n0 + 1e-3)
@@ -106,7 +106,9 @@ frame_estimate demodulator::first_estimate()
     for (int pass = 0; pass < most_passes && !estimate.lacks_pilots(); ++pass) {
         const symbol compression = estimate.carrier.compression;
         const auto sent = follow(estimate, nullptr);
-        if (!learn_path(estimate, *estimate.path, *sent, pass > 0, false) &&
+        const bool has_equalised =
+            sent && estimate.path && learn_path(estimate, *estimate.path, *sent, pass > 0, false);
+        if (!has_equalised &&
             std::abs(estimate.carrier.compression - compression) < misleading_compression)
             break;
         acquire(estimate, estimate.carrier.level.mean_n0());
@@ -140,7 +142,8 @@ void demodulator::tune(const sample_buffer& samples, double rolloff)
     d_kept.input.attach(samples);
     d_kept.input.set_rolloff(rolloff);
     d_kept.input.tune(d_header.time - frame_margin,
-                      d_header.time + frame_margin + d_length * (1 + symbol_clock::max_error),
+                      d_header.time + frame_margin +
+                          static_cast<double>(d_length) * (1 + symbol_clock::max_error),
                       d_header.carrier);
 }
 

@@ -33,7 +33,7 @@ band::band(double sps, double rolloff) : d_sps(sps)
     double least_error = 1;
     for (size_t output = least_bins; output < 4800 && least_error > 5e-5; output += 2) {
         const double wanted = static_cast<double>(output) * sps / 2;
-        for (size_t input = std::lround(0.9995 * wanted);
+        for (auto input = static_cast<int>(std::lround(0.9995 * wanted));
              is_fast_size(output) && input < 1.001 * wanted; ++input) {
             if (const double error = std::abs(input / wanted - 1);
                 error < least_error && is_fast_size(input)) {

@@ -169,7 +169,9 @@ double frame_finder::length_of(const frame_header& header) const
 {
     if (const mode_table::entry mode = mode_of(header))
         return static_cast<double>(mode->frame_symbols(header.pilots));
-    return header.id.family == mode_family::dvbs2 ? pls::frame_symbols(header.id.number) : 0;
+    return header.id.family == mode_family::dvbs2
+               ? static_cast<double>(pls::frame_symbols(header.id.number))
+               : 0;
 }
 
 std::optional<found_frame> frame_finder::cut(const frame_header& header, input_state input)

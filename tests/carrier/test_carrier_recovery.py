@@ -183,10 +183,11 @@ def test_the_transmitters_image_is_measured():
     assert abs(heard.corrected()[2] - image) < 0.02
 
 
+@pytest.mark.parametrize(("n0", "refinements"), [(N0 / 4, 4), (1e-3, 3)])
 @pytest.mark.parametrize("k", [0, -0.08 + 0.05j])
-def test_compression_is_measured(k):
+def test_compression_is_measured(k, n0, refinements):
     def amplifier(frame, *_):
         squeezed = frame * np.exp(k * (np.abs(frame) ** 2 - 1))
         return squeezed / np.sqrt(power(squeezed))
 
-    assert abs(Heard("spread", amplifier, N0 / 4).refine(4).estimate.compression - k) < 0.015
+    assert abs(Heard("spread", amplifier, n0).refine(refinements).estimate.compression - k) < 0.015

@@ -5,6 +5,7 @@ import pytest
 from air import packets_with_headers, random_bytes
 from gnuradio import apskshape
 from helpers import noisy, preset, through
+from signals import power, pulses, random_frame
 
 from apskshape import modem
 from apskshape.modem import air
@@ -114,3 +115,16 @@ def test_a_pdu_of_which_only_a_part_came_is_counted(frames, pdus, partial):
     outcomes, status = hear(signal[frames[0] * SAMPLES : frames[1] * SAMPLES + 50])
     assert sum(len(each.segment.pdus) for each in outcomes if each.segment) == pdus
     assert status["partial_pdus"] == partial
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_frame_whose_header_passes_weakly_for_a_longer_modes_is_missed(seed):
+    short, longer = (preset(name) for name in ("dvbs2-qpsk-1_2-short", "dvbs2-8psk-2_3"))
+    frames = [random_frame("off", 3 * seed + i, short) for i in range(3)]
+    wrong = random_frame("off", 0, longer)[:90]
+    noise = noisy(np.zeros(90), 1, seed)
+    noise -= wrong * np.mean(noise * wrong.conj())
+    frames[1][:90] = np.sqrt(0.32) * wrong + np.sqrt(0.68 / power(noise)) * noise
+    outcomes, _ = hear(noisy(pulses(np.concatenate(frames), 2, 300)[0], 0.01, seed))
+    assert [each.fate for each in outcomes[:3]] == [Fate.failed, Fate.no_frame, Fate.failed]
+    assert outcomes[2].gap.stray_symbols == pytest.approx(len(frames[1]), abs=2)

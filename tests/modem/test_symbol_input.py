@@ -31,6 +31,14 @@ def test_symbols_decode_near_the_threshold_however_they_are_cut_or_paused():
     assert receiver.status()["cfo_cycles_per_symbol"] == pytest.approx(0.1 / 2 / np.pi, abs=1e-3)
 
 
+@pytest.mark.parametrize("offset", [-0.2, -0.14, -0.07, 0.05, 0.12, 0.2])
+def test_symbols_may_still_have_a_carrier_offset(offset):
+    x = np.r_[np.zeros(333), symbols()]
+    receiver = modem.Receiver(1)
+    segments = receiver.push(noisy(x * np.exp(2j * np.pi * offset * np.arange(len(x))), 0.09))
+    assert b"".join(segment.data for segment in segments + receiver.finish()) == DATA.tobytes()
+
+
 def test_the_blocks_work_behind_the_stock_symbol_sync():
     matched = filter.fir_filter_ccf(1, filter.firdes.root_raised_cosine(4, 4, 1, 0.2, 97))
     clock = digital.symbol_sync_cc(digital.TED_GARDNER, 4, 0.002, 1, 1, 0.1)

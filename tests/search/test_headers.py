@@ -88,3 +88,14 @@ def test_a_signal_that_leaves_the_spectrum_flat_is_found_after_a_rest():
     signal = signal * np.sqrt(0.5 / np.mean(np.abs(signal) ** 2))
     samples = np.concatenate([noisy(np.zeros(200_000), 1), signal + around])
     assert len(modem.find_headers(samples.astype(np.complex64))) >= 10
+
+
+@pytest.mark.parametrize(
+    ("pilots", "offset", "esn0_db"), [("spread", 0, 30), ("spread", 1.2, 0), ("blocks", -0.9, 50)]
+)
+def test_a_header_is_found_wherever_it_falls_in_a_block_of_the_search(pilots, offset, esn0_db):
+    frame = turned(pulses(random_frame(pilots, 0, MODE), 4, START)[0], offset / 4)
+    for wait in range(2000, 3800, 30):
+        samples = noisy(np.r_[np.zeros(4 * wait), frame], 4 * 10 ** (-esn0_db / 10), wait)
+        (header,) = modem.find_headers(samples, 4)
+        assert (header.time, header.pilots.name) == (pytest.approx(wait + START, abs=0.3), pilots)

@@ -54,7 +54,7 @@ def _refitted(paths: Sequence[tuple[float, complex]]) -> list[tuple[float, compl
     """
 
     def responses(delays: ArrayLike) -> NDArray[np.complex128]:
-        return np.exp(-2j * np.pi * np.outer(np.linspace(-0.45, 0.45, 64), delays))
+        return np.exp(-2j * np.pi * np.linspace(-0.45, 0.45, 64)[:, None] * np.asarray(delays))
 
     def gains(delays: ArrayLike) -> NDArray[np.complex128]:
         return np.linalg.lstsq(responses(delays), whole, rcond=_LEAST_SINGULAR_SHARE)[0]
