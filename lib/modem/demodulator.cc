@@ -14,8 +14,7 @@ namespace
 constexpr size_t lead = static_cast<size_t>(frame_margin) - 2;
 //! An N0 this much above the state's shows that the channel has changed. Its scatter is 6%.
 constexpr double worse = 1.25;
-//! In symbols over a frame. The headers' spacing is not the clock if it is further from the
-//! state's.
+//! In symbols over a frame: how far the headers' spacing may be from a period that was measured.
 constexpr double most_drift = 0.3;
 //! A phase that was traced with the compression this far out may have slipped.
 constexpr float misleading_compression = 0.05F;
@@ -94,9 +93,7 @@ demodulator::demodulator(const frame_job& job, tools& kept)
 frame_estimate demodulator::first_estimate()
 {
     const channel_state& state = d_job.state;
-    const auto& spaced = d_job.frame.clock;
-    if (!d_job.survey && state.plain && spaced &&
-        std::abs(spaced->period - state.period) * static_cast<double>(d_length) < most_drift) {
+    if (const auto spaced = spacing_near(state.period); spaced && state.plain && !d_job.survey) {
         frame_estimate estimate = read_plainly(*spaced);
         // At a high SNR, N0 is mostly the radios' own flaws, and moves more.
         if (estimate.n0() < worse * state.n0 + 1e-3)
@@ -137,6 +134,15 @@ const corrected_frame& demodulator::correct(frame_estimate& estimate)
     return d_kept.corrected;
 }
 
+//! The clock from the headers, if it is near this period. They may be different transmitters'.
+std::optional<symbol_clock> demodulator::spacing_near(double period) const
+{
+    const auto& spaced = d_job.frame.clock;
+    return spaced && std::abs(spaced->period - period) * static_cast<double>(d_length) < most_drift
+               ? spaced
+               : std::nullopt;
+}
+
 void demodulator::tune(const sample_buffer& samples, double rolloff)
 {
     d_kept.input.attach(samples);
@@ -169,7 +175,10 @@ frame_estimate demodulator::read_fully()
     const sample_buffer samples({ cleaned.data(), cleaned.size() }, d_job.frame.samples.first());
     tune(samples, band_edges::wide_rolloff);
     const band_edges edges(d_kept.input, d_header.time, d_length);
-    const symbol_clock clock = edges.find_clock(d_rolloff, d_header.n0);
+    symbol_clock clock = edges.find_clock(d_rolloff, d_header.n0);
+    if (const auto spaced = spacing_near(clock.period)) // narrow edges give a good middle alone
+        clock = { clock.start + (clock.period - spaced->period) * static_cast<double>(d_length) / 2,
+                  spaced->period };
     const double rolloff =
         d_kept.input.takes_symbols() ? d_rolloff : edges.find_rolloff(clock, d_kept.usual_rolloff);
 

@@ -54,6 +54,7 @@ public:
     const corrected_frame& correct(frame_estimate& estimate);
 
 private:
+    std::optional<symbol_clock> spacing_near(double period) const;
     void tune(const sample_buffer& samples, double rolloff);
     frame_estimate read_plainly(symbol_clock clock);
     frame_estimate read_fully();

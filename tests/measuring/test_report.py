@@ -61,7 +61,7 @@ def test_the_findings_are_what_the_channel_did(report):
 def test_only_the_echoes_that_were_added_are_listed(report, added, seed):
     signal = impair(known_signal([MIDDLE], 4)[0], 28, 2, "cheap", echoes=added, seed=seed)
     listed = [(echo["delay_symbols"], echo["db"]) for echo in report(signal)["findings"]["echoes"]]
-    assert listed == [pytest.approx(echo, rel=0.1) for echo in added]
+    assert listed == [(pytest.approx(d, abs=0.1), pytest.approx(db, abs=1.5)) for d, db in added]
 
 
 @pytest.mark.parametrize(
