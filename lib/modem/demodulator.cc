@@ -1,5 +1,4 @@
 #include "demodulator.h"
-#include "equaliser/band_edges.h"
 #include "equaliser/equaliser.h"
 #include "equaliser/impulses.h"
 #include "equaliser/iq_imbalance.h"
@@ -16,6 +15,8 @@ constexpr size_t lead = static_cast<size_t>(frame_margin) - 2;
 constexpr double worse = 1.25;
 //! In symbols over a frame: how far the headers' spacing may be from a period that was measured.
 constexpr double most_drift = 0.3;
+//! Under 0 dB, the headers alone leave a timing error that loses frames at the threshold.
+constexpr double weak_header_n0 = 1;
 //! A phase that was traced with the compression this far out may have slipped.
 constexpr float misleading_compression = 0.05F;
 //! Each pass equalises better, and so finds the carrier and the symbols better for the next.
@@ -143,6 +144,14 @@ std::optional<symbol_clock> demodulator::spacing_near(double period) const
                : std::nullopt;
 }
 
+symbol_clock demodulator::clock_from(const band_edges& edges) const
+{
+    // Weak or narrow edges give a better time at the frame's middle than they give a period.
+    const symbol_clock own = edges.find_clock(d_rolloff, d_header.n0);
+    const double period = spacing_near(own.period).value_or(own).period;
+    return { own.start + (own.period - period) * static_cast<double>(d_length) / 2, period };
+}
+
 void demodulator::tune(const sample_buffer& samples, double rolloff)
 {
     d_kept.input.attach(samples);
@@ -155,6 +164,10 @@ void demodulator::tune(const sample_buffer& samples, double rolloff)
 
 frame_estimate demodulator::read_plainly(symbol_clock clock)
 {
+    if (d_header.n0 > weak_header_n0) {
+        tune(d_job.frame.samples, band_edges::wide_rolloff);
+        clock = clock_from(band_edges(d_kept.input, d_header.time, d_length));
+    }
     tune(d_job.frame.samples, d_rolloff);
     frame_estimate estimate(d_tables.model, clock, d_rolloff, d_kept.input.end_time());
     std::vector<symbol>& symbols = estimate.signal.symbols;
@@ -175,10 +188,7 @@ frame_estimate demodulator::read_fully()
     const sample_buffer samples({ cleaned.data(), cleaned.size() }, d_job.frame.samples.first());
     tune(samples, band_edges::wide_rolloff);
     const band_edges edges(d_kept.input, d_header.time, d_length);
-    symbol_clock clock = edges.find_clock(d_rolloff, d_header.n0);
-    if (const auto spaced = spacing_near(clock.period)) // narrow edges give a good middle alone
-        clock = { clock.start + (clock.period - spaced->period) * static_cast<double>(d_length) / 2,
-                  spaced->period };
+    const symbol_clock clock = clock_from(edges);
     const double rolloff =
         d_kept.input.takes_symbols() ? d_rolloff : edges.find_rolloff(clock, d_kept.usual_rolloff);
 

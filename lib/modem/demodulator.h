@@ -1,5 +1,6 @@
 #pragma once
 
+#include "equaliser/band_edges.h"
 #include "frame_estimate.h"
 #include "mode_cache.h"
 
@@ -55,6 +56,7 @@ public:
 
 private:
     std::optional<symbol_clock> spacing_near(double period) const;
+    symbol_clock clock_from(const band_edges& edges) const;
     void tune(const sample_buffer& samples, double rolloff);
     frame_estimate read_plainly(symbol_clock clock);
     frame_estimate read_fully();

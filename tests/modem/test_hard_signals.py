@@ -129,6 +129,14 @@ def test_no_pilots_are_needed_through_a_consumer_lnb(name, symbol_rate, esn0_db)
         assert arrived(heard) == payload(name, 4, 0), seed
 
 
+def test_weak_headers_do_not_spoil_the_timing_of_the_first_frames():
+    name = "dvbs2-qpsk-1_4"
+    signal = sent(name, 11, 2, "off")
+    for seed in range(10):
+        heard = impair(signal, -2.95, 2, "cheap", amplitude=1, seed=seed)
+        assert arrived(heard) == payload(name, 11, 0), seed
+
+
 @pytest.mark.parametrize("name", ["dvbs2-qpsk-1_2", "dvbs2-8psk-2_3"])
 def test_no_pilots_are_needed_under_a_low_satellites_doppler(name):
     esn0_db = {"dvbs2-qpsk-1_2": 4, "dvbs2-8psk-2_3": 10}[name]
