@@ -288,7 +288,9 @@ void* counted(void* memory)
 void check_all_targets()
 {
     const ldpc_code code = small_code();
+    const std::mt19937 start = generator();
     for (const std::string& target : simd_targets()) {
+        generator() = start; // so that the draws do not depend on which other targets there are
         set_simd_target(target);
         std::printf("%s\n", simd_target().c_str());
         for (const bool exact : { false, true }) {
