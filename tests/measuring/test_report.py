@@ -53,6 +53,13 @@ def test_the_findings_are_what_the_channel_did(report):
     assert link["compression_db"] < 0.2
 
 
+@pytest.mark.parametrize("delay", [1.3, 2.5, 4.06])
+def test_only_the_echo_that_was_added_is_listed(report, delay):
+    signal = impair(known_signal([MIDDLE], 4)[0], 25, 2, "cheap", echoes=[(delay, -15)])
+    (echo,) = report(signal)["findings"]["echoes"]
+    assert (echo["delay_symbols"], echo["db"]) == pytest.approx((delay, -15), rel=0.08)
+
+
 @pytest.mark.parametrize("seed", range(1, 4))
 @pytest.mark.parametrize(
     "added",

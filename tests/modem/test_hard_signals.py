@@ -6,7 +6,7 @@ import pytest
 from air import random_bytes
 from gnuradio import apskshape, blocks, gr
 from helpers import messages, noisy, preset, source
-from signals import turned
+from signals import pulses, random_frame, turned
 
 from apskshape import modem
 from apskshape.modem import air
@@ -48,6 +48,20 @@ def test_transmissions_back_to_back_all_arrive(name, pilots, esn0_db, longest):
     joined = np.concatenate([sent(name, n, 2, pilots, seed) for seed, n in enumerate(lengths)])
     wanted = b"".join(payload(name, n, seed) for seed, n in enumerate(lengths))
     assert arrived(with_noise(joined, esn0_db)) == wanted
+
+
+@pytest.mark.parametrize("extra_symbols", [-55, 1, 13, 55])
+def test_headers_that_are_spaced_otherwise_do_not_set_the_clock(extra_symbols):
+    frame = random_frame("off", 0, preset("dvbs2-qpsk-1_2"))
+    spaced = np.resize(frame, len(frame) + extra_symbols)
+    spaced[len(frame) :] = 0
+    samples, sps = pulses(np.tile(spaced, 6), 2 * (1 - 30e-6), 300)
+    frames = []
+    receiver = modem.Receiver(max_iterations=1, on_frame=frames.append)
+    receiver.push(with_noise(samples, 2))
+    receiver.finish()
+    drifts = [(each.status["clock_ppm"] * 1e-6 + 1 - 2 / sps) * len(frame) for each in frames[:5]]
+    assert drifts == [pytest.approx(0, abs=0.12)] * 5  # 0.06 symbol at each end
 
 
 def test_one_stations_channel_does_not_spoil_the_next_ones_frames():
