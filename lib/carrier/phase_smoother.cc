@@ -9,7 +9,7 @@ phase_trajectory smooth_phase(const frame_signal& frame, const levels& level,
 {
     const std::vector<known_sum> known = sum_intervals(frame);
     series measured = { interval_symbols, std::vector<measurement>(known.size()) };
-    scores.resize(known.size());
+    scores.resize(known.size()); // zeros if there are none
     for (size_t i = 0; i < known.size(); ++i) {
         auto [slope, curvature] = scores[i];
         if (const known_sum& sum = known[i]; sum.count > 0) {

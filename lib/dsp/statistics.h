@@ -74,11 +74,13 @@ inline bool limit_spikes(symbol* samples, size_t count, float ratio)
     const float usual = count > 0 ? quantile_of(sorted.begin(), sorted.end(), 0.7) : 0;
     const float limit = ratio * usual / run;
     bool found = false;
-    for (size_t start = 0; limit > 0 && start < count; start += run)
-        for (size_t i = start;
-             energies[start / run] > 2 * usual && i < std::min(start + run, count);
-             ++i, found = true)
-            samples[i] *= std::sqrt(limit / std::max(limit, std::norm(samples[i])));
+    for (size_t start = 0; limit > 0 && start < count; start += run) {
+        if (energies[start / run] > 2 * usual) {
+            found = true;
+            for (size_t i = start; i < std::min(start + run, count); ++i)
+                samples[i] *= std::sqrt(limit / std::max(limit, std::norm(samples[i])));
+        }
+    }
     return found;
 }
 

@@ -71,7 +71,8 @@ void band::load(const sample_buffer& samples, double time)
     d_spectrum = fft(d_block);
     // A few impulses have a rough spectrum, in which plateaus would seem to stand everywhere.
     const bool has_spikes = limit_spikes(d_block.data(), d_block.size(), outlier_ratio);
-    const symbol* const spectrum = has_spikes ? (d_block = fft(d_block)).data() : d_spectrum.data();
+    const auto limited = has_spikes ? fft(d_block) : aligned_vector<symbol>();
+    const symbol* const spectrum = has_spikes ? limited.data() : d_spectrum.data();
     for (size_t run = 0; run + 1 < d_cumulative.size(); ++run)
         d_cumulative[run + 1] = d_cumulative[run] + energy_of(spectrum + run * run_bins, run_bins);
 }
