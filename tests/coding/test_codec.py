@@ -129,7 +129,7 @@ def test_threads_change_nothing():
 
 def test_python_runs_while_it_decodes():
     codec = Codec(preset("shaped32-2_3"))
-    y = noisy(np.zeros((30, codec.mode.symbols)), 1)
+    y = noisy(np.zeros((300, codec.mode.symbols)), 1)
     worker = threading.Thread(target=codec.decode, args=(y,))
     worker.start()
     turns = 0
